@@ -1,0 +1,179 @@
+//! Pixels in memory.
+
+use super::tone::ToneCurve;
+use crate::{Error, Result};
+
+/// The channels of a pixel, in order. Alpha is straight, not premultiplied.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Channels {
+    /// Grey.
+    Grey,
+    /// Grey, alpha.
+    GreyAlpha,
+    /// Red, green, blue.
+    Rgb,
+    /// Red, green, blue, alpha.
+    Rgba,
+}
+
+impl Channels {
+    /// Samples in a pixel.
+    pub fn count(self) -> usize {
+        self.colours() + usize::from(self.has_alpha())
+    }
+
+    /// Samples in a pixel that are not alpha.
+    pub fn colours(self) -> usize {
+        if matches!(self, Self::Grey | Self::GreyAlpha) { 1 } else { 3 }
+    }
+
+    /// Whether the last sample is alpha.
+    pub fn has_alpha(self) -> bool {
+        matches!(self, Self::GreyAlpha | Self::Rgba)
+    }
+}
+
+/// Interleaved samples, row by row from the top, with no padding.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Samples {
+    /// White is 255.
+    U8(Vec<u8>),
+    /// White is 65,535.
+    U16(Vec<u16>),
+    /// White is 1; values below 0 and above 1 are kept.
+    F32(Vec<f32>),
+}
+
+/// Runs `$body` with `$values` bound to the vector inside [`Samples`], whatever its type.
+macro_rules! with_samples {
+    ($samples:expr, $values:ident => $body:expr) => {
+        match $samples {
+            $crate::Samples::U8($values) => $body,
+            $crate::Samples::U16($values) => $body,
+            $crate::Samples::F32($values) => $body,
+        }
+    };
+}
+pub(crate) use with_samples;
+
+/// A stored sample.
+pub trait Sample: bytemuck::Pod + Send + Sync {
+    /// The value on a scale where white is 1.
+    fn unit(self) -> f32;
+    /// The nearest sample to such a value.
+    fn nearest(value: f32) -> Self;
+}
+
+impl Sample for u8 {
+    #[inline(always)]
+    fn unit(self) -> f32 {
+        f32::from(self) * (1.0 / 255.0)
+    }
+
+    #[inline(always)]
+    fn nearest(value: f32) -> Self {
+        (value * 255.0 + 0.5) as u8
+    }
+}
+
+impl Sample for u16 {
+    #[inline(always)]
+    fn unit(self) -> f32 {
+        f32::from(self) * (1.0 / 65535.0)
+    }
+
+    #[inline(always)]
+    fn nearest(value: f32) -> Self {
+        (value * 65535.0 + 0.5) as u16
+    }
+}
+
+impl Sample for f32 {
+    #[inline(always)]
+    fn unit(self) -> f32 {
+        self
+    }
+
+    #[inline(always)]
+    fn nearest(value: f32) -> Self {
+        value
+    }
+}
+
+/// A picture in its stored depth, with the curve that leads to linear light.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Picture {
+    width: usize,
+    height: usize,
+    channels: Channels,
+    samples: Samples,
+    tone: ToneCurve,
+}
+
+impl Picture {
+    /// A picture from its samples. Whole numbers are taken as sRGB and floats as linear light;
+    /// [`with_tone`](Self::with_tone) says otherwise.
+    pub fn new(width: usize, height: usize, channels: Channels, samples: Samples) -> Result<Self> {
+        let given: usize = with_samples!(&samples, values => values.len());
+        let needed: Option<usize> = width.checked_mul(height).and_then(|area| area.checked_mul(channels.count()));
+        if given == 0 || needed != Some(given) {
+            return Err(Error::Picture(format!(
+                "a {width}×{height} picture of {} channels cannot be made of {given} samples",
+                channels.count()
+            )));
+        }
+        let mut tone: ToneCurve = ToneCurve::linear();
+        if let Samples::F32(values) = &samples {
+            if let Some(at) = values.iter().position(|value| !value.is_finite()) {
+                let pixel: usize = at / channels.count();
+                let (x, y): (usize, usize) = (pixel % width, pixel / width);
+                return Err(Error::Picture(format!("the pixel at x = {x}, y = {y} is {}", values[at])));
+            }
+        } else {
+            tone = ToneCurve::srgb();
+        }
+        Ok(Self { width, height, channels, samples, tone })
+    }
+
+    /// The same samples under another tone curve.
+    #[must_use]
+    pub fn with_tone(self, tone: ToneCurve) -> Self {
+        Self { tone, ..self }
+    }
+
+    /// Pixels in a row.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// Rows.
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    /// The channels of a pixel.
+    pub fn channels(&self) -> Channels {
+        self.channels
+    }
+
+    /// The curve between the samples and linear light.
+    pub fn tone(&self) -> &ToneCurve {
+        &self.tone
+    }
+
+    /// The samples.
+    pub fn samples(&self) -> &Samples {
+        &self.samples
+    }
+
+    /// The samples, without a copy.
+    pub fn into_samples(self) -> Samples {
+        self.samples
+    }
+
+    pub(crate) fn samples_mut(&mut self) -> &mut Samples {
+        &mut self.samples
+    }
+}

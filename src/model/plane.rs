@@ -1,0 +1,99 @@
+//! A rectangle of numbers.
+
+use std::ops::{Index, IndexMut};
+
+/// A rectangle within a picture.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Rect {
+    pub left: usize,
+    pub top: usize,
+    pub width: usize,
+    pub height: usize,
+}
+
+impl Rect {
+    pub fn whole(width: usize, height: usize) -> Self {
+        Self { left: 0, top: 0, width, height }
+    }
+
+    pub fn right(&self) -> usize {
+        self.left + self.width
+    }
+
+    pub fn bottom(&self) -> usize {
+        self.top + self.height
+    }
+
+    pub fn area(&self) -> usize {
+        self.width * self.height
+    }
+}
+
+/// Row-major values, indexed by `(x, y)`.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Plane {
+    pub width: usize,
+    pub height: usize,
+    pub values: Vec<f32>,
+}
+
+impl Plane {
+    pub fn zeros(width: usize, height: usize) -> Self {
+        Self { width, height, values: vec![0.0; width * height] }
+    }
+
+    pub fn from_fn(width: usize, height: usize, mut value: impl FnMut(usize, usize) -> f32) -> Self {
+        let values: Vec<f32> =
+            (0..height).flat_map(|y| (0..width).map(move |x| (x, y))).map(|(x, y)| value(x, y)).collect();
+        Self { width, height, values }
+    }
+
+    pub fn row(&self, y: usize) -> &[f32] {
+        &self.values[y * self.width..][..self.width]
+    }
+
+    /// The value at a place that may lie outside, where it is 0.
+    pub fn at(&self, x: isize, y: isize) -> f32 {
+        let inside: bool = (0..self.width as isize).contains(&x) && (0..self.height as isize).contains(&y);
+        if inside { self[(x as usize, y as usize)] } else { 0.0 }
+    }
+
+    /// Bilinear interpolation, with zeros outside.
+    pub fn sample(&self, x: f32, y: f32) -> f32 {
+        let (left, top): (isize, isize) = (x.floor() as isize, y.floor() as isize);
+        let (fx, fy): (f32, f32) = (x - x.floor(), y - y.floor());
+        let row = |y: isize| self.at(left, y) * (1.0 - fx) + self.at(left + 1, y) * fx;
+        row(top) * (1.0 - fy) + row(top + 1) * fy
+    }
+
+    /// Every `(x, y, value)`.
+    pub fn cells(&self) -> impl Iterator<Item = (usize, usize, f32)> + '_ {
+        (0..self.height).flat_map(move |y| self.row(y).iter().enumerate().map(move |(x, &value)| (x, y, value)))
+    }
+
+    pub fn sum(&self) -> f32 {
+        self.values.iter().map(|&value| f64::from(value)).sum::<f64>() as f32
+    }
+
+    pub fn sum_of_squares(&self) -> f32 {
+        self.values.iter().map(|&value| f64::from(value * value)).sum::<f64>() as f32
+    }
+
+    pub fn peak(&self) -> f32 {
+        self.values.iter().copied().fold(0.0, f32::max)
+    }
+}
+
+impl Index<(usize, usize)> for Plane {
+    type Output = f32;
+
+    fn index(&self, (x, y): (usize, usize)) -> &f32 {
+        &self.values[y * self.width + x]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Plane {
+    fn index_mut(&mut self, (x, y): (usize, usize)) -> &mut f32 {
+        &mut self.values[y * self.width + x]
+    }
+}

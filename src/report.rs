@@ -1,0 +1,109 @@
+//! What a job found and what it cost.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::{Backend, Kernel, Light, Picture};
+
+/// What the evidence says of a picture.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// A blur was found and removed.
+    Deblurred,
+    /// There is no blur worth removing. The pixels are left as they are.
+    AlreadySharp,
+    /// The blur could not be found with confidence. The pixels are left as they are.
+    Unreliable(Doubt),
+}
+
+/// Why an estimate is not trusted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Doubt {
+    /// The picture is too small to hold evidence of a blur.
+    TooSmall,
+    /// The picture has too few edges, or they all run one way.
+    TooFewEdges,
+    /// Noise drowns the edges.
+    TooMuchNoise,
+    /// No one blur explains the whole frame.
+    UnevenBlur,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Deblurred => "deblurred",
+            Self::AlreadySharp => "already-sharp",
+            Self::Unreliable(_) => "unreliable",
+        })
+    }
+}
+
+impl fmt::Display for Doubt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::TooSmall => "the picture is too small",
+            Self::TooFewEdges => "too few edges",
+            Self::TooMuchNoise => "too much noise",
+            Self::UnevenBlur => "the blur differs over the frame",
+        })
+    }
+}
+
+/// The work that a job gave the GPU.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct Counters {
+    /// Compute dispatches.
+    pub dispatches: u64,
+    /// Queue submissions.
+    pub submissions: u64,
+    /// Times that the host waited for data from the device.
+    pub readbacks: u64,
+    /// Bytes sent to the device.
+    pub bytes_uploaded: u64,
+    /// Bytes read back from it.
+    pub bytes_downloaded: u64,
+    /// Bytes of device memory that the shaders read and wrote.
+    pub bytes_moved: u64,
+    /// The most device memory held at once.
+    pub peak_memory: u64,
+    /// Time that the host spent waiting for the device.
+    pub waiting: Duration,
+}
+
+/// What a job found.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Report {
+    /// What the evidence says.
+    pub verdict: Verdict,
+    /// The blur. With any verdict but [`Verdict::Deblurred`] it is the best guess, and was not applied.
+    pub kernel: Kernel,
+    /// The values in which the blur took place.
+    pub light: Light,
+    /// The noise's standard deviation, where black is 0 and white is 1.
+    pub noise: f32,
+    /// The back end that finished the job: [`Backend::Gpu`] or [`Backend::Cpu`].
+    pub backend: Backend,
+    /// The GPU's work, if a GPU finished the job.
+    pub counters: Option<Counters>,
+    /// Time spent finding and judging the blur.
+    pub estimate_time: Duration,
+    /// Time spent removing it.
+    pub restore_time: Duration,
+    /// Trouble that the job got round, such as a GPU fault.
+    pub warnings: Vec<String>,
+}
+
+/// A finished job.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The result, with the input's size, channels, depth and tone curve.
+    pub picture: Picture,
+    /// What was found.
+    pub report: Report,
+}
