@@ -8,6 +8,7 @@ mod model;
 mod monitor;
 mod options;
 mod report;
+pub mod simulate;
 
 pub use error::{Error, Result};
 pub use model::kernel::Kernel;

@@ -1,5 +1,6 @@
 //! Plain data and plain maths, with no knowledge of back ends.
 
+mod convert;
 pub mod kernel;
 pub mod picture;
 pub mod plane;

@@ -1,0 +1,86 @@
+use super::*;
+use crate::model::plane::Plane;
+use crate::{Channels, Samples};
+
+/// The blurred picture of points of light.
+fn points(simulation: &Simulation, side: usize, places: &[(usize, usize)]) -> Plane {
+    let scene = Plane::from_fn(side, side, |x, y| f32::from(places.contains(&(x, y))));
+    let sharp = Picture::new(side, side, Channels::Grey, Samples::F32(scene.values)).unwrap();
+    let Samples::F32(values) = simulation.apply(&sharp).unwrap().into_samples() else { panic!("the depth changed") };
+    Plane { width: side, height: side, values }
+}
+
+/// The variance across and down, and the covariance, of the light within 40 pixels of a place.
+fn moments(plane: &Plane, (cx, cy): (usize, usize)) -> [f32; 3] {
+    let near = plane.cells().map(|(x, y, light)| (x as f32 - cx as f32, y as f32 - cy as f32, light));
+    near.filter(|(x, y, _)| x.hypot(*y) < 40.0)
+        .fold([0.0; 3], |[a, b, c], (x, y, light)| [a + x * x * light, b + y * y * light, c + x * y * light])
+}
+
+#[test]
+fn a_point_becomes_the_kernel_even_across_tiles() {
+    let simulation = Simulation { seed: 4, ..Simulation::new(Shape::Shake { size: 21.0 }) };
+    let kernel = simulation.kernel().unwrap();
+    let blurred = points(&simulation, 600, &[(512, 192)]);
+    let reach = kernel.width() / 2;
+    for (x, y, tap) in kernel.plane().cells() {
+        assert!((blurred[(512 + x - reach, 192 + y - reach)] - tap).abs() < 1e-6);
+    }
+    assert_ne!(kernel, Simulation { seed: 5, ..simulation }.kernel().unwrap());
+}
+
+#[test]
+fn shapes_have_the_spread_that_their_sizes_imply() {
+    let spread = |shape| moments(&points(&Simulation::new(shape), 81, &[(40, 40)]), (40, 40));
+    let close = |found: [f32; 3], wanted: [f32; 3]| {
+        assert!(found.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 0.25), "{found:?} is not {wanted:?}");
+    };
+    close(spread(Shape::Gaussian { sigma: 3.0 }), [9.0, 9.0, 0.0]);
+    close(spread(Shape::Disc { diameter: 20.0 }), [25.0, 25.0, 0.0]);
+    close(spread(Shape::Line { length: 24.0, angle: 0.0 }), [48.0, 0.0, 0.0]);
+    close(spread(Shape::Line { length: 24.0, angle: 45.0 }), [24.0, 24.0, -24.0]);
+}
+
+#[test]
+fn roll_leaves_the_middle_and_draws_arcs_elsewhere() {
+    let simulation = Simulation { roll: 6.0, ..Simulation::new(Shape::Line { length: 0.0, angle: 0.0 }) };
+    let blurred = points(&simulation, 401, &[(200, 200), (350, 200), (200, 50)]);
+    let arc = (150.0 * 6f32.to_radians()).powi(2) / 12.0;
+    assert!(blurred[(200, 200)] > 0.99 && (blurred.sum() - 3.0).abs() < 0.02);
+    let ([a, b, _], [c, d, _]) = (moments(&blurred, (350, 200)), moments(&blurred, (200, 50)));
+    assert!(a < 0.3 && d < 0.3 && (b - arc).abs() < 0.5 && (c - arc).abs() < 0.5, "{a} {b} {c} {d}");
+}
+
+#[test]
+fn a_slight_roll_agrees_with_the_kernel() {
+    let still = Simulation { seed: 2, ..Simulation::new(Shape::Shake { size: 15.0 }) };
+    let (a, b) = (points(&still, 61, &[(30, 30)]), points(&Simulation { roll: 0.01, ..still }, 61, &[(30, 30)]));
+    assert!(a.values.iter().zip(&b.values).map(|(a, b)| (a - b).abs()).sum::<f32>() < 0.08);
+}
+
+#[test]
+fn noise_has_the_deviation_asked_for() {
+    let noisy = points(&Simulation { noise: 0.02, ..Simulation::new(Shape::Kernel(Kernel::identity())) }, 400, &[]);
+    assert!((noisy.sum_of_squares().sqrt() / 400.0 - 0.02).abs() < 2e-4);
+    assert_ne!(noisy.row(0), noisy.row(192));
+}
+
+#[test]
+fn light_decides_the_mean_and_hidden_pixels_give_none() {
+    let blur = |light, channels, samples| {
+        let shape = Shape::Kernel(Kernel::new(3, 1, vec![1.0, 2.0, 1.0]).unwrap());
+        let sharp = Picture::new(2, 1, channels, Samples::U8(samples)).unwrap();
+        Simulation { light, ..Simulation::new(shape) }.apply(&sharp).unwrap().into_samples()
+    };
+    assert_eq!(blur(Light::Encoded, Channels::Grey, vec![0, 255]), Samples::U8(vec![64, 191]));
+    assert_eq!(blur(Light::Linear, Channels::Grey, vec![0, 255]), Samples::U8(vec![137, 225]));
+    assert_eq!(blur(Light::Linear, Channels::GreyAlpha, vec![50, 255, 255, 0]), Samples::U8(vec![50, 255, 50, 0]));
+}
+
+#[test]
+fn nonsense_is_refused_by_name() {
+    let refusal = |simulation: Simulation| simulation.kernel().unwrap_err().to_string();
+    assert!(refusal(Simulation::new(Shape::Shake { size: f32::NAN })).contains("shake's size"));
+    assert!(refusal(Simulation { roll: 1.0, ..Simulation::new(Shape::Disc { diameter: 5.0 }) }).contains("roll"));
+    assert!(refusal(Simulation { noise: -0.1, ..Simulation::new(Shape::Disc { diameter: 5.0 }) }).contains("noise"));
+}
