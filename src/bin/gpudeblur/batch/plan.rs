@@ -1,0 +1,188 @@
+//! Deciding every output's name, and finding what stands in its way, before any work is done.
+
+use std::collections::{HashMap, HashSet};
+use std::ffi::OsStr;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail, ensure};
+
+use super::inputs::{Found, Input, Search};
+use crate::exit::usage;
+use crate::kernel_file::KernelFormat;
+use crate::names::{derived, identity, is_stream, shown};
+use crate::output::{self, Existing};
+use crate::photo::{Content, Format};
+
+/// How the stems of the pictures that `gpudeblur PHOTO` writes end.
+const RESULTS: [&str; 2] = ["-deblurred", "-deblurred-compare"];
+
+#[derive(Debug, Clone, Copy)]
+pub enum Kind {
+    /// In this format, or else the one of the name or of the input.
+    Picture(Option<Format>),
+    Kernel,
+}
+
+/// One of the files that a command writes for each photo.
+#[derive(Debug, Clone, Copy)]
+pub struct Target<'a> {
+    pub flag: &'static str,
+    /// What the flag was given: a file or a folder.
+    pub given: Option<&'a Path>,
+    /// What is added to the photo's stem when the name is made here.
+    pub suffix: &'static str,
+    pub kind: Kind,
+}
+
+#[derive(Debug)]
+pub struct Job {
+    pub input: PathBuf,
+    pub output: PathBuf,
+    /// A path for each companion that was asked for, in the order given to [`plan`].
+    pub companions: Vec<Option<PathBuf>>,
+}
+
+#[derive(Default)]
+pub struct Plan {
+    pub jobs: Vec<Job>,
+    /// Jobs whose output exists, under `--skip-existing`.
+    pub skipped: Vec<Job>,
+    pub refused: Vec<(PathBuf, anyhow::Error)>,
+    pub earlier_outputs: usize,
+}
+
+impl Target<'_> {
+    fn knows(&self, path: &Path) -> bool {
+        match self.kind {
+            Kind::Picture(_) => Format::named(path).is_some(),
+            Kind::Kernel => KernelFormat::named(path).is_some(),
+        }
+    }
+
+    /// The folder that was given, if it was one. Refuses a name that cannot be meant.
+    fn folder(&self, many: bool) -> Result<Option<&Path>> {
+        let Some(path) = self.given else { return Ok(None) };
+        let (flag, name): (&str, String) = (self.flag, shown(path));
+        let is_file: bool = is_stream(path) || (path.exists() && !path.is_dir());
+        let bare: bool = path.extension().is_none() || (many && !self.knows(path));
+        if !is_file && (path.is_dir() || name.ends_with(std::path::is_separator) || bare) {
+            return Ok(Some(path));
+        }
+        ensure!(!many, usage(format!("{flag} {name} is one file, and there are several photos: give a folder")));
+        match (self.kind, Format::named(path)) {
+            (Kind::Picture(Some(asked)), Some(named)) if asked != named && flag == "-o" => {
+                Err(usage(format!("{flag} {name} names a {named} file, but --format asks for {asked}")))
+            }
+            _ if self.knows(path) || path.extension().is_none() => Ok(None),
+            (Kind::Picture(Some(_)), _) if flag == "-o" => Ok(None),
+            (Kind::Picture(_), _) => {
+                Err(usage(format!("{flag} {name}: pictures are written as .jpg, .png, .tif or .webp")))
+            }
+            (Kind::Kernel, _) => Err(usage(format!("{flag} {name}: kernels are written as .csv, .png or .tif"))),
+        }
+    }
+
+    fn path(&self, folder: Option<&Path>, input: &Input) -> PathBuf {
+        let base: PathBuf = match (folder, self.given) {
+            (Some(folder), _) if is_stream(&input.path) => folder.join("stdin"),
+            (Some(folder), _) => folder.join(&input.relative),
+            (None, Some(file)) => return file.to_owned(),
+            (None, None) if is_stream(&input.path) => return input.path.clone(),
+            (None, None) => input.path.clone(),
+        };
+        let format: Option<Format> = match (self.kind, Content::of_file(&input.path)) {
+            (Kind::Kernel, _) => return derived(&base, self.suffix, "csv".as_ref()),
+            (Kind::Picture(None), Content::Readable(format)) => Some(format),
+            (Kind::Picture(None), _) => Format::named(&input.path),
+            (Kind::Picture(asked), _) => asked,
+        };
+        // The input's own spelling is kept where it tells the truth.
+        let own: Option<&OsStr> = input.path.extension().filter(|_| Format::named(&input.path) == format);
+        derived(&base, self.suffix, own.unwrap_or(format.unwrap_or(Format::Png).extension().as_ref()))
+    }
+}
+
+/// `targets` starts with the main output; the others are companions, written only if their flag was given.
+/// `protected` are other files that are read, such as a kernel.
+pub fn plan(
+    (names, recursive): (&[PathBuf], bool),
+    targets: &[Target],
+    protected: Option<&Path>,
+    existing: Existing,
+) -> Result<Plan> {
+    let many: bool = names.len() > 1 || names.iter().any(|name| name.is_dir() && !is_stream(name));
+    ensure!(!(many && names.iter().any(|name| is_stream(name))), usage("- (standard input) must be the only photo"));
+    let folders: Vec<Option<&Path>> = targets.iter().map(|target| target.folder(many)).collect::<Result<_>>()?;
+    let suffixes: Vec<&str> = RESULTS.into_iter().chain([targets[0].suffix]).collect();
+    let output_folders: Vec<PathBuf> = folders.iter().flatten().map(|folder| identity(folder)).collect();
+    let found: Found = Search { recursive, suffixes: &suffixes, output_folders }.find(names);
+    if found.photos.is_empty() && found.unreadable.is_empty() && found.earlier_outputs.is_empty() {
+        let hint: &str = if found.has_subfolders { "; --recursive goes into subfolders" } else { "" };
+        bail!("no pictures in {}{hint}", names.iter().map(|name| shown(name)).collect::<Vec<String>>().join(", "));
+    }
+
+    let mut plan: Plan = Plan { earlier_outputs: found.earlier_outputs.len(), ..Plan::default() };
+    plan.refused.extend(found.unreadable.into_iter().map(|(folder, error)| (folder, error.into())));
+    let read = found.photos.iter().map(|input| input.path.as_path()).chain(protected);
+    let mut claims: Claims =
+        Claims { inputs: read.filter(|path| !is_stream(path)).map(identity).collect(), outputs: HashMap::new() };
+    for input in &found.photos {
+        let companion = |(target, folder): (&Target, &Option<&Path>)| target.given.map(|_| target.path(*folder, input));
+        let job: Job = Job {
+            input: input.path.clone(),
+            output: targets[0].path(folders[0], input),
+            companions: targets.iter().zip(&folders).skip(1).map(companion).collect(),
+        };
+        if matches!(targets[0].kind, Kind::Picture(_)) && is_stream(&job.output) {
+            ensure!(!io::stdout().is_terminal(), usage("a picture is not written to a terminal; use -o FILE"));
+        }
+        match claims.admit(&job, existing) {
+            Ok(true) => plan.jobs.push(job),
+            Ok(false) => plan.skipped.push(job),
+            Err(error) => plan.refused.push((job.input, error)),
+        }
+    }
+    Ok(plan)
+}
+
+impl Job {
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        std::iter::once(&self.output).chain(self.companions.iter().flatten()).map(PathBuf::as_path)
+    }
+}
+
+/// The files that are spoken for, by identity.
+struct Claims {
+    inputs: HashSet<PathBuf>,
+    /// With the photo that each belongs to.
+    outputs: HashMap<PathBuf, PathBuf>,
+}
+
+impl Claims {
+    /// Whether the job is to be done (or skipped), or why it cannot be.
+    fn admit(&mut self, job: &Job, existing: Existing) -> Result<bool> {
+        if !is_stream(&job.input) {
+            job.input.metadata()?;
+        }
+        if let content @ (Content::Raw | Content::Foreign(_) | Content::Empty) = Content::of_file(&job.input) {
+            content.format()?;
+        }
+        for path in job.paths() {
+            let key: PathBuf = identity(path);
+            ensure!(!self.inputs.contains(&key), "{} is an input, and inputs are never replaced", shown(path));
+            if let Some(owner) = self.outputs.get(&key) {
+                return Err(match *owner == job.input {
+                    true => anyhow!("two of its outputs are both named {}", shown(path)),
+                    false => anyhow!("{} is already the output of {}; rename one of them", shown(path), shown(owner)),
+                });
+            }
+            self.outputs.insert(key, job.input.clone());
+        }
+        if existing == Existing::Skip && output::exists(&job.output) {
+            return Ok(false);
+        }
+        job.paths().try_for_each(|path| output::check(path, existing))?;
+        Ok(true)
+    }
+}

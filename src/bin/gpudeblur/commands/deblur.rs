@@ -1,0 +1,134 @@
+//! `gpudeblur PHOTO...`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use gpudeblur::{Deblurrer, Kernel, Monitor, Options, Outcome, Picture, Verdict};
+
+use super::encoding;
+use crate::args::{Files, Inputs, Machine, Messages, Search, Writing};
+use crate::batch::{self, Job, Kind, Loaded, Plan, Target, Task};
+use crate::exit::Exit;
+use crate::photo::{self, Encoding, Format, Metadata};
+use crate::record::Record;
+use crate::{compare, kernel_file, output};
+
+#[derive(Debug, clap::Args)]
+#[group(id = "deblur")]
+pub struct Args {
+    /// A file or a folder; - is standard output [default: NAME-deblurred.EXT beside the photo]
+    #[arg(short, long, value_name = "FILE|FOLDER")]
+    output: Option<PathBuf>,
+    /// Above 1 sharper and noisier, below 1 smoother; from 0.1 to 10
+    #[arg(long, value_name = "X", default_value = "1", allow_negative_numbers = true)]
+    strength: f32,
+    /// Also write a before/after sheet, with enlarged crops and the kernel
+    #[arg(long, value_name = "FILE|FOLDER")]
+    compare: Option<PathBuf>,
+    /// Remove this known blur, given as numbers or as a picture, and estimate nothing
+    #[arg(long, value_name = "FILE", conflicts_with = "kernel_size", help_heading = "Blur")]
+    kernel: Option<PathBuf>,
+    /// Also write the kernel: .csv, .png or .tif
+    #[arg(long, value_name = "FILE|FOLDER", help_heading = "Blur")]
+    save_kernel: Option<PathBuf>,
+    #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    writing: Writing,
+    #[command(flatten)]
+    machine: Machine,
+    #[command(flatten)]
+    messages: Messages,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let mut options: Options = args.search.options();
+    options.strength = args.strength;
+    options.validate()?;
+    options.kernel = args.kernel.as_deref().map(kernel_file::load).transpose()?;
+    let (picture, sheet): (Kind, Kind) = (Kind::Picture(args.writing.format), Kind::Picture(Some(Format::Jpeg)));
+    let targets: [Target; 3] = [
+        Target { flag: "-o", given: args.output.as_deref(), suffix: "-deblurred", kind: picture },
+        Target { flag: "--save-kernel", given: args.save_kernel.as_deref(), suffix: "-kernel", kind: Kind::Kernel },
+        Target { flag: "--compare", given: args.compare.as_deref(), suffix: "-deblurred-compare", kind: sheet },
+    ];
+    let inputs = (&args.inputs.photos[..], args.inputs.recursive);
+    let plan: Plan = batch::plan(inputs, &targets, args.kernel.as_deref(), args.files.existing())?;
+    batch::run(&Deblur { args, options }, plan, args.files.limit(), &args.messages, args.machine.threads.apply())
+}
+
+struct Deblur<'a> {
+    args: &'a Args,
+    /// With the kernel, if there is one, as displayed.
+    options: Options,
+}
+
+struct Done {
+    outcome: Outcome,
+    metadata: Metadata,
+    encoding: Encoding,
+    /// The input's bytes, if they are the result.
+    original: Option<Vec<u8>>,
+    /// The input's pixels, if a sheet needs them.
+    before: Option<Picture>,
+}
+
+impl Task for Deblur<'_> {
+    type Worker = Deblurrer;
+    type Done = Done;
+
+    fn start(&self) -> Result<Deblurrer> {
+        Ok(Deblurrer::new(&self.args.machine.setup())?)
+    }
+
+    fn compute(&self, deblurrer: &mut Deblurrer, job: &Job, loaded: Loaded, monitor: Monitor) -> Result<Done> {
+        let (Loaded { photo, file }, writing): (Loaded, &Writing) = (loaded, &self.args.writing);
+        let encoding: Encoding = encoding(writing, &job.output, photo.format);
+        encoding.format.check_size(&photo.picture)?;
+        let recode: bool = writing.strip_metadata || (writing.quality.is_some() && encoding.format == Format::Jpeg);
+        let original: Option<Vec<u8>> = Some(file).filter(|_| encoding.format == photo.format && !recode);
+
+        let mut options: Options = self.options.clone();
+        let to_stored = |kernel: Kernel| photo.metadata.orientation().inverse().turn_kernel(&kernel);
+        options.kernel = options.kernel.map(to_stored).transpose()?;
+        options.monitor = monitor;
+        let outcome: Outcome = deblurrer.deblur(&photo.picture, &options)?;
+        Ok(Done {
+            original: original.filter(|_| outcome.report.verdict != Verdict::Deblurred),
+            before: self.args.compare.is_some().then_some(photo.picture),
+            outcome,
+            metadata: photo.metadata,
+            encoding,
+        })
+    }
+
+    fn save(&self, job: &Job, done: Done, record: &mut Record) -> Result<()> {
+        let Done { outcome: Outcome { picture, report, .. }, mut metadata, encoding, original, before } = done;
+        let existing = self.args.files.existing();
+        let kernel: Kernel = metadata.orientation().turn_kernel(&report.kernel)?;
+        // Companions come first: `--skip-existing` takes the picture as the sign that all is done.
+        if let Some(path) = &job.companions[0] {
+            kernel_file::save(path, &kernel, existing)?;
+        }
+        if let (Some(path), Some(before)) = (&job.companions[1], before) {
+            let sheet: Picture = compare::sheet(&before, &picture, metadata.orientation(), &kernel, report.verdict)?;
+            let encoding: Encoding = Encoding { format: Format::named(path).unwrap_or(Format::Jpeg), quality: None };
+            output::write(path, &photo::encode(&sheet, &metadata.colour_only(), encoding, &mut Vec::new())?, existing)?;
+        }
+        record.restored = true;
+        record.set_kernel(&kernel);
+        record.set_report(report);
+        if self.args.writing.strip_metadata {
+            metadata.strip();
+        }
+        let file: Vec<u8> = match original {
+            Some(file) => file,
+            None => photo::encode(&picture, &metadata, encoding, &mut record.warnings)?,
+        };
+        output::write(&job.output, &file, existing)
+    }
+}

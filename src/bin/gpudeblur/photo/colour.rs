@@ -1,0 +1,113 @@
+//! Colour profiles: the curve to linear light, and conversion of inks and YCbCr to RGB.
+
+use gpudeblur::{Picture, ToneCurve};
+use moxcms::{Chromaticity, ColorPrimaries, ColorProfile, DataColorSpace, Layout, ToneReprCurve, TransformOptions};
+use rayon::prelude::*;
+
+use super::Metadata;
+
+/// Gives the picture the tone curve of its profile. With no profile, or one made of tables, the default stays.
+pub fn with_tone(picture: Picture, metadata: &mut Metadata) -> Picture {
+    let Some(icc) = metadata.icc.as_deref() else { return picture };
+    let Ok(profile) = ColorProfile::new_from_slice(icc) else {
+        metadata.losses.push("the ICC profile cannot be read: it was kept, but its tone curve was not used".into());
+        return picture;
+    };
+    let tone = |curve: &ToneReprCurve| {
+        let evaluator = curve.make_linear_evaluator().ok()?;
+        ToneCurve::from_fn(|stored| f64::from(evaluator.evaluate_value(stored as f32))).ok()
+    };
+    match profile.green_trc.or(profile.gray_trc).as_ref().and_then(tone) {
+        Some(tone) => picture.with_tone(tone),
+        None => picture,
+    }
+}
+
+/// A profile that says what PNG's `gAMA` and `cHRM` chunks say, or `None` where that is sRGB.
+pub fn profile_from_png(gamma: Option<f32>, points: Option<[(f32, f32); 4]>, grey: bool) -> Option<Vec<u8>> {
+    const SRGB: [(f32, f32); 4] = [(0.3127, 0.329), (0.64, 0.33), (0.3, 0.6), (0.15, 0.06)];
+    let apart = |(a, b): (&(f32, f32), (f32, f32))| (a.0 - b.0).abs().max((a.1 - b.1).abs()) > 0.002;
+    let gamma: Option<f32> = gamma.filter(|gamma| (0.1..=10.0).contains(gamma) && (gamma - 0.4545).abs() > 0.01);
+    let points =
+        points.filter(|points| !grey && points.iter().zip(SRGB).any(apart) && points.iter().all(|p| p.1 > 0.0));
+    if gamma.is_none() && points.is_none() {
+        return None;
+    }
+    let exponent: f32 = gamma.map_or(2.2, f32::recip);
+    if grey {
+        return ColorProfile::new_gray_with_gamma(exponent).encode().ok();
+    }
+    let mut profile: ColorProfile = rgb_profile(moxcms::curve_from_gamma(exponent));
+    if let Some(points) = points {
+        let [white, red, green, blue] = points.map(|(x, y)| Chromaticity::new(x, y));
+        profile.update_rgb_colorimetry(white.to_xyyb(), ColorPrimaries { red, green, blue });
+    }
+    profile.encode().ok()
+}
+
+/// The profile for pixels that are stored as RGB: a grey one becomes an RGB one with the same curve.
+pub fn profile_for_rgb(icc: &[u8]) -> Option<Vec<u8>> {
+    match ColorProfile::new_from_slice(icc) {
+        Ok(profile) if profile.color_space == DataColorSpace::Gray => rgb_profile(profile.gray_trc?).encode().ok(),
+        _ => Some(icc.to_vec()),
+    }
+}
+
+fn rgb_profile(curve: ToneReprCurve) -> ColorProfile {
+    let mut profile: ColorProfile = ColorProfile::new_srgb();
+    (profile.cicp, profile.description) = (None, None);
+    (profile.red_trc, profile.green_trc, profile.blue_trc) = (Some(curve.clone()), Some(curve.clone()), Some(curve));
+    profile
+}
+
+/// JPEG's full-range YCbCr, in the first three samples, to RGB.
+pub fn ycbcr_to_rgb(pixel: &mut [u8]) {
+    let (y, cb, cr): (f32, f32, f32) = (pixel[0].into(), f32::from(pixel[1]) - 128.0, f32::from(pixel[2]) - 128.0);
+    let rgb: [f32; 3] = [y + 1.402 * cr, y - 0.344_136 * cb - 0.714_136 * cr, y + 1.772 * cb];
+    pixel[..3].copy_from_slice(&rgb.map(|value| (value + 0.5) as u8));
+}
+
+/// Inks (CMYK, and alpha if `stride` is 5) to sRGB, through the file's profile if it has one.
+/// `ink` and `stored` convert a sample to and from 16 bits. The profile no longer fits and is replaced.
+pub fn cmyk_to_rgb<T: Copy + Default + Send + Sync>(
+    inks: &[T],
+    stride: usize,
+    (ink, stored): (fn(T) -> u16, fn(u16) -> T),
+    metadata: &mut Metadata,
+) -> Vec<T> {
+    const BLOCK: usize = 1 << 14;
+    let srgb: ColorProfile = ColorProfile::new_srgb();
+    let transform = metadata
+        .icc
+        .take()
+        .and_then(|icc| ColorProfile::new_from_slice(&icc).ok())
+        .filter(|profile| profile.color_space == DataColorSpace::Cmyk)
+        .and_then(|cmyk| {
+            cmyk.create_transform_16bit(Layout::Rgba, &srgb, Layout::Rgb, TransformOptions::default()).ok()
+        });
+    metadata.icc = srgb.encode().ok();
+    metadata.losses.push(match transform {
+        Some(_) => "CMYK was converted to sRGB through the file's profile".into(),
+        None => "CMYK was converted to sRGB without a profile, so colours are approximate".into(),
+    });
+    let mut pixels: Vec<T> = vec![T::default(); inks.len() / stride * (stride - 1)];
+    pixels.par_chunks_mut(BLOCK * (stride - 1)).zip(inks.par_chunks(BLOCK * stride)).for_each(|(pixels, inks)| {
+        let cmyk: Vec<u16> = inks.chunks_exact(stride).flat_map(|pixel| pixel[..4].iter().map(|&v| ink(v))).collect();
+        let mut rgb: Vec<u16> = vec![0; cmyk.len() / 4 * 3];
+        if transform.as_ref().is_none_or(|transform| transform.transform(&cmyk, &mut rgb).is_err()) {
+            for (rgb, cmyk) in rgb.chunks_exact_mut(3).zip(cmyk.chunks_exact(4)) {
+                for (light, &ink) in rgb.iter_mut().zip(cmyk) {
+                    *light = (u32::from(!ink) * u32::from(!cmyk[3]) / 65535) as u16;
+                }
+            }
+        }
+        for ((pixel, inks), rgb) in pixels.chunks_exact_mut(stride - 1).zip(inks.chunks(stride)).zip(rgb.chunks(3)) {
+            pixel[..3].copy_from_slice(&[stored(rgb[0]), stored(rgb[1]), stored(rgb[2])]);
+            pixel[3..].copy_from_slice(&inks[4..]);
+        }
+    });
+    pixels
+}
+
+/// Conversions of 8-bit samples for [`cmyk_to_rgb`].
+pub const EIGHT_BITS: (fn(u8) -> u16, fn(u16) -> u8) = (|v| u16::from(v) * 257, |v| ((u32::from(v) + 128) / 257) as u8);

@@ -1,0 +1,145 @@
+//! Telling formats apart, by content and by name.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Result, bail, ensure};
+use gpudeblur::Picture;
+
+/// Enough of a file's start to tell its format.
+pub const HEAD: usize = 32;
+
+pub const RAW: &str = "this is a camera RAW file; develop it to a 16-bit TIFF first, for example in darktable";
+
+/// A format that is read and written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    #[value(alias = "jpg")]
+    Jpeg,
+    Png,
+    #[value(alias = "tif")]
+    Tiff,
+    Webp,
+}
+
+impl Format {
+    /// The format that a name's extension stands for.
+    pub fn named(path: &Path) -> Option<Self> {
+        match extension(path).as_str() {
+            "jpg" | "jpeg" | "jpe" | "jfif" => Some(Self::Jpeg),
+            "png" => Some(Self::Png),
+            "tif" | "tiff" => Some(Self::Tiff),
+            "webp" => Some(Self::Webp),
+            _ => None,
+        }
+    }
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Jpeg => "jpg",
+            Self::Png => "png",
+            Self::Tiff => "tif",
+            Self::Webp => "webp",
+        }
+    }
+
+    /// Refuses a picture that is too large for this format.
+    pub fn check_size(self, picture: &Picture) -> Result<()> {
+        let most: usize = match self {
+            Self::Jpeg => 65_500,
+            Self::Webp => 16_383,
+            Self::Png | Self::Tiff => i32::MAX as usize,
+        };
+        let (width, height): (usize, usize) = (picture.width(), picture.height());
+        ensure!(
+            width.max(height) <= most,
+            "the picture is {width}×{height} and {self} holds at most {most} pixels a side; write PNG or TIFF"
+        );
+        Ok(())
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Jpeg => "JPEG",
+            Self::Png => "PNG",
+            Self::Tiff => "TIFF",
+            Self::Webp => "WebP",
+        })
+    }
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// Whether a name promises a picture, be it in a format that is read or not.
+pub fn is_picture_extension(path: &Path) -> bool {
+    const OTHERS: &str = "heic heif hif avif jxl jp2 gif bmp psd exr dng cr2 cr3 nef nrw arw raf orf rw2 pef srw";
+    let extension: String = extension(path);
+    Format::named(path).is_some() || OTHERS.split(' ').any(|other| other == extension)
+}
+
+/// What a file's first bytes say it is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Readable(Format),
+    Raw,
+    /// Something known and not read, by name.
+    Foreign(&'static str),
+    Empty,
+    Unknown,
+}
+
+impl Content {
+    pub fn of(head: &[u8]) -> Self {
+        let has = |at: usize, magic: &[u8]| head.get(at..).is_some_and(|rest| rest.starts_with(magic));
+        let any = |at: usize, magics: &[&[u8]]| magics.iter().any(|magic| has(at, magic));
+        match head {
+            [] => Self::Empty,
+            [0xFF, 0xD8, 0xFF, ..] => Self::Readable(Format::Jpeg),
+            _ if has(0, b"\x89PNG\r\n\x1a\n") => Self::Readable(Format::Png),
+            _ if has(0, b"RIFF") && has(8, b"WEBP") => Self::Readable(Format::Webp),
+            _ if has(0, b"II*\0") && has(8, b"CR\x02") => Self::Raw,
+            _ if any(0, &[b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"]) => Self::Readable(Format::Tiff),
+            _ if any(0, &[b"FUJIFILMCCD", b"IIRO", b"IIRS", b"MMOR", b"IIU\0", b"\0MRM", b"FOVb"]) => Self::Raw,
+            _ if has(4, b"ftypcrx") || has(6, b"HEAPCCDR") => Self::Raw,
+            _ if has(4, b"ftypavi") => Self::Foreign("AVIF"),
+            _ if any(4, &[b"ftyphe", b"ftypmif", b"ftypmsf"]) => Self::Foreign("HEIC"),
+            _ if has(0, b"\xFF\x0A") || has(4, b"JXL ") => Self::Foreign("JPEG XL"),
+            _ if has(4, b"jP  ") => Self::Foreign("JPEG 2000"),
+            _ if has(4, b"ftyp") => Self::Foreign("video"),
+            _ if has(0, b"GIF8") => Self::Foreign("GIF"),
+            _ if has(0, b"BM") && has(6, &[0; 4]) => Self::Foreign("BMP"),
+            _ if has(0, b"8BPS") => Self::Foreign("Photoshop"),
+            _ if has(0, b"v/1\x01") => Self::Foreign("OpenEXR"),
+            _ if has(0, b"%PDF") => Self::Foreign("PDF"),
+            _ => Self::Unknown,
+        }
+    }
+
+    /// Looks at a regular file. A pipe is left alone, since its bytes can be read only once.
+    pub fn of_file(path: &Path) -> Self {
+        let mut head: Vec<u8> = Vec::new();
+        let read: bool =
+            path.is_file() && File::open(path).and_then(|file| file.take(HEAD as u64).read_to_end(&mut head)).is_ok();
+        if read { Self::of(&head) } else { Self::Unknown }
+    }
+
+    /// The format, or what to do about a file that is not read.
+    pub fn format(self) -> Result<Format> {
+        match self {
+            Self::Readable(format) => Ok(format),
+            Self::Raw => bail!(RAW),
+            Self::Foreign("HEIC") => {
+                bail!("HEIC files are not read; convert it to JPEG or PNG first, for example with heif-convert")
+            }
+            Self::Foreign(name) => bail!("{name} files are not read; export the picture as PNG, TIFF or JPEG first"),
+            Self::Empty => bail!("the file is empty"),
+            Self::Unknown => bail!("this is not a JPEG, PNG, TIFF or WebP picture"),
+        }
+    }
+}
