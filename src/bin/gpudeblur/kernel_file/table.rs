@@ -21,9 +21,10 @@ struct Row<'a> {
 pub fn parse(bytes: &[u8]) -> Result<Kernel> {
     let text: String = decode(bytes).replace("\r\n", "\n");
     ensure!(!text.contains('\0'), "this is neither a table of numbers nor a picture; save it as CSV, PNG or TIFF");
-    let is_comment = |line: &str| line.trim_start().starts_with(['#', '%']);
+    // The mark must stand alone: a spreadsheet's "#DIV/0!" is a mistake to report.
+    let is_comment = |line: &str| matches!(line.split_whitespace().next(), Some("#" | "%"));
     let lines: Vec<(usize, &str)> = (1..).zip(text.split(['\n', '\r'])).filter(|(_, line)| !is_comment(line)).collect();
-    let separator: Option<char> = separator(lines.iter().map(|(_, line)| *line));
+    let separator: Option<char> = separator(&lines);
     let rows = lines.iter().map(|&(line, text)| Row { line, cells: split(text, separator) });
     let mut rows: Vec<Row> = rows.filter(|row| !row.cells.is_empty()).collect();
     drop_labels(&mut rows);
@@ -59,12 +60,11 @@ fn decode(bytes: &[u8]) -> String {
 }
 
 /// What separates the cells; `None` is white space. The last line of numbers decides, since titles come first.
-fn separator<'a>(mut lines: impl DoubleEndedIterator<Item = &'a str>) -> Option<char> {
-    let has_digit = |line: &&str| line.contains(|c: char| c.is_ascii_digit());
-    let is_numbers = |line: &&str| has_digit(line) && !line.contains(|c: char| c.is_alphabetic() && !"eE".contains(c));
-    let mut last: Option<&str> = None;
-    let line: &str =
-        lines.rfind(|line| (last = last.or(Some(*line).filter(has_digit)), is_numbers(line)).1).or(last)?;
+fn separator(lines: &[(usize, &str)]) -> Option<char> {
+    let with_digits =
+        || lines.iter().rev().map(|(_, line)| *line).filter(|line| line.contains(|c: char| c.is_ascii_digit()));
+    let wordless = |line: &&str| !line.contains(|c: char| c.is_alphabetic() && !"eE".contains(c));
+    let line: &str = with_digits().find(wordless).or(with_digits().next())?;
     let unquoted: String = line.split('"').step_by(2).collect::<Vec<&str>>().join("0");
     let words: Vec<&str> = unquoted.split_whitespace().collect();
     // In "0,25 0,5" the commas are decimal. In "1, 2" and "1,2" they separate.
@@ -96,7 +96,8 @@ fn number(cell: &str) -> Option<f32> {
 /// Drops titles, column headings, row labels and empty columns on the left.
 fn drop_labels(rows: &mut Vec<Row>) {
     let is_number = |cell: &&&str| number(cell).is_some();
-    let width: usize = rows.last().map_or(0, |row| row.cells.len());
+    let last: Option<&Row> = rows.iter().rfind(|row| row.cells.iter().any(|cell| number(cell).is_some()));
+    let width: usize = last.map_or(0, |row| row.cells.len());
     // A row of numbers with a slip in it is no title: it must be reported.
     let is_title = |row: &&Row| {
         let numbers: usize = row.cells.iter().filter(is_number).count();

@@ -13,14 +13,17 @@ pub fn with_tone(picture: Picture, metadata: &mut Metadata) -> Picture {
         metadata.losses.push("the ICC profile cannot be read: it was kept, but its tone curve was not used".into());
         return picture;
     };
-    let tone = |curve: &ToneReprCurve| {
-        let evaluator = curve.make_linear_evaluator().ok()?;
-        ToneCurve::from_fn(|stored| f64::from(evaluator.evaluate_value(stored as f32))).ok()
-    };
     match profile.green_trc.or(profile.gray_trc).as_ref().and_then(tone) {
         Some(tone) => picture.with_tone(tone),
         None => picture,
     }
+}
+
+fn tone(curve: &ToneReprCurve) -> Option<ToneCurve> {
+    let evaluator = curve.make_linear_evaluator().ok()?;
+    // The evaluator's quick power function gives nonsense at 0.
+    let light = |stored: f64| f64::from(evaluator.evaluate_value(stored.max(1e-6) as f32));
+    ToneCurve::from_fn(light).ok()
 }
 
 /// A profile that says what PNG's `gAMA` and `cHRM` chunks say, or `None` where that is sRGB.

@@ -2,6 +2,7 @@
 
 mod read;
 mod segments;
+mod whole;
 mod write;
 
 pub use read::decode;

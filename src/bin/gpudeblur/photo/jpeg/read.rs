@@ -1,4 +1,4 @@
-//! Reading JPEG, and telling a whole file from one that is cut short.
+//! Reading JPEG.
 
 use anyhow::{Result, bail, ensure};
 use gpudeblur::{Channels, Picture, Samples};
@@ -6,32 +6,30 @@ use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};
 
 use super::segments::{self, *};
-use super::{Coding, EXIF, ICC, JFIF, PHOTOSHOP, XMP};
+use super::{Coding, EXIF, ICC, JFIF, PHOTOSHOP, XMP, whole};
 use crate::photo::metadata::{Native, photoshop::Resources};
 use crate::photo::{Format, Limit, Metadata, colour, damaged};
 
-struct Frame<'a> {
+pub struct Frame<'a> {
     width: usize,
     height: usize,
-    progressive: bool,
+    pub progressive: bool,
     /// Identifier, sampling factors and quantisation table.
-    components: &'a [[u8; 3]],
+    pub components: &'a [[u8; 3]],
 }
 
 pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
     let (segments, trailer) = segments::split(file).map_err(|cause| damaged(Format::Jpeg, cause))?;
     let frame: Frame = frame(&segments)?;
     limit.check(frame.width, frame.height)?;
-    if !has_every_scan(&frame, &segments, trailer.is_some()) {
-        return Err(damaged(Format::Jpeg, "part of the picture is missing"));
-    }
+    let stream: Vec<u8> = whole::stream(&frame, &segments, trailer.is_some())?;
     let mut metadata: Metadata = metadata(&segments, coding(&frame, &segments));
     if trailer.is_some_and(holds_media) {
         let what: &str = "a preview, an HDR gain map, a depth map or a video";
         metadata.losses.push(format!("what follows the picture in the file ({what}) was left out"));
     }
-    let adobe: Option<u8> = segments.iter().find(|s| is_adobe(s)).and_then(|segment| segment.body.get(11).copied());
-    let (mut pixels, stored): (Vec<u8>, ColorSpace) = pixels(&stream(&segments), frame.components.len())?;
+    let adobe: Option<u8> = segments.iter().find(|s| s.is_adobe()).and_then(|segment| segment.body.get(11).copied());
+    let (mut pixels, stored): (Vec<u8>, ColorSpace) = pixels(&stream, frame.components.len())?;
     if frame.components.len() == 4 {
         // Adobe's files hold the inks inverted, which the colour part of YCCK undoes.
         for pixel in pixels.chunks_exact_mut(4) {
@@ -68,47 +66,8 @@ fn frame<'a>(segments: &[Segment<'a>]) -> Result<Frame<'a>> {
     Ok(Frame { width: width.into(), height: height.into(), progressive: marker == PROGRESSIVE, components })
 }
 
-/// Whether every component has been coded. A progressive file may leave out detail by design, if it then ends properly.
-fn has_every_scan(frame: &Frame, segments: &[Segment], has_end: bool) -> bool {
-    frame.components.iter().all(|[id, ..]| {
-        let mut coefficients: u64 = 0;
-        for scan in segments.iter().filter(|segment| segment.marker == SCAN && !segment.coded.is_empty()) {
-            if let [_, members @ .., first, last, bits] = scan.body
-                && members.iter().step_by(2).any(|member| member == id)
-            {
-                if !frame.progressive || has_end {
-                    return true;
-                }
-                (*first..=*last.min(&63)).filter(|_| bits & 15 == 0).for_each(|index| coefficients |= 1 << index);
-            }
-        }
-        coefficients == u64::MAX
-    })
-}
-
-fn is_adobe(segment: &Segment) -> bool {
-    segment.marker == APP14 && segment.body.starts_with(b"Adobe")
-}
-
 fn holds_media(trailer: &[u8]) -> bool {
     trailer.windows(4).any(|bytes| bytes.starts_with(&[0xFF, START, 0xFF]) || bytes == b"ftyp")
-}
-
-/// The file as the decoder gets it: no metadata, no stray bytes, and a run of ones before the end marker.
-///
-/// The decoder makes up grey blocks once it meets a marker. No Huffman code is all ones, so a scan that is cut
-/// short runs into an error there instead, while a whole one never reads that far.
-fn stream(segments: &[Segment]) -> Vec<u8> {
-    let last_scan: usize = segments.iter().rposition(|segment| segment.marker == SCAN).unwrap_or(0);
-    let mut stream: Vec<u8> = vec![0xFF, START];
-    for segment in segments[..=last_scan].iter().filter(|segment| segment.marker < APP0 || is_adobe(segment)) {
-        append(&mut stream, segment.marker, &[segment.body]);
-        let padding: usize = segment.coded.iter().rev().take_while(|&&byte| byte == 0xFF).count();
-        stream.extend_from_slice(&segment.coded[..segment.coded.len() - padding]);
-    }
-    stream.extend([0xFF, 0x00].repeat(32));
-    stream.extend([0xFF, END]);
-    stream
 }
 
 fn pixels(stream: &[u8], components: usize) -> Result<(Vec<u8>, ColorSpace)> {

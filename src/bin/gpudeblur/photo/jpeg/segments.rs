@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 
 pub const BASELINE: u8 = 0xC0;
 pub const PROGRESSIVE: u8 = 0xC2;
+pub const HUFFMAN: u8 = 0xC4;
 pub const RESTART: u8 = 0xD0;
 pub const START: u8 = 0xD8;
 pub const END: u8 = 0xD9;
@@ -31,6 +32,11 @@ pub struct Segment<'a> {
 }
 
 impl Segment<'_> {
+    /// Whether this is the segment that tells how colours are stored.
+    pub fn is_adobe(&self) -> bool {
+        self.marker == APP14 && self.body.starts_with(b"Adobe")
+    }
+
     pub fn is_frame(&self) -> bool {
         matches!(self.marker, 0xC0..=0xC3 | 0xC5..=0xC7 | 0xC9..=0xCB | 0xCD..=0xCF)
     }

@@ -98,7 +98,7 @@ fn add_metadata(root: &mut Directory, metadata: &Metadata) {
     for (tag, kind, block) in [
         (tag::ICC, UNDEFINED, metadata.icc.as_deref()),
         (tag::XMP, BYTE, metadata.xmp.as_deref()),
-        (tag::IPTC, LONG, metadata.photoshop.iptc()),
+        (tag::IPTC, UNDEFINED, metadata.photoshop.iptc()),
         (tag::PHOTOSHOP, BYTE, resources.as_deref()),
     ] {
         if let Some(block) = block {
