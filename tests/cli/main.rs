@@ -1,0 +1,10 @@
+//! Tests that run the real binary on files made here.
+
+mod batches;
+mod commands;
+mod formats;
+mod kernels;
+mod metadata;
+#[cfg(unix)]
+mod safety;
+mod support;
