@@ -54,6 +54,14 @@ fn two_inputs_never_share_an_output() {
 }
 
 #[test]
+fn a_raw_file_does_not_take_the_name_of_the_jpeg_beside_it() {
+    let sandbox = Sandbox::with(&["in/a.jpg"]);
+    sandbox.write("in/a.ARW", tiff((1, 1), &[(262, &[32803])], &[0]));
+    sandbox.run(&format!("in -o out --format png {KNOWN}")).exits(1).says("camera RAW").says("1 deblurred, 1 failed");
+    assert_eq!(sandbox.list("out"), ["a-deblurred.png"]);
+}
+
+#[test]
 fn earlier_outputs_are_not_inputs() {
     let sandbox = Sandbox::with(&["in/a.png", "in/out/other.png"]);
     for _ in 0..2 {

@@ -182,12 +182,14 @@ pub fn jpeg(
     file
 }
 
-/// A little-endian TIFF of one strip, with these tags of shorts.
+/// A little-endian TIFF with these tags of shorts. The data lies at offset 8, as one strip unless the tags give tiles.
 pub fn tiff((width, height): (u16, u16), tags: &[(u16, &[u16])], strip: &[u8]) -> Vec<u8> {
     let layout: [(u16, &[u16]); 5] =
         [(256, &[width]), (257, &[height]), (273, &[8]), (278, &[height]), (279, &[strip.len() as u16])];
+    let tiled = tags.iter().any(|(tag, _)| *tag == 324);
     let mut tags = [&layout, tags].concat();
     tags.sort();
+    tags.retain(|(tag, _)| !(tiled && [273, 278, 279].contains(tag)));
     let mut file = [b"II*\0\0\0\0\0", strip, &[0][..strip.len() % 2]].concat();
     let mut table = (tags.len() as u16).to_le_bytes().to_vec();
     for (tag, values) in tags {

@@ -78,9 +78,12 @@ fn extension(path: &Path) -> String {
 
 /// Whether a name promises a picture, be it in a format that is read or not.
 pub fn is_picture_extension(path: &Path) -> bool {
-    const OTHERS: &str = "heic heif hif avif jxl jp2 gif bmp psd exr dng cr2 cr3 nef nrw arw raf orf rw2 pef srw";
-    let extension: String = extension(path);
-    Format::named(path).is_some() || OTHERS.split(' ').any(|other| other == extension)
+    const OTHERS: [&str; 10] = ["heic", "heif", "hif", "avif", "jxl", "jp2", "gif", "bmp", "psd", "exr"];
+    Format::named(path).is_some() || OTHERS.contains(&extension(path).as_str()) || is_raw_extension(path)
+}
+
+fn is_raw_extension(path: &Path) -> bool {
+    ["dng", "cr2", "cr3", "nef", "nrw", "arw", "raf", "orf", "rw2", "pef", "srw"].contains(&extension(path).as_str())
 }
 
 /// What a file's first bytes say it is.
@@ -126,7 +129,11 @@ impl Content {
         let mut head: Vec<u8> = Vec::new();
         let read: bool =
             path.is_file() && File::open(path).and_then(|file| file.take(HEAD as u64).read_to_end(&mut head)).is_ok();
-        if read { Self::of(&head) } else { Self::Unknown }
+        match if read { Self::of(&head) } else { Self::Unknown } {
+            // Many RAW files start as TIFFs do. Known early, they claim no output name from the JPEG beside them.
+            Self::Readable(Format::Tiff) if is_raw_extension(path) => Self::Raw,
+            content => content,
+        }
     }
 
     /// The format, or what to do about a file that is not read.

@@ -20,6 +20,7 @@ pub const PREDICTOR: u16 = 317;
 pub const WHITE_POINT: u16 = 318;
 pub const PRIMARIES: u16 = 319;
 pub const COLOUR_MAP: u16 = 320;
+pub const TILE_HEIGHT: u16 = 323;
 pub const TILE_OFFSETS: u16 = 324;
 pub const TILE_BYTE_COUNTS: u16 = 325;
 pub const SUB_DIRECTORIES: u16 = 330;

@@ -19,13 +19,21 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
     ensure!(photometric <= YCBCR, "a TIFF in Lab or another special colour space is not read; export it as RGB first");
     let mut metadata: Metadata = metadata(&root);
 
-    // The decoder knows no palettes, so it is told that the indices are grey levels.
     let mut file: Cow<[u8]> = file.into();
-    if let (PALETTE, Some(Entry::Values { bytes, at, .. })) = (photometric, root.entries.get(&tag::PHOTOMETRIC)) {
-        let grey = root.order.write(GREY as usize, bytes.len().min(8));
-        file.to_mut()[*at..].iter_mut().zip(grey).for_each(|(byte, new)| *byte = new);
+    // The decoder knows no palettes, so it is told that the indices are grey levels.
+    if photometric == PALETTE {
+        restate(&mut file, &root, tag::PHOTOMETRIC, GREY as usize);
     }
-    let (mut samples, mut count): (Samples, usize) = samples::read(&file, (width, height), &mut metadata.losses)?;
+    // It crops the last row of tiles in the first plane only, so it is told that there is nothing to crop.
+    let mut rows: usize = height;
+    if let (Some(2), Some(tile @ 1..=8192)) = (root.number(tag::PLANAR_CONFIGURATION), root.number(tag::TILE_HEIGHT))
+        && root.number(tag::SAMPLES_PER_PIXEL) > Some(1)
+    {
+        rows = height.next_multiple_of(tile as usize);
+        limit.check(width, rows)?;
+        restate(&mut file, &root, tag::HEIGHT, rows);
+    }
+    let (mut samples, mut count): (Samples, usize) = samples::read(&file, (width, rows), height, &mut metadata.losses)?;
     let colours: usize = match photometric {
         CMYK => 4,
         0 | GREY | PALETTE => 1,
@@ -63,6 +71,14 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
     }
     let channels: Channels = depth::channels_of(count).context("the TIFF has too many channels")?;
     Ok((Picture::new(width, height, channels, samples)?, metadata))
+}
+
+/// Changes a tag's number, in a copy of the file.
+fn restate(file: &mut Cow<[u8]>, root: &Directory, tag: u16, number: usize) {
+    if let Some(Entry::Values { bytes, at, .. }) = root.entries.get(&tag) {
+        let new = root.order.write(number, bytes.len().min(8));
+        file.to_mut()[*at..].iter_mut().zip(new).for_each(|(byte, new)| *byte = new);
+    }
 }
 
 /// The directory of the file's one picture, whose data is all there. Previews and masks don't count as pages.

@@ -14,8 +14,13 @@ const ADVICE: &str = "save it with 8, 16 or float bits and LZW, ZIP or no compre
 /// More samples in a pixel than any photo has.
 const MAX_SAMPLES: usize = 16;
 
-/// The samples, and how many make a pixel.
-pub fn read(file: &[u8], (width, height): (usize, usize), losses: &mut Vec<String>) -> Result<(Samples, usize)> {
+/// The samples, and how many make a pixel. Of separate planes, only the first `kept_rows` are kept.
+pub fn read(
+    file: &[u8],
+    (width, height): (usize, usize),
+    kept_rows: usize,
+    losses: &mut Vec<String>,
+) -> Result<(Samples, usize)> {
     let broken = |error: TiffError| match error {
         TiffError::UnsupportedError(cause) => anyhow!("this kind of TIFF is not read ({cause}); {ADVICE}"),
         cause => damaged(Format::Tiff, cause),
@@ -41,7 +46,7 @@ pub fn read(file: &[u8], (width, height): (usize, usize), losses: &mut Vec<Strin
     if matches!(stored, DecodingResult::U32(_) | DecodingResult::F64(_)) {
         losses.push(format!("{bits}-bit samples were rounded to 32-bit floats"));
     }
-    let area: usize = width * height;
+    let area: usize = width * kept_rows;
     let samples: Samples = match stored {
         DecodingResult::U8(values) if bits < 8 => {
             Samples::U8(interleave(unpack(&values, bits, width * count / planes), planes, area)?)
@@ -75,11 +80,12 @@ fn interleave<T: Copy>(values: Vec<T>, planes: usize, area: usize) -> Result<Vec
     if planes == 1 {
         return Ok(values);
     }
-    if values.len() < planes * area {
+    let stride: usize = values.len() / planes;
+    if stride < area {
         return Err(damaged(Format::Tiff, "a colour plane is missing"));
     }
     let mut pixels: Vec<T> = Vec::with_capacity(planes * area);
-    (0..area).for_each(|pixel| pixels.extend((0..planes).map(|plane| values[plane * area + pixel])));
+    (0..area).for_each(|pixel| pixels.extend((0..planes).map(|plane| values[plane * stride + pixel])));
     Ok(pixels)
 }
 
