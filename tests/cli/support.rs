@@ -94,7 +94,7 @@ pub fn has_exiftool() -> bool {
     assert!(found || std::env::var_os("CI").is_none(), "CI needs exiftool (libimage-exiftool-perl)");
     if !found {
         // Written directly, because the test harness hides `eprintln!`.
-        writeln!(io::stderr(), "SKIPPED: a metadata test needs exiftool (libimage-exiftool-perl)").unwrap();
+        io::stderr().write_all(b"SKIPPED: a metadata test needs exiftool (libimage-exiftool-perl)\n").unwrap();
     }
     found
 }

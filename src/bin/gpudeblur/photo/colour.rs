@@ -71,11 +71,11 @@ pub fn ycbcr_to_rgb(pixel: &mut [u8]) {
 }
 
 /// Inks (CMYK, and alpha if `stride` is 5) to sRGB, through the file's profile if it has one.
-/// `ink` and `stored` convert a sample to and from 16 bits. The profile no longer fits and is replaced.
+/// The profile no longer fits and is replaced.
 pub fn cmyk_to_rgb<T: Copy + Default + Send + Sync>(
     inks: &[T],
     stride: usize,
-    (ink, stored): (fn(T) -> u16, fn(u16) -> T),
+    (ink, stored): Depth<T>,
     metadata: &mut Metadata,
 ) -> Vec<T> {
     const BLOCK: usize = 1 << 14;
@@ -112,5 +112,7 @@ pub fn cmyk_to_rgb<T: Copy + Default + Send + Sync>(
     pixels
 }
 
-/// Conversions of 8-bit samples for [`cmyk_to_rgb`].
-pub const EIGHT_BITS: (fn(u8) -> u16, fn(u16) -> u8) = (|v| u16::from(v) * 257, |v| ((u32::from(v) + 128) / 257) as u8);
+/// Conversions of a sample to and from 16 bits.
+type Depth<T> = (fn(T) -> u16, fn(u16) -> T);
+
+pub const EIGHT_BITS: Depth<u8> = (|v| u16::from(v) * 257, |v| ((u32::from(v) + 128) / 257) as u8);
