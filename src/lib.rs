@@ -1,18 +1,32 @@
 //! Blind photo deblurring by variational Bayes, on the GPU or the CPU.
 
 #![warn(missing_docs)]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
+mod deblurrer;
+mod engine;
 mod error;
+mod estimate;
+mod job;
+mod method;
 mod model;
 mod monitor;
 mod options;
 mod report;
+mod restore;
 pub mod simulate;
 
+pub(crate) fn tune(name: &str, default: f32) -> f32 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+pub use deblurrer::Deblurrer;
+pub use engine::gpu::adapter::{Adapter, AdapterKind, adapters};
 pub use error::{Error, Result};
+pub use method::{Inference, Method, Noise, Posterior, Preset, TraceRow};
 pub use model::kernel::Kernel;
 pub use model::picture::{Channels, Picture, Samples};
+pub use model::prior::Prior;
 pub use model::tone::ToneCurve;
 pub use monitor::{Monitor, Stage};
 pub use options::{Backend, Light, Options, Setup};

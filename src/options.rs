@@ -1,6 +1,6 @@
 //! What a caller can set. Every default is meant to be left alone.
 
-use crate::{Error, Kernel, Monitor, Result};
+use crate::{Error, Kernel, Method, Monitor, Result};
 
 /// Where the per-pixel work runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -49,13 +49,25 @@ pub struct Options {
     pub light: Option<Light>,
     /// Above 1, sharper and noisier; below 1, smoother. From 0.1 to 10.
     pub strength: f32,
+    /// How the blur is estimated.
+    pub method: Method,
+    /// Whether to keep a row for each kernel update in the report. It slows the estimate by about a third.
+    pub trace: bool,
     /// Progress and cancellation.
     pub monitor: Monitor,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { kernel: None, kernel_size: None, light: None, strength: 1.0, monitor: Monitor::default() }
+        Self {
+            kernel: None,
+            kernel_size: None,
+            light: None,
+            strength: 1.0,
+            method: Method::default(),
+            trace: false,
+            monitor: Monitor::default(),
+        }
     }
 }
 
@@ -68,6 +80,6 @@ impl Options {
         if let Some(size) = self.kernel_size.filter(|size| !(3..=Kernel::MAX_SIDE).contains(size)) {
             return Err(Error::Setting(format!("kernel size must be from 3 to {}, not {size}", Kernel::MAX_SIDE)));
         }
-        Ok(())
+        self.method.validate()
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::{Backend, Kernel, Light, Picture};
+use crate::{Backend, Kernel, Light, Picture, TraceRow};
 
 /// What the evidence says of a picture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -96,6 +96,8 @@ pub struct Report {
     pub restore_time: Duration,
     /// Trouble that the job got round, such as a GPU fault.
     pub warnings: Vec<String>,
+    /// The course of the estimate, if [`Options::trace`](crate::Options::trace) asked for it.
+    pub trace: Vec<TraceRow>,
 }
 
 /// A finished job.

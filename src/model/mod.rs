@@ -4,4 +4,5 @@ mod convert;
 pub mod kernel;
 pub mod picture;
 pub mod plane;
+pub mod prior;
 pub mod tone;

@@ -27,6 +27,13 @@ impl Rect {
     pub fn area(&self) -> usize {
         self.width * self.height
     }
+
+    pub fn contains(&self, other: &Self) -> bool {
+        self.left <= other.left
+            && self.top <= other.top
+            && self.right() >= other.right()
+            && self.bottom() >= other.bottom()
+    }
 }
 
 /// Row-major values, indexed by `(x, y)`.
@@ -69,6 +76,11 @@ impl Plane {
     /// Every `(x, y, value)`.
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize, f32)> + '_ {
         (0..self.height).flat_map(move |y| self.row(y).iter().enumerate().map(move |(x, &value)| (x, y, value)))
+    }
+
+    /// Adds `factor` times a plane of the same size.
+    pub fn add(&mut self, factor: f32, other: &Self) {
+        self.values.iter_mut().zip(&other.values).for_each(|(value, term)| *value += factor * term);
     }
 
     pub fn sum(&self) -> f32 {

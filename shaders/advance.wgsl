@@ -1,0 +1,31 @@
+// The last part of a step of conjugate gradients. Each workgroup adds up the curvature itself, which saves a dispatch.
+
+struct Params {
+    partials: u32,
+    curl: f32,
+}
+
+@group(1) @binding(0) var<storage, read> direction: array<vec2f>;
+@group(1) @binding(1) var<storage, read> work: array<vec2f>;
+@group(1) @binding(2) var<storage, read> damping: array<vec2f>;
+@group(1) @binding(3) var<storage, read_write> mean: array<vec2f>;
+@group(1) @binding(4) var<storage, read_write> pull: array<vec2f>;
+
+@compute @workgroup_size(THREADS)
+fn main(
+    @builtin(workgroup_id) group: vec3u,
+    @builtin(local_invocation_index) thread: u32,
+    @builtin(num_workgroups) groups: vec3u,
+) {
+    let distance = ratio(sums.totals[PROGRESS].x, sum_partials(MAX_SIDE, params.partials, thread).x);
+    var progress = 0.0;
+    for (var i = group.x * THREADS + thread; i < area(); i += groups.x * THREADS) {
+        let moved = mean[i] + distance * direction[i];
+        let pulled = pull[i] - distance * work[i];
+        mean[i] = moved;
+        pull[i] = pulled;
+        let residual = pulled - damping[i] * moved;
+        progress += dot(residual, residual / (damping[i] + 1.0 + 2.0 * params.curl));
+    }
+    leave_partial(vec2f(progress, 0.0), thread, group.x);
+}

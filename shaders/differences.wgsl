@@ -1,0 +1,40 @@
+// The level plane to the two difference pictures that the estimate works on.
+
+struct Params {
+    width: u32,
+    height: u32,
+    limit: f32,
+}
+
+@group(1) @binding(0) var<storage, read> level: array<vec2f>;
+@group(1) @binding(1) var<storage, read_write> observed: array<vec2f>;
+@group(1) @binding(2) var<storage, read_write> copy: array<vec2f>;
+@group(1) @binding(3) var<storage, read_write> mask: array<vec2f>;
+
+@compute @workgroup_size(THREADS)
+fn main(
+    @builtin(workgroup_id) group: vec3u,
+    @builtin(local_invocation_index) thread: u32,
+    @builtin(num_workgroups) groups: vec3u,
+) {
+    var total = vec2f(0.0);
+    for (var i = group.x * THREADS + thread; i < area(); i += groups.x * THREADS) {
+        let at = place_of(i);
+        var slope = vec2f(0.0);
+        var sound = 0.0;
+        if at.x + 1u < params.width && at.y + 1u < params.height {
+            let here = level[at.y * params.width + at.x];
+            let right = level[at.y * params.width + at.x + 1u];
+            let below = level[(at.y + 1u) * params.width + at.x];
+            if max(here.y, max(right.y, below.y)) < params.limit {
+                slope = vec2f(right.x, below.x) - here.x;
+                sound = 1.0;
+            }
+        }
+        observed[i] = slope;
+        copy[i] = slope;
+        mask[i] = vec2f(sound);
+        total += vec2f(2.0 * sound, dot(slope, slope));
+    }
+    leave_partial(total, thread, group.x);
+}

@@ -1,0 +1,24 @@
+// The first half of a forward transform, from `source` or else in place.
+
+struct Params {
+    copy: u32,
+}
+
+@group(1) @binding(0) var<storage, read> source: array<vec2f>;
+@group(1) @binding(1) var<storage, read_write> field: array<vec2f>;
+
+@compute @workgroup_size(THREADS)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    for (var point = thread; point < column_points(); point += THREADS) {
+        let i = group.y * area() + index_of(in_columns(group.x, point));
+        if params.copy == 1u {
+            points[point] = source[i];
+        } else {
+            points[point] = field[i];
+        }
+    }
+    transform_columns(false, thread);
+    for (var point = thread; point < column_points(); point += THREADS) {
+        field[group.y * area() + index_of(in_columns(group.x, point))] = points[point];
+    }
+}

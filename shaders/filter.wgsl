@@ -1,0 +1,33 @@
+// The middle of an FFT convolution: across, multiply, and back.
+
+struct Params {
+    gain: u32,
+}
+
+@group(1) @binding(0) var<storage, read> gains: array<vec2f>;
+@group(1) @binding(1) var<storage, read_write> work: array<vec2f>;
+
+const CURVATURE = 0u;
+const KERNEL = 1u;
+
+@compute @workgroup_size(THREADS)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    for (var point = thread; point < row_points(); point += THREADS) {
+        points[point] = work[index_of(in_rows(group.x, point))];
+    }
+    transform_rows(false, thread);
+    let norm = sums.totals[NORM];
+    for (var point = thread; point < row_points(); point += THREADS) {
+        var gain = gains[index_of(in_rows(group.x, point))] / f32(area());
+        if params.gain == CURVATURE {
+            gain = vec2f(ratio(gain.y, norm.x), 0.0);
+        } else if params.gain != KERNEL {
+            gain = vec2f(gain.x, -gain.y) * ratio(1.0, norm.y);
+        }
+        points[point] = times(points[point], gain);
+    }
+    transform_rows(true, thread);
+    for (var point = thread; point < row_points(); point += THREADS) {
+        work[index_of(in_rows(group.x, point))] = points[point];
+    }
+}

@@ -1,0 +1,70 @@
+// What every shader shares: the torus, the layout of a field, and the device's sums.
+
+struct Axis {
+    size: u32,
+    // Lines of this axis that one workgroup transforms: 1, 2, 4 or 8.
+    lines: u32,
+    // The FFT's radices, four bits each, the first lowest.
+    radices: u32,
+    stages: u32,
+}
+
+struct Torus {
+    across: Axis,
+    down: Axis,
+}
+
+struct Sums {
+    // By place: two sums, then the first of those it held before.
+    totals: array<vec4f, 4>,
+    // One for each workgroup, in two banks.
+    partial: array<vec2f>,
+}
+
+@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(1) var<uniform> torus: Torus;
+// The roots of unity for a row and, from MAX_SIDE on, for a column.
+@group(0) @binding(2) var<storage, read> twiddles: array<vec2f>;
+@group(0) @binding(3) var<storage, read_write> sums: Sums;
+// Taps and tables from the host.
+@group(0) @binding(4) var<storage, read> uploads: array<f32>;
+
+const THREADS = 256u;
+const MAX_SIDE = 2048u;
+const NORM = 2u;
+const PROGRESS = 3u;
+const UNSEEN = -1e30;
+
+fn area() -> u32 {
+    return torus.across.size * torus.down.size;
+}
+
+// Columns lie in pairs, so that two rows and two columns alike are read in whole 32-byte sectors.
+fn index_of(at: vec2u) -> u32 {
+    return ((at.x >> 1u) * torus.down.size + at.y) * 2u + (at.x & 1u);
+}
+
+fn place_of(index: u32) -> vec2u {
+    let pair = index >> 1u;
+    return vec2u(pair / torus.down.size * 2u + (index & 1u), pair % torus.down.size);
+}
+
+// The index of a pixel at most one step away, round the torus.
+fn beside(at: vec2u, dx: i32, dy: i32) -> u32 {
+    let sides = vec2i(vec2u(torus.across.size, torus.down.size));
+    let moved = vec2i(at) + vec2i(dx, dy);
+    return index_of(vec2u(select(select(moved, vec2i(0), moved == sides), sides - 1, moved < vec2i(0))));
+}
+
+fn times(a: vec2f, b: vec2f) -> vec2f {
+    return vec2f(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x);
+}
+
+fn times_conjugate(a: vec2f, b: vec2f) -> vec2f {
+    return times(a, vec2f(b.x, -b.y));
+}
+
+// 0 where a solve has nothing left to do.
+fn ratio(numerator: f32, denominator: f32) -> f32 {
+    return select(0.0, numerator / max(denominator, 1e-30), denominator > 1e-30);
+}

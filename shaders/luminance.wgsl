@@ -1,0 +1,41 @@
+// A run of stored rows to the base of the pyramid: luminance and flaws.
+
+struct Params {
+    depth: u32,
+    channels: u32,
+    toned: u32,
+    tone: u32,
+    clip: f32,
+    stride: u32,
+    side: u32,
+    width: u32,
+    height: u32,
+    start: u32,
+}
+
+@group(1) @binding(1) var<storage, read_write> base: array<vec2f>;
+
+const LUMA = vec3f(0.299, 0.587, 0.114);
+const HIDDEN_FLAW = 100.0;
+
+fn measure(pixel: u32) -> vec2f {
+    if is_hidden(pixel) {
+        return vec2f(0.0, HIDDEN_FLAW);
+    }
+    let stored = stored_colour(pixel);
+    return vec2f(dot(LUMA, decoded(stored)), dot(LUMA, step(vec3f(params.clip), stored)));
+}
+
+@compute @workgroup_size(THREADS)
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+    for (var i = id.x; i < params.width * params.height; i += groups.x * THREADS) {
+        let corner = (i / params.width * params.stride + i % params.width) * params.side;
+        var total = vec2f(0.0);
+        for (var y = 0u; y < params.side; y++) {
+            for (var x = 0u; x < params.side; x++) {
+                total += measure(corner + y * params.stride + x);
+            }
+        }
+        base[params.start + i] = total / f32(params.side * params.side);
+    }
+}

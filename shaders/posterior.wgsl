@@ -1,0 +1,32 @@
+// The variance C, and the prior's part of the cost.
+
+struct Params {
+    prior: u32,
+    numbers: u32,
+    count: u32,
+    uncertain: u32,
+    curl: f32,
+}
+
+@group(1) @binding(0) var<storage, read> mean: array<vec2f>;
+@group(1) @binding(1) var<storage, read> damping: array<vec2f>;
+@group(1) @binding(2) var<storage, read> coverage: array<vec2f>;
+@group(1) @binding(3) var<storage, read_write> work: array<vec2f>;
+
+@compute @workgroup_size(THREADS)
+fn main(
+    @builtin(workgroup_id) group: vec3u,
+    @builtin(local_invocation_index) thread: u32,
+    @builtin(num_workgroups) groups: vec3u,
+) {
+    let doubt = ratio(f32(params.uncertain), sums.totals[NORM].x);
+    var cost = vec2f(0.0);
+    for (var i = group.x * THREADS + thread; i < area(); i += groups.x * THREADS) {
+        let spread = doubt / (max(coverage[i], vec2f(0.0)) + 2.0 * params.curl + damping[i]);
+        work[i] = spread;
+        let variance = max(mean[i] * mean[i] + spread, vec2f(LEAST_VARIANCE));
+        let penalty = vec2f(weight_and_penalty(variance.x).y, weight_and_penalty(variance.y).y);
+        cost += penalty - f32(params.uncertain) * (log(max(spread, vec2f(LEAST_VARIANCE))) + 1.0);
+    }
+    leave_partial(vec2f(cost.x + cost.y, 0.0), thread, group.x);
+}

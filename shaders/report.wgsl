@@ -1,0 +1,19 @@
+// Two sums for the host or, if `marker` is not 0, that word, which shows that a batch has really run.
+
+struct Params {
+    start: u32,
+    place: u32,
+    marker: u32,
+}
+
+@group(1) @binding(0) var<storage, read_write> reported: array<u32>;
+
+@compute @workgroup_size(1)
+fn main() {
+    if params.marker != 0u {
+        reported[params.start] = params.marker;
+    } else {
+        reported[params.start] = bitcast<u32>(sums.totals[params.place].x);
+        reported[params.start + 1u] = bitcast<u32>(sums.totals[params.place].y);
+    }
+}

@@ -1,0 +1,114 @@
+//! The way in: one set-up of the machine, for any number of jobs.
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::engine::Engine;
+use crate::engine::cpu::Cpu;
+use crate::engine::gpu::Gpu;
+use crate::restore::tiling::USUAL_SIDE;
+use crate::{Backend, Error, Options, Outcome, Picture, Posterior, Report, Result, Setup, job};
+
+/// The smallest torus that a GPU short of memory is tried with.
+const LEAST_SIDE: usize = 128;
+
+/// Deblurs pictures. It keeps its threads, its device and its buffers from one to the next.
+///
+/// ```
+/// use gpudeblur::{Channels, Deblurrer, Kernel, Options, Picture, Samples, Setup};
+///
+/// // A step from 50 to 200, smeared over three pixels.
+/// let row = (0..64_i32).map(|x| (50 * (x - 30).clamp(1, 4)) as u8);
+/// let blurred = Picture::new(64, 64, Channels::Grey, Samples::U8(row.cycle().take(64 * 64).collect()))?;
+///
+/// let mut options = Options::default();
+/// options.kernel = Some(Kernel::new(3, 1, vec![1.0; 3])?);
+/// options.light = Some(gpudeblur::Light::Encoded);
+/// let outcome = Deblurrer::new(&Setup::default())?.deblur(&blurred, &options)?;
+///
+/// let Samples::U8(sharp) = outcome.picture.samples() else { unreachable!() };
+/// assert!(sharp[32] < 55 && sharp[33] > 195);
+/// # Ok::<(), gpudeblur::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Deblurrer {
+    pool: ThreadPool,
+    cpu: Cpu,
+    pub(crate) gpu: Option<Gpu>,
+    /// Whether a job that the GPU fails is done again on the CPU.
+    falls_back: bool,
+    /// Trouble to be told of in the next report.
+    warnings: Vec<String>,
+}
+
+impl Deblurrer {
+    /// Starts the threads and opens the GPU, if one is to be used.
+    pub fn new(setup: &Setup) -> Result<Self> {
+        if setup.threads == Some(0) {
+            return Err(Error::Setting("threads must be at least 1".into()));
+        }
+        let pool: ThreadPool = ThreadPoolBuilder::new()
+            .num_threads(setup.threads.unwrap_or(0))
+            .build()
+            .map_err(|error| Error::Setting(format!("the threads could not be started: {error}")))?;
+        let gpu: Option<Gpu> = match (setup.backend, setup.device.as_deref()) {
+            (Backend::Cpu, _) => None,
+            (Backend::Auto, None) => Gpu::open(None, false).inspect_err(|error| log::info!("{error}")).ok(),
+            (_, wanted) => Some(Gpu::open(wanted, true)?),
+        };
+        Ok(Self { pool, cpu: Cpu::default(), gpu, falls_back: setup.backend == Backend::Auto, warnings: Vec::new() })
+    }
+
+    /// Finds the blur and judges it, without removing it.
+    pub fn estimate(&mut self, picture: &Picture, options: &Options) -> Result<Report> {
+        options.validate()?;
+        let report: Report = self.attempt(|engine, _| job::examine(engine, picture, options))?;
+        Ok(self.signed(report))
+    }
+
+    /// Finds the blur, or takes the one in `options`, and removes it if the verdict is to.
+    pub fn deblur(&mut self, picture: &Picture, options: &Options) -> Result<Outcome> {
+        options.validate()?;
+        let report: Report = self.attempt(|engine, _| job::examine(engine, picture, options))?;
+        let outcome: Outcome = self.attempt(|engine, side| job::mend(engine, picture, options, &report, side))?;
+        Ok(Outcome { report: self.signed(outcome.report), ..outcome })
+    }
+
+    /// The mean and the variance of the sharp picture's gradients, under the kernel in `options` or an estimated one.
+    ///
+    /// The picture and the kernel together may measure 2,048 pixels a side.
+    pub fn posterior(&mut self, picture: &Picture, options: &Options) -> Result<Posterior> {
+        options.validate()?;
+        let posterior: Result<Posterior> = self.attempt(|engine, _| job::posterior(engine, picture, options));
+        self.gpu.as_mut().and_then(Gpu::take_counters);
+        posterior
+    }
+
+    /// Runs `work`, which is told the longest side for its tiles, on the best engine that gets through it.
+    pub(crate) fn attempt<T: Send>(&mut self, work: impl Fn(&mut dyn Engine, usize) -> Result<T> + Sync) -> Result<T> {
+        let mut side: usize = USUAL_SIDE;
+        while let Some(gpu) = &mut self.gpu {
+            let error: Error = match self.pool.install(|| work(gpu, side)) {
+                Ok(result) => return Ok(result),
+                Err(error) => error,
+            };
+            gpu.reset();
+            match error {
+                Error::OutOfMemory if side > LEAST_SIDE => side /= 2,
+                Error::OutOfMemory | Error::Device(_) if self.falls_back => {
+                    self.warnings.push(format!("{error}; the work goes on on the CPU"));
+                    self.gpu = None;
+                }
+                error => return Err(error),
+            }
+        }
+        self.pool.install(|| work(&mut self.cpu, USUAL_SIDE))
+    }
+
+    /// Adds to a report who did the work, and how it went.
+    pub(crate) fn signed(&mut self, mut report: Report) -> Report {
+        report.backend = if self.gpu.is_some() { Backend::Gpu } else { Backend::Cpu };
+        report.counters = self.gpu.as_mut().and_then(Gpu::take_counters);
+        report.warnings.append(&mut self.warnings);
+        report
+    }
+}

@@ -1,0 +1,29 @@
+//! The second half of a forward transform.
+
+use super::Cpu;
+use super::grid::{NONE, Sums};
+use super::lanes::*;
+use crate::engine::{Field, Sum};
+
+impl Cpu {
+    pub(super) fn across(&mut self, from: Field, to: Field, weighted: Option<Field>) {
+        let grid = &self.grid;
+        let ([from, to], [weights]) = self.fields.borrow([from, to], [weighted.unwrap_or(to)]);
+        let sums: Sums = grid.each_band([from], [to], |index, [mut band], [line], _| {
+            band.forward(0, line);
+            if weighted.is_none() {
+                return NONE;
+            }
+            vectorised!(simd => {
+                let mut energy = Real::splat(simd, 0.0);
+                for (value, weight) in line.iter().zip(grid.band(weights, index)) {
+                    energy += value.load(simd).power() * weight.load(simd).re;
+                }
+                [energy.reduce_sum() / grid.shape.area() as f32, 0.0]
+            })
+        });
+        if weighted.is_some() {
+            self.keep(Sum::Energy, sums);
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Eight mixed-radix FFTs side by side, one a lane, in place.
+//!
+//! The forward transform decimates in frequency and leaves its result in digit-reversed order; the
+//! inverse takes that order. Spectra are only ever multiplied with each other, so nothing is reordered.
+//! Neither direction is scaled.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+use std::f64::consts::TAU;
+
+use super::lanes::*;
+use crate::engine::radices;
+
+#[derive(Debug)]
+struct Stage {
+    radix: usize,
+    /// The distance between the points of a butterfly.
+    stride: usize,
+    /// `radix - 1` factors for each butterfly of a block.
+    twiddles: Vec<[f32; 2]>,
+}
+
+/// The plan for one length: a multiple of 8 with no prime factor above 5.
+#[derive(Debug, Default)]
+pub struct Fft {
+    /// All but the last stage, which has radix 8 and needs no twiddles.
+    stages: Vec<Stage>,
+}
+
+impl Fft {
+    pub fn new(length: usize) -> Self {
+        let mut stages: Vec<Stage> = Vec::new();
+        let mut block: usize = length;
+        for radix in radices(length).into_iter().filter(|&radix| radix < 8) {
+            let stride: usize = block / radix;
+            let angles = (0..stride).flat_map(|j| (1..radix).map(move |r| -TAU * (j * r) as f64 / block as f64));
+            let twiddles: Vec<[f32; 2]> = angles.map(|angle| [angle.cos() as f32, angle.sin() as f32]).collect();
+            stages.push(Stage { radix, stride, twiddles });
+            block = stride;
+        }
+        Self { stages }
+    }
+
+    pub fn forward(&self, line: &mut [Pack]) {
+        vectorised!(simd => {
+            for stage in &self.stages {
+                stage.run::<_, false>(simd, line);
+            }
+            eights::<_, false>(simd, line);
+        });
+    }
+
+    pub fn inverse(&self, line: &mut [Pack]) {
+        vectorised!(simd => {
+            eights::<_, true>(simd, line);
+            for stage in self.stages.iter().rev() {
+                stage.run::<_, true>(simd, line);
+            }
+        });
+    }
+}
+
+// Swapping the two parts before and after a forward step makes it the inverse step.
+#[inline(always)]
+fn swapped_if<S: Simd>(swap: bool, value: Pair<S>) -> Pair<S> {
+    if swap { value.swapped() } else { value }
+}
+
+impl Stage {
+    #[inline(always)]
+    fn run<S: Simd, const INVERSE: bool>(&self, simd: S, line: &mut [Pack]) {
+        match self.radix {
+            2 => self.butterflies::<S, INVERSE, 2>(simd, line),
+            3 => self.butterflies::<S, INVERSE, 3>(simd, line),
+            4 => self.butterflies::<S, INVERSE, 4>(simd, line),
+            _ => self.butterflies::<S, INVERSE, 5>(simd, line),
+        }
+    }
+
+    #[inline(always)]
+    fn butterflies<S: Simd, const INVERSE: bool, const RADIX: usize>(&self, simd: S, line: &mut [Pack]) {
+        let stride: usize = self.stride;
+        for mut block in line.chunks_exact_mut(RADIX * stride) {
+            let mut legs: [&mut [Pack]; RADIX] = std::array::from_fn(|_| Default::default());
+            for leg in &mut legs {
+                (*leg, block) = block.split_at_mut(stride);
+            }
+            for (j, twiddles) in (0..stride).zip(self.twiddles.chunks_exact(RADIX - 1)) {
+                let mut points: [Pair<S>; RADIX] = [Pair::splat(simd, 0.0); RADIX];
+                for r in 0..RADIX {
+                    points[r] = swapped_if(INVERSE, legs[r][j].load(simd));
+                }
+                if !INVERSE {
+                    small_dft(&mut points);
+                }
+                for r in 1..RADIX {
+                    let [re, im]: [f32; 2] = twiddles[r - 1];
+                    points[r] = points[r].times(Pair { re: Real::splat(simd, re), im: Real::splat(simd, im) });
+                }
+                if INVERSE {
+                    small_dft(&mut points);
+                }
+                for r in 0..RADIX {
+                    legs[r][j].store(swapped_if(INVERSE, points[r]));
+                }
+            }
+        }
+    }
+}
+
+/// `a - ib` and `a + ib`.
+#[inline(always)]
+fn quarter_turns<S: Simd>(a: Pair<S>, b: Pair<S>) -> (Pair<S>, Pair<S>) {
+    (Pair { re: a.re + b.im, im: a.im - b.re }, Pair { re: a.re - b.im, im: a.im + b.re })
+}
+
+#[inline(always)]
+fn small_dft<S: Simd>(points: &mut [Pair<S>]) {
+    const SIN_THIRD: f32 = 0.866_025_4;
+    const COS_FIFTHS: [f32; 2] = [0.309_017, -0.809_017];
+    const SIN_FIFTHS: [f32; 2] = [0.951_056_54, 0.587_785_24];
+    match points {
+        [a, b] => (*a, *b) = (*a + *b, *a - *b),
+        [a, b, c] => {
+            let sum: Pair<S> = *b + *c;
+            (*b, *c) = quarter_turns(sum.scale_add(-0.5, *a), (*b - *c) * SIN_THIRD);
+            *a = *a + sum;
+        }
+        [a, b, c, d] => {
+            let (even, odd): (Pair<S>, Pair<S>) = (*a + *c, *b + *d);
+            (*b, *d) = quarter_turns(*a - *c, *b - *d);
+            (*a, *c) = (even + odd, even - odd);
+        }
+        [a, b, c, d, e] => {
+            let (sums, gaps): ([Pair<S>; 2], [Pair<S>; 2]) = ([*b + *e, *c + *d], [*b - *e, *c - *d]);
+            (*b, *e) = quarter_turns(
+                sums[0].scale_add(COS_FIFTHS[0], sums[1].scale_add(COS_FIFTHS[1], *a)),
+                gaps[0].scale_add(SIN_FIFTHS[0], gaps[1] * SIN_FIFTHS[1]),
+            );
+            (*c, *d) = quarter_turns(
+                sums[0].scale_add(COS_FIFTHS[1], sums[1].scale_add(COS_FIFTHS[0], *a)),
+                gaps[0].scale_add(SIN_FIFTHS[1], gaps[1] * -SIN_FIFTHS[0]),
+            );
+            *a = *a + sums[0] + sums[1];
+        }
+        _ => unreachable!("radices run from 2 to 5"),
+    }
+}
+
+#[inline(always)]
+fn eights<S: Simd, const INVERSE: bool>(simd: S, line: &mut [Pack]) {
+    for block in line.as_chunks_mut::<8>().0 {
+        let mut even: [Pair<S>; 4] = [Pair::splat(simd, 0.0); 4];
+        let mut odd: [Pair<S>; 4] = even;
+        for i in 0..4 {
+            even[i] = swapped_if(INVERSE, block[2 * i].load(simd));
+            odd[i] = swapped_if(INVERSE, block[2 * i + 1].load(simd));
+        }
+        small_dft(&mut even);
+        small_dft(&mut odd);
+        let first: Pair<S> = quarter_turns(odd[1], odd[1]).0;
+        let third: Pair<S> = quarter_turns(odd[3], odd[3]).1;
+        let halves: [(Pair<S>, Pair<S>); 4] = [
+            (even[0] + odd[0], even[0] - odd[0]),
+            (first.scale_add(FRAC_1_SQRT_2, even[1]), first.scale_add(-FRAC_1_SQRT_2, even[1])),
+            quarter_turns(even[2], odd[2]),
+            (third.scale_add(-FRAC_1_SQRT_2, even[3]), third.scale_add(FRAC_1_SQRT_2, even[3])),
+        ];
+        for i in 0..4 {
+            block[i].store(swapped_if(INVERSE, halves[i].0));
+            block[i + 4].store(swapped_if(INVERSE, halves[i].1));
+        }
+    }
+}

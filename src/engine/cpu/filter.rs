@@ -1,0 +1,34 @@
+//! The middle of an FFT convolution.
+
+use super::grid::NONE;
+use super::lanes::*;
+use super::{Cpu, ratio};
+use crate::engine::{Field, Gain, Sum};
+
+impl Cpu {
+    pub(super) fn filter(&mut self, work: Field, by: Field, gain: Gain) {
+        let [norm, plain_norm, ..] = self.sum(Sum::Norm);
+        let divisor: f32 = match gain {
+            Gain::Curvature => norm,
+            Gain::Kernel => 1.0,
+            Gain::Adjoint => plain_norm,
+        };
+        let grid = &self.grid;
+        let scale: f32 = ratio(1.0 / grid.shape.area() as f32, divisor);
+        let (written, [by]) = self.fields.borrow([work], [by]);
+        grid.each_band(written, [], |index, [mut band], [], scratch| {
+            let line: &mut [Pack] = &mut scratch[..grid.shape.width];
+            band.forward(0, line);
+            vectorised!(simd => for (out, by) in line.iter_mut().zip(grid.band(by, index)) {
+                let (value, by) = (out.load(simd), by.load(simd) * scale);
+                out.store(match gain {
+                    Gain::Curvature => value * Pair::both(by.im),
+                    Gain::Kernel => value.times(by),
+                    Gain::Adjoint => value.times_conjugate(by),
+                });
+            });
+            band.inverse(0, line);
+            NONE
+        });
+    }
+}

@@ -1,0 +1,50 @@
+//! A level of the pyramid: a Gaussian down the columns, then along the rows.
+
+use rayon::prelude::*;
+
+use super::Cpu;
+use super::lanes::*;
+use crate::engine::Sampling;
+
+/// The first source pixel of one output pixel, and the weights from there on.
+type Taps = (usize, Vec<f32>);
+
+fn taps(sampling: &Sampling, axis: usize, count: usize, length: usize) -> Vec<Taps> {
+    let reach: f32 = (3.0 * sampling.sigma).max(0.5);
+    let one = |i: usize| {
+        let middle: f32 = (sampling.origin[axis] + i as f32 * sampling.spacing).clamp(0.0, (length - 1) as f32);
+        let first: usize = (middle - reach).ceil().max(0.0) as usize;
+        let last: usize = ((middle + reach) as usize).min(length - 1);
+        let weights = (first..=last).map(|at| (-0.5 * ((at as f32 - middle) / sampling.sigma).powi(2)).exp() + 1e-12);
+        let total: f32 = weights.clone().sum();
+        (first, weights.map(|weight| weight / total).collect())
+    };
+    (0..count).map(one).collect()
+}
+
+impl Cpu {
+    pub(super) fn resample(&mut self, sampling: Sampling) {
+        let base = &self.base;
+        let columns: Vec<Taps> = taps(&sampling, 0, sampling.width, base.width);
+        let rows: Vec<Taps> = taps(&sampling, 1, sampling.height, base.height);
+        let left: usize = columns[0].0;
+        let span: usize = columns.last().map_or(0, |(first, weights)| first + weights.len() - left);
+        self.level.resize(sampling.width, sampling.height);
+        let level = self.level.pixels.par_chunks_mut(sampling.width).zip(&rows).with_min_len(8);
+        level.for_each_init(
+            || vec![[0.0_f32; 2]; span],
+            |line, (row, (first, weights))| {
+                line.fill([0.0; 2]);
+                vectorised!(_simd => for (y, weight) in (*first..).zip(weights) {
+                    for (sum, value) in line.as_flattened_mut().iter_mut().zip(base.row(y)[left..].as_flattened()) {
+                        *sum += weight * value;
+                    }
+                });
+                for (out, (first, weights)) in row.iter_mut().zip(&columns) {
+                    let terms = line[first - left..].iter().zip(weights);
+                    *out = terms.fold([0.0; 2], |sum, (value, weight)| [0, 1].map(|i| sum[i] + weight * value[i]));
+                }
+            },
+        );
+    }
+}

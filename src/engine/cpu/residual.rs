@@ -1,0 +1,32 @@
+//! The masked residual, with outliers held back as under Student's t.
+
+use super::Cpu;
+use super::grid::Sums;
+use super::lanes::*;
+use crate::engine::{Field, Sum};
+
+impl Cpu {
+    pub(super) fn residual(&mut self, work: Field, observed: Option<Field>, mask: Field, outlier: f32) {
+        let grid = &self.grid;
+        let (written, read) = self.fields.borrow([work], [observed.unwrap_or(mask), mask]);
+        let sums: Sums = grid.each_strip(written, |index, [work], _| {
+            let [data, mask] = read.map(|field| grid.strip(field, index));
+            grid.down.inverse(work);
+            let energy: f32 = vectorised!(simd => {
+                let mut energy = Pair::splat(simd, 0.0);
+                for (y, out) in work.iter_mut().enumerate() {
+                    let error = if observed.is_some() { data[y].load(simd) - out.load(simd) } else { out.load(simd) };
+                    let masked = error * mask[y].load(simd);
+                    energy = masked.mul_add(error, energy);
+                    out.store(masked / Pair::both(error.power() * outlier + 1.0));
+                }
+                energy.total()
+            });
+            grid.down.forward(work);
+            [energy, 0.0]
+        });
+        if observed.is_some() {
+            self.keep(Sum::Space, sums);
+        }
+    }
+}

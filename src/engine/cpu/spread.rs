@@ -1,0 +1,35 @@
+//! The prior's part of the restoration's linear system.
+
+use super::Cpu;
+use super::grid::NONE;
+use super::lanes::*;
+use crate::engine::Splitting;
+
+impl Cpu {
+    pub(super) fn spread(&mut self, fields: Splitting, rescale: f32) {
+        let grid = &self.grid;
+        let height: usize = grid.shape.height;
+        let (written, [along, down, shrinkage]) =
+            self.fields.borrow([fields.sharp], [fields.slopes[0], fields.slopes[1], fields.shrinkage]);
+        grid.each_strip(written, |index, [sharp], _| {
+            let ([along_left, along, _], down) = (grid.neighbourhood(along, index), grid.strip(down, index));
+            let [shrinkage_left, shrinkage, _] = grid.neighbourhood(shrinkage, index);
+            for (c, line) in sharp.chunks_mut(height).enumerate() {
+                let [along_left, along, down] = [along_left, along, down].map(|strip| &strip[c * height..][..height]);
+                let factor: f32 = -1.0 - rescale;
+                vectorised!(simd => {
+                    let mut above = down[height - 1].load(simd) * (shrinkage[height - 1].load(simd) * factor + 1.0);
+                    for (y, out) in line.iter_mut().enumerate() {
+                        let reflection = shrinkage[y].load(simd) * factor + 1.0;
+                        let (dx, dy) = (along[y].load(simd) * reflection, down[y].load(simd) * reflection);
+                        let before = along_left[y].load(simd) * (shrinkage_left[y].load(simd) * factor + 1.0);
+                        out.store(dx.shifted_from_left(before) - dx + above - dy);
+                        above = dy;
+                    }
+                });
+                grid.down.forward(line);
+            }
+            NONE
+        });
+    }
+}

@@ -1,0 +1,63 @@
+//! A pair of tiles back to stored pixels.
+
+use rayon::prelude::*;
+
+use super::Cpu;
+use super::lanes::*;
+use super::opponent::from_opponent;
+use crate::engine::{Field, Tile, Tiles, paste};
+use crate::model::picture::Sample;
+use crate::{Light, Picture, Samples, ToneCurve};
+
+impl Cpu {
+    pub(super) fn store_tiles(&mut self, sharp: Field, tiles: &Tiles, picture: &mut Picture) {
+        let tone: ToneCurve = if tiles.light == Light::Linear { picture.tone().clone() } else { ToneCurve::linear() };
+        let channels: usize = picture.channels().count();
+        let encode = match (picture.samples(), self.is_colour(sharp)) {
+            (Samples::U8(_), false) => Self::encode::<u8, 1>,
+            (Samples::U8(_), true) => Self::encode::<u8, 3>,
+            (Samples::U16(_), false) => Self::encode::<u16, 1>,
+            (Samples::U16(_), true) => Self::encode::<u16, 3>,
+            (Samples::F32(_), false) => Self::encode::<f32, 1>,
+            (Samples::F32(_), true) => Self::encode::<f32, 3>,
+        };
+        for (part, tile) in tiles.each().enumerate() {
+            paste(picture, &tile, encode(self, sharp, &tile, part, channels, &tone));
+        }
+    }
+
+    fn encode<'a, T: Sample, const LAYERS: usize>(
+        &'a mut self,
+        sharp: Field,
+        tile: &Tile,
+        part: usize,
+        channels: usize,
+        tone: &ToneCurve,
+    ) -> &'a [u8] {
+        let height: usize = self.grid.shape.height;
+        let (_, [sharp]) = self.fields.borrow([], [sharp]);
+        let (left, top): (usize, usize) = (tile.kept.left - tile.seen.left, tile.kept.top - tile.seen.top);
+        let (right, stride): (usize, usize) = (left + tile.kept.width, tile.kept.width * channels);
+        self.stored.resize((tile.kept.height * stride * size_of::<T>()).div_ceil(4), 0);
+        let samples: &mut [T] = &mut bytemuck::cast_slice_mut(&mut self.stored)[..tile.kept.height * stride];
+        // Runs of rows, so that a strip is read in whole stretches of memory.
+        const ROWS: usize = 32;
+        samples.par_chunks_mut(ROWS * stride).enumerate().for_each(|(run, rows)| {
+            vectorised!(simd => for strip in left / LANES..right.div_ceil(LANES) {
+                for (row, y) in rows.chunks_mut(stride).zip(top + run * ROWS..) {
+                    let mut pixel = [Pair::splat(simd, 0.0); LAYERS];
+                    for c in 0..LAYERS {
+                        pixel[c] = sharp[(strip * LAYERS + c) * height + y].load(simd);
+                    }
+                    for (c, pair) in from_opponent(pixel).into_iter().enumerate() {
+                        let values: [f32; LANES] = if part == 0 { pair.re } else { pair.im }.into();
+                        for x in (strip * LANES).max(left)..((strip + 1) * LANES).min(right) {
+                            row[(x - left) * channels + c] = T::nearest(tone.to_stored(values[x % LANES]));
+                        }
+                    }
+                }
+            });
+        });
+        bytemuck::cast_slice(samples)
+    }
+}

@@ -1,0 +1,247 @@
+//! Each operation's shader, buffers and parameters.
+
+use super::recorder::{Access, Binding, Slot};
+use super::shaders::*;
+use super::{Gpu, THREADS, lines};
+use crate::engine::{Belief, Carry, Field, MAX_SIDE, Op, Solver, Splitting, Sum};
+use crate::{Light, Prior};
+
+pub fn read(field: impl Into<Option<Field>>) -> Binding {
+    (field.into().map_or(Slot::Nothing, Slot::Field), Access::Read)
+}
+
+pub fn write(field: Field) -> Binding {
+    (Slot::Field(field), Access::Write)
+}
+
+fn update(field: Field) -> Binding {
+    (Slot::Field(field), Access::Update)
+}
+
+/// Workgroups that stride over `count` items. There are never more than the partial sums have room for.
+pub fn striding(count: usize) -> [usize; 2] {
+    [count.div_ceil(THREADS).min(MAX_SIDE / 2), 1]
+}
+
+impl Gpu {
+    fn layers(&self, field: Field) -> usize {
+        (self.recorder.size(Slot::Field(field)) as usize / 8 / self.shape.area()).max(1)
+    }
+
+    fn columns(&self, field: Field) -> [usize; 2] {
+        [self.shape.width / lines(self.shape.height), self.layers(field)]
+    }
+
+    fn rows(&self, field: Field) -> [usize; 2] {
+        [self.shape.height / lines(self.shape.width), self.layers(field)]
+    }
+
+    /// Adds up the partial sums of a dispatch of `groups`.
+    fn total(&mut self, place: Sum, groups: [usize; 2]) {
+        self.recorder.dispatch(TOTAL, &[], &params!(place: place as usize, partials: groups[0]), [1, 1]);
+    }
+
+    fn belief(&mut self, belief: Belief<'_>, solver: Solver) -> [(&'static str, Word); 5] {
+        let (prior, numbers): (usize, Vec<f32>) = match belief.prior {
+            Prior::Jeffreys => (0, Vec::new()),
+            Prior::Lp(p) => (1, vec![*p]),
+            Prior::Affine(a, b) => (2, vec![*a, *b]),
+            Prior::Mixture(parts) => (3, parts.iter().flat_map(|part| [part.0, part.1]).collect()),
+        };
+        params!(prior, numbers: self.recorder.upload(&numbers), count: numbers.len(), uncertain: belief.uncertain, curl: solver.curl)
+    }
+
+    fn carry(&self, fields: Splitting, carry: Carry) -> [(&'static str, Word); 4] {
+        params!(layers: self.layers(fields.sharp), first: carry.first, relaxation: carry.relaxation, rescale: carry.rescale)
+    }
+
+    pub(super) fn record(&mut self, op: Op<'_>) {
+        let all: [usize; 2] = striding(self.shape.area());
+        match op {
+            Op::Luminance { picture, rect, step, light } => self.luminance(picture, rect, step, light),
+            Op::Resample(sampling) => self.resample(sampling),
+            Op::Survey => self.survey(),
+            Op::Load { picture, tiles, observed, blurred } => self.load(picture, tiles, observed, blurred),
+            Op::Differences { observed, copy, mask, limit } => {
+                let bindings = [(Slot::Level, Access::Read), write(observed), write(copy), write(mask)];
+                self.recorder.dispatch(
+                    DIFFERENCES,
+                    &bindings,
+                    &params!(width: self.level[0], height: self.level[1], limit),
+                    all,
+                );
+                self.total(Sum::Space, all);
+            }
+            Op::Place { taps, to } => {
+                let params = params!(taps: self.recorder.upload(&taps.values), width: taps.width, height: taps.height);
+                self.recorder.dispatch(PLACE, &[write(to)], &params, self.columns(to));
+            }
+            Op::Down { from, to } => {
+                let bindings = if from == to { [read(None), update(to)] } else { [read(from), write(to)] };
+                self.recorder.dispatch(DOWN, &bindings, &params!(copy: from != to), self.columns(to));
+            }
+            Op::Up { field, reach } => {
+                let [groups, layers] = self.columns(field);
+                let near: usize = reach.min(self.shape.width) / lines(self.shape.height) + 1;
+                let needed: usize = groups.min(2 * near);
+                let bytes: u64 = 2 * self.recorder.size(Slot::Field(field)) * needed as u64 / groups as u64;
+                self.recorder.dispatch_moving(
+                    UP,
+                    &[update(field)],
+                    &params!(near, skipped: groups - needed),
+                    [needed, layers],
+                    bytes,
+                );
+            }
+            Op::Across { from, to, weights } => {
+                let bindings = [read(from), read(weights), write(to)];
+                self.recorder.dispatch(ACROSS, &bindings, &params!(weighted: weights.is_some()), self.rows(to));
+                if weights.is_some() {
+                    self.total(Sum::Energy, self.rows(to));
+                }
+            }
+            Op::Product { left, right, conjugate, weights, to } => {
+                let bindings = [read(left), read(right), read(weights), write(to)];
+                self.recorder.dispatch(
+                    PRODUCT,
+                    &bindings,
+                    &params!(conjugate, weighted: weights.is_some()),
+                    self.rows(to),
+                );
+            }
+            Op::Filter { work, by, gain } => {
+                self.recorder.dispatch(
+                    FILTER,
+                    &[read(by), update(work)],
+                    &params!(gain: gain as usize),
+                    self.rows(work),
+                );
+            }
+            Op::Weigh { kernel, colour, weights, texture, precision, add } => {
+                let bindings = [read(kernel), read(colour), if add { update(weights) } else { write(weights) }];
+                self.recorder.dispatch(WEIGH, &bindings, &params!(grain: texture, trust: precision, add), all);
+                self.total(Sum::Norm, all);
+            }
+            Op::Residual { work, observed, mask, outlier } => {
+                let params = params!(subtract: observed.is_some(), outlier);
+                self.recorder.dispatch(
+                    RESIDUAL,
+                    &[read(observed), read(mask), update(work)],
+                    &params,
+                    self.columns(work),
+                );
+                if observed.is_some() {
+                    self.total(Sum::Space, self.columns(work));
+                }
+            }
+            Op::Pull { solver, precision, add } => {
+                let bindings =
+                    [read(solver.mean), read(solver.work), if add { update(solver.pull) } else { write(solver.pull) }];
+                self.recorder.dispatch(
+                    PULL,
+                    &bindings,
+                    &params!(trust: precision, curl: solver.curl, add),
+                    self.columns(solver.work),
+                );
+            }
+            Op::Reweight { solver, belief, reset } => {
+                let own = params!(blend: belief.mix, resets: reset.is_some(), reset: reset.unwrap_or(0.0));
+                let params = [&self.belief(belief, solver)[..], &own].concat();
+                let bindings = [read(solver.mean), read(solver.pull), read(solver.coverage), update(solver.damping)];
+                self.recorder.dispatch(REWEIGHT, &bindings, &params, all);
+                self.total(Sum::Progress, all);
+            }
+            Op::Direction { solver, restart } => {
+                let direction: Binding = if restart { write(solver.direction) } else { update(solver.direction) };
+                let bindings =
+                    [read(solver.mean), read(solver.pull), read(solver.damping), direction, write(solver.work)];
+                self.recorder.dispatch(
+                    DIRECTION,
+                    &bindings,
+                    &params!(restart, curl: solver.curl),
+                    self.columns(solver.work),
+                );
+            }
+            Op::Advance { solver: Solver { mean, pull, damping, direction, work, curl, .. } } => {
+                let columns: [usize; 2] = self.columns(work);
+                self.recorder.dispatch(
+                    CURVATURE,
+                    &[read(direction), read(damping), update(work)],
+                    &params!(curl),
+                    columns,
+                );
+                let bindings = [read(direction), read(work), read(damping), update(mean), update(pull)];
+                self.recorder.dispatch(ADVANCE, &bindings, &params!(partials: columns[0], curl), all);
+                self.total(Sum::Progress, all);
+            }
+            Op::Posterior { solver, belief } => {
+                let params = self.belief(belief, solver);
+                let bindings = [read(solver.mean), read(solver.damping), read(solver.coverage), write(solver.work)];
+                self.recorder.dispatch(POSTERIOR, &bindings, &params, all);
+                self.total(Sum::Space, all);
+            }
+            Op::Gather { field, corner, width, height, imaginary } => {
+                let left: usize = corner[0].rem_euclid(self.shape.width as isize) as usize;
+                let top: usize = corner[1].rem_euclid(self.shape.height as isize) as usize;
+                let params = params!(start: self.report(width * height), left, top, width, height, part: imaginary);
+                let bindings = [read(field), (Slot::Reported, Access::Write)];
+                self.recorder.dispatch_moving(
+                    GATHER,
+                    &bindings,
+                    &params,
+                    striding(width * height),
+                    12 * (width * height) as u64,
+                );
+            }
+            Op::Report(place) => {
+                let params = params!(start: self.report(2), place: place as usize, marker: 0);
+                self.recorder.dispatch_moving(REPORT, &[(Slot::Reported, Access::Write)], &params, [1, 1], 8);
+            }
+            Op::Begin { fields, speck, light } => {
+                let bindings = [
+                    read(fields.blurred),
+                    update(fields.observed),
+                    write(fields.sharp),
+                    write(fields.fit),
+                    write(fields.stiffness),
+                ];
+                let params = params!(layers: self.layers(fields.sharp), speck, linear: light == Light::Linear);
+                self.recorder.dispatch(BEGIN, &bindings, &params, all);
+            }
+            Op::Fit { fields, carry, penalty, huber, clip } => {
+                if !carry.first {
+                    self.record(Op::Up { field: fields.blurred, reach: usize::MAX });
+                }
+                let params = [&self.carry(fields, carry)[..], &params!(penalty, huber, clip)].concat();
+                self.recorder.dispatch(
+                    FIT,
+                    &[read(fields.observed), update(fields.blurred), update(fields.fit)],
+                    &params,
+                    all,
+                );
+                self.record(Op::Down { from: fields.blurred, to: fields.blurred });
+            }
+            Op::Shrink { fields, carry, threshold, most } => {
+                let [along, down] = fields.slopes.map(update);
+                let params =
+                    [&self.carry(fields, carry)[..], &params!(chroma: fields.chroma, threshold, most)].concat();
+                let bindings = [read(fields.sharp), read(fields.stiffness), along, down, update(fields.shrinkage)];
+                self.recorder.dispatch(SHRINK, &bindings, &params, all);
+            }
+            Op::Spread { fields, rescale } => {
+                let bindings =
+                    [read(fields.slopes[0]), read(fields.slopes[1]), read(fields.shrinkage), write(fields.sharp)];
+                self.recorder.dispatch(SPREAD, &bindings, &params!(rescale), self.columns(fields.sharp));
+            }
+            Op::Solve { fields, kernel, roughness, ratio } => {
+                let bindings = [read(kernel), read(roughness), update(fields.sharp), update(fields.blurred)];
+                self.recorder.dispatch(
+                    SOLVE,
+                    &bindings,
+                    &params!(balance: ratio, chroma: fields.chroma),
+                    self.rows(fields.sharp),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! The device itself: allocating, submitting and waiting, with every fault turned into an error.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use futures::channel::oneshot;
+
+use super::adapter::{Adapter, AdapterKind};
+use crate::{Counters, Error, Result};
+
+/// A device is called silent after this long, and as long again as the slowest could need for its queue.
+const PATIENCE: Duration = Duration::from_secs(10);
+/// Bytes a second that the slowest GPU moves, and the slowest emulation.
+const SLOWEST: [f64; 2] = [1e9, 2e6];
+
+/// A fault to be staged.
+#[cfg(test)]
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Fault {
+    /// No more than this many bytes can be held.
+    Memory(u64),
+    /// The device is destroyed at this submission.
+    Lost(u64),
+    /// From this submission on, the work is dropped but readbacks complete.
+    Dropped(u64),
+    /// From this submission on, readbacks never complete.
+    Silent(u64),
+}
+
+/// A buffer that the host has asked to read.
+#[derive(Debug)]
+pub struct Mapping {
+    pub buffer: wgpu::Buffer,
+    bytes: u64,
+    submission: Option<wgpu::SubmissionIndex>,
+    done: oneshot::Receiver<std::result::Result<(), wgpu::BufferAsyncError>>,
+    deadline: Instant,
+}
+
+#[derive(Debug)]
+pub struct Link {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub counters: Counters,
+    software: bool,
+    /// Why the device is of no more use.
+    broken: Arc<OnceLock<String>>,
+    /// An allocation has failed, so all work since then is void.
+    pub starved: bool,
+    /// Bytes of all buffers alive.
+    pub held: u64,
+    /// When the work submitted so far must be done.
+    deadline: Instant,
+    #[cfg(test)]
+    pub fault: Option<Fault>,
+}
+
+impl Link {
+    pub fn open(description: &Adapter, adapter: &wgpu::Adapter) -> Result<Self> {
+        let wanted: wgpu::DeviceDescriptor<'_> =
+            wgpu::DeviceDescriptor { memory_hints: wgpu::MemoryHints::MemoryUsage, ..Default::default() };
+        let (device, queue) = pollster::block_on(adapter.request_device(&wanted))
+            .map_err(|error| Error::NoAdapter(format!("{} does not open: {error}", description.name)))?;
+        let broken: Arc<OnceLock<String>> = Arc::default();
+        let (on_error, on_loss) = (Arc::clone(&broken), Arc::clone(&broken));
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            on_error.get_or_init(|| error.to_string().split_whitespace().collect::<Vec<&str>>().join(" "));
+        }));
+        device.set_device_lost_callback(move |_, message| {
+            on_loss.get_or_init(|| format!("the device was lost {message}").trim().into());
+        });
+        Ok(Self {
+            device,
+            queue,
+            counters: Counters::default(),
+            software: description.kind == AdapterKind::Software,
+            broken,
+            starved: false,
+            held: 0,
+            deadline: Instant::now(),
+            #[cfg(test)]
+            fault: None,
+        })
+    }
+
+    pub fn check(&self) -> Result<()> {
+        match self.broken.get() {
+            Some(cause) => Err(Error::Device(cause.clone())),
+            None if self.starved => Err(Error::OutOfMemory),
+            None => Ok(()),
+        }
+    }
+
+    pub fn fail(&self, cause: &str) -> Error {
+        Error::Device(self.broken.get_or_init(|| cause.into()).clone())
+    }
+
+    /// Runs a call into the driver, which may panic once the device is lost.
+    fn guarded<T>(&self, call: impl FnOnce() -> T) -> Option<T> {
+        catch_unwind(AssertUnwindSafe(call)).map_err(|_| self.fail("the driver gave up")).ok()
+    }
+
+    /// A new buffer or, where memory has run out, none.
+    pub fn allocate(&mut self, size: u64, usage: wgpu::BufferUsages) -> Option<wgpu::Buffer> {
+        #[cfg(test)]
+        if matches!(self.fault, Some(Fault::Memory(most)) if self.held + size > most) {
+            self.starved = true;
+        }
+        self.check().ok()?;
+        let scope: wgpu::ErrorScopeGuard = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let buffer: wgpu::Buffer =
+            self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
+        self.starved = pollster::block_on(scope.pop()).is_some();
+        self.check().ok()?;
+        self.held += size;
+        self.counters.peak_memory = self.counters.peak_memory.max(self.held);
+        Some(buffer)
+    }
+
+    pub fn write(&mut self, buffer: &wgpu::Buffer, bytes: &[u8]) {
+        if self.check().is_ok() && !bytes.is_empty() {
+            self.counters.bytes_uploaded += bytes.len() as u64;
+            self.guarded(|| self.queue.write_buffer(buffer, 0, bytes));
+        }
+    }
+
+    /// Submits commands that move about `bytes`.
+    pub fn submit(&mut self, encoder: wgpu::CommandEncoder, bytes: u64) -> Option<wgpu::SubmissionIndex> {
+        self.check().ok()?;
+        self.counters.submissions += 1;
+        let allowance: Duration = Duration::from_secs_f64(bytes as f64 / SLOWEST[usize::from(self.software)]);
+        self.deadline = self.deadline.max(Instant::now()) + allowance;
+        #[cfg(test)]
+        match self.fault {
+            Some(Fault::Lost(at)) if self.counters.submissions >= at => self.device.destroy(),
+            Some(Fault::Dropped(at)) if self.counters.submissions >= at => return self.queue.submit([]),
+            _ => {}
+        }
+        self.guarded(|| self.queue.submit([encoder.finish()]))?
+    }
+
+    /// Asks for the first `bytes` of `buffer`, which `submission` fills.
+    pub fn map(&mut self, buffer: wgpu::Buffer, bytes: u64, submission: Option<wgpu::SubmissionIndex>) -> Mapping {
+        let (sender, done) = oneshot::channel();
+        // Compiling its shaders takes an emulation a while.
+        let deadline: Instant = self.deadline + PATIENCE * if self.software { 10 } else { 1 };
+        #[cfg(test)]
+        if matches!(self.fault, Some(Fault::Silent(at)) if self.counters.submissions >= at) {
+            std::mem::forget(sender);
+            return Mapping { buffer, bytes, submission, done, deadline: Instant::now() + PATIENCE / 100 };
+        }
+        if submission.is_some() {
+            self.guarded(|| buffer.map_async(wgpu::MapMode::Read, ..bytes, |result| drop(sender.send(result))));
+        }
+        Mapping { buffer, bytes, submission, done, deadline }
+    }
+
+    /// Waits for a mapping, and hands its bytes to `take`.
+    pub fn wait<T>(&mut self, mapping: &mut Mapping, take: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        let start: Instant = Instant::now();
+        loop {
+            self.check()?;
+            let timeout: Option<Duration> = Some(mapping.deadline.saturating_duration_since(Instant::now()));
+            self.guarded(|| {
+                self.device.poll(wgpu::PollType::Wait { submission_index: mapping.submission.clone(), timeout })
+            });
+            match mapping.done.try_recv() {
+                Ok(Some(Ok(()))) => break,
+                Ok(None) if Instant::now() < mapping.deadline => std::thread::sleep(Duration::from_millis(1)),
+                Ok(None) => return Err(self.fail("the device stopped answering")),
+                _ => return Err(self.fail("the device's results could not be read")),
+            }
+        }
+        self.check()?;
+        self.deadline =
+            self.deadline.min(Instant::now() + self.deadline.saturating_duration_since(mapping.deadline - PATIENCE));
+        self.counters.waiting += start.elapsed();
+        self.counters.readbacks += 1;
+        self.counters.bytes_downloaded += mapping.bytes;
+        let view: wgpu::BufferView =
+            mapping.buffer.get_mapped_range(..mapping.bytes).map_err(|error| self.fail(&error.to_string()))?;
+        let result: T = take(&view);
+        drop(view);
+        mapping.buffer.unmap();
+        Ok(result)
+    }
+}

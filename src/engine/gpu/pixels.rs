@@ -1,0 +1,128 @@
+//! The operations on stored pixels and on luminance planes. Pixels cross the bus in their stored depth.
+
+use super::Gpu;
+use super::fields::{read, striding, write};
+use super::recorder::{Access, Readback, Slot};
+use super::shaders::*;
+use crate::engine::{CELL, CELL_VALUES, Field, Sampling, Tile, Tiles, clip_level, paste};
+use crate::model::picture::with_samples;
+use crate::model::plane::Rect;
+use crate::{Light, Picture, Result};
+
+/// Bytes of a picture that are on the device at once while its luminance is taken.
+const CHUNK_BYTES: usize = 16 << 20;
+
+fn bytes(picture: &Picture) -> &[u8] {
+    with_samples!(picture.samples(), samples => bytemuck::cast_slice(samples))
+}
+
+fn pixel_bytes(picture: &Picture) -> usize {
+    bytes(picture).len() / (picture.width() * picture.height())
+}
+
+fn tile_words(tile: &Tile, picture: &Picture) -> usize {
+    (tile.kept.area() * pixel_bytes(picture)).div_ceil(4)
+}
+
+impl Gpu {
+    /// Sends rectangles of a picture to the device, one after the other, row by row.
+    fn send(&mut self, picture: &Picture, rects: impl Iterator<Item = Rect>) {
+        let size: usize = pixel_bytes(picture);
+        self.rows.clear();
+        for rect in rects {
+            for row in bytes(picture).chunks(picture.width() * size).skip(rect.top).take(rect.height) {
+                self.rows.extend_from_slice(&row[rect.left * size..rect.right() * size]);
+            }
+        }
+        self.rows.resize(self.rows.len().next_multiple_of(4), 0);
+        self.recorder.fill(Slot::Pixels, &self.rows);
+    }
+
+    fn format(&mut self, picture: &Picture, light: Light) -> [(&'static str, Word); 4] {
+        let tables: Option<&[f32]> = picture.tone().tables().filter(|_| light == Light::Linear);
+        let channels: usize = picture.channels().count();
+        let tone: usize = self.recorder.upload(tables.unwrap_or_default());
+        params!(depth: pixel_bytes(picture) / channels, channels, toned: tables.is_some(), tone)
+    }
+
+    pub(super) fn luminance(&mut self, picture: &Picture, rect: Rect, step: usize, light: Light) {
+        self.base = [rect.width / step, rect.height / step];
+        let [width, rows] = self.base;
+        self.recorder.reserve(Slot::Base, 8 * width * rows, false);
+        let run: usize = (CHUNK_BYTES / (rect.width * step * pixel_bytes(picture))).max(1);
+        for first in (0..rows).step_by(run) {
+            let height: usize = run.min(rows - first);
+            self.send(picture, [Rect { top: rect.top + first * step, height: height * step, ..rect }].into_iter());
+            let own =
+                params!(clip: clip_level(picture), stride: rect.width, side: step, width, height, start: first * width);
+            let params = [&self.format(picture, light)[..], &own].concat();
+            let bindings = [(Slot::Pixels, Access::Read), (Slot::Base, Access::Write)];
+            let moved: usize = self.rows.len() + 8 * width * height;
+            self.recorder.dispatch_moving(LUMINANCE, &bindings, &params, striding(width * height), moved as u64);
+        }
+    }
+
+    pub(super) fn resample(&mut self, sampling: Sampling) {
+        let Sampling { origin, spacing, sigma, height, .. } = sampling;
+        self.level = [sampling.width, height];
+        for (axis, from, to, width) in
+            [(1, Slot::Base, Slot::Halfway, self.base[0]), (0, Slot::Halfway, Slot::Level, sampling.width)]
+        {
+            self.recorder.reserve(to, 8 * width * height, false);
+            let params = params!(axis, origin: origin[axis], spacing, sigma, count: self.base[axis], stride: self.base[0], width, height);
+            self.recorder.dispatch(
+                RESAMPLE,
+                &[(from, Access::Read), (to, Access::Write)],
+                &params,
+                striding(width * height),
+            );
+        }
+    }
+
+    pub(super) fn survey(&mut self) {
+        let [columns, rows] = self.level.map(|side| (side - 2) / CELL);
+        let params = params!(start: self.report(columns * rows * CELL_VALUES), width: self.level[0], columns, rows);
+        self.recorder.dispatch(
+            SURVEY,
+            &[(Slot::Level, Access::Read), (Slot::Reported, Access::Write)],
+            &params,
+            striding(columns * rows),
+        );
+    }
+
+    pub(super) fn load(&mut self, picture: &Picture, tiles: &Tiles, observed: Field, blurred: Field) {
+        let seen: Rect = tiles.first.seen;
+        self.send(picture, tiles.each().map(|tile| tile.seen));
+        let own = params!(width: seen.width, height: seen.height, second: tiles.second.map_or(0, |_| seen.area()));
+        let params = [&self.format(picture, tiles.light)[..], &own].concat();
+        let bindings = [(Slot::Pixels, Access::Read), write(observed), write(blurred)];
+        self.recorder.dispatch(LOAD, &bindings, &params, striding(self.shape.area()));
+    }
+
+    pub(super) fn request_tiles(&mut self, sharp: Field, tiles: &Tiles, picture: &Picture) -> Result<Readback> {
+        let words: usize = tiles.each().map(|tile| tile_words(&tile, picture)).sum();
+        self.recorder.reserve(Slot::Stored, 4 * (words + 1), false);
+        for (part, tile @ Tile { seen, kept, .. }) in tiles.each().enumerate() {
+            let (left, top): (usize, usize) = (kept.left - seen.left, kept.top - seen.top);
+            let start: usize = part * tile_words(&tiles.first, picture);
+            let own = params!(left, top, width: kept.width, height: kept.height, part, start);
+            let params = [&self.format(picture, tiles.light)[..], &own].concat();
+            self.recorder.dispatch(
+                STORE,
+                &[read(sharp), (Slot::Stored, Access::Write)],
+                &params,
+                striding(tile_words(&tile, picture)),
+            );
+        }
+        self.recorder.request(Slot::Stored, words)
+    }
+
+    pub(super) fn receive_tiles(&mut self, readback: Readback, tiles: &Tiles, picture: &mut Picture) -> Result<()> {
+        self.recorder.receive(readback, |bytes| {
+            for (part, tile) in tiles.each().enumerate() {
+                let start: usize = 4 * part * tile_words(&tiles.first, picture);
+                paste(picture, &tile, &bytes[start..][..tile.kept.area() * pixel_bytes(picture)]);
+            }
+        })
+    }
+}

@@ -1,0 +1,182 @@
+//! What each operation computes. Each has a shader and a CPU twin of its name.
+//!
+//! A field is *in space*, *half-transformed* (down the columns only) or a *spectrum*. Forward transforms are
+//! unscaled; whatever starts an inverse divides by the area.
+
+use super::{Field, Tiles};
+use crate::model::plane::{Plane, Rect};
+use crate::{Light, Picture, Prior};
+
+/// The side of a cell of [`Op::Survey`].
+pub const CELL: usize = 8;
+/// Numbers that [`Op::Survey`] reports for a cell: the means of dx², dy², dx·dy, the squared noise, and flaws.
+pub const CELL_VALUES: usize = 5;
+/// The flaw of a transparent pixel; that of a clipped one is at most 1.
+pub const HIDDEN_FLAW: f32 = 100.0;
+/// The weights of red, green and blue in luminance (Rec. 601).
+pub const LUMA: [f32; 3] = [0.299, 0.587, 0.114];
+/// The least σ² that a prior is asked about: MAP drives gradients to exactly 0.
+pub const LEAST_VARIANCE: f32 = 1e-12;
+
+/// Where an operation leaves its sums. Each place holds two, then the first of those it held before.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sum {
+    /// Of operations in space whose sums only the host reads.
+    Space,
+    /// The weighted energy of a spectrum.
+    Energy,
+    /// ‖k‖²/λ under the weights, by which the solver's equations are divided.
+    Norm,
+    /// The preconditioned residual of conjugate gradients.
+    Progress,
+}
+
+impl Sum {
+    pub const COUNT: usize = 4;
+}
+
+/// Where the pixels of a pyramid level lie on the base plane.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Sampling {
+    /// The middle of the first pixel.
+    pub origin: [f32; 2],
+    pub spacing: f32,
+    /// The width of the Gaussian that is applied first.
+    pub sigma: f32,
+    pub width: usize,
+    pub height: usize,
+}
+
+/// The fields of the solve for μ, in space. Its equations are scaled so that the data term's diagonal is 1.
+#[derive(Debug, Clone, Copy)]
+pub struct Solver {
+    /// μ: horizontal differences in the real part and vertical ones in the imaginary part.
+    pub mean: Field,
+    /// Hᵀ(y − Hμ), less the curl term's gradient: it outlives a change of ω.
+    pub pull: Field,
+    /// ω.
+    pub damping: Field,
+    /// ‖k̄‖²/‖k‖²: 1 inside the frame, falling off at its border.
+    pub coverage: Field,
+    pub direction: Field,
+    pub work: Field,
+    /// The weight of the curl term.
+    pub curl: f32,
+}
+
+/// How the variance σ² of a gradient becomes its weight ω.
+#[derive(Debug, Clone, Copy)]
+pub struct Belief<'a> {
+    pub prior: &'a Prior,
+    /// Whether σ² includes C, as in variational Bayes; MAP leaves it out.
+    pub uncertain: bool,
+    /// The share of σ² that comes from the other direction.
+    pub mix: f32,
+}
+
+/// What [`Op::Filter`] multiplies by.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Gain {
+    /// The imaginary part of a field of weights, over the norm.
+    Curvature,
+    /// A kernel's spectrum.
+    Kernel,
+    /// Its conjugate, over ‖k‖².
+    Adjoint,
+}
+
+/// The fields of the restoration, with a layer a colour. All but `observed` are in opponent colours.
+#[derive(Debug, Clone, Copy)]
+pub struct Splitting {
+    /// The photo, with [`UNSEEN`](super::UNSEEN) where it says nothing.
+    pub observed: Field,
+    pub sharp: Field,
+    /// The blur of `sharp`.
+    pub blurred: Field,
+    /// The memory of the data term.
+    pub fit: Field,
+    /// Differences along a row and down a column, before they are shrunk.
+    pub slopes: [Field; 2],
+    /// The share of each difference that shrinking removes. One layer.
+    pub shrinkage: Field,
+    /// The local factor of the prior's weight. One layer.
+    pub stiffness: Field,
+    /// How much more a change of colour costs than one of brightness.
+    pub chroma: f32,
+}
+
+/// How one half of an ADMM step follows from the last.
+#[derive(Debug, Clone, Copy)]
+pub struct Carry {
+    /// There was no last step.
+    pub first: bool,
+    /// The over-relaxation.
+    pub relaxation: f32,
+    /// The factor that keeps the scaled dual variable true as the penalty changes.
+    pub rescale: f32,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Op<'a> {
+    /// Makes the base plane: luminance and flaws of `rect`, averaged over squares of `step` pixels.
+    Luminance { picture: &'a Picture, rect: Rect, step: usize, light: Light },
+    /// Makes the level plane from the base plane.
+    Resample(Sampling),
+    /// Reports [`CELL_VALUES`] numbers for each whole cell of the level plane, its outermost pixels left out.
+    Survey,
+    /// The level plane's differences into `observed` and `copy`, and 1 into `mask` where their flaws are
+    /// below `limit`. [`Sum::Space`]: the count and the energy of those.
+    Differences { observed: Field, copy: Field, mask: Field, limit: f32 },
+
+    /// Puts the middle of `taps` on the origin, and transforms down.
+    Place { taps: &'a Plane, to: Field },
+    /// Transforms down. `from` may be `to`.
+    Down { from: Field, to: Field },
+    /// Completes an inverse transform, in the columns within `reach` of the origin at least.
+    Up { field: Field, reach: usize },
+    /// Completes a forward transform. [`Sum::Energy`], if there are `weights`.
+    Across { from: Field, to: Field, weights: Option<Field> },
+    /// Multiplies two spectra and the weights, and starts the inverse transform.
+    Product { left: Field, right: Field, conjugate: bool, weights: Option<Field>, to: Field },
+    /// Transforms across, multiplies and transforms back.
+    Filter { work: Field, by: Field, gain: Gain },
+
+    /// Sets the real part of `weights` to W = 1/(`colour` + `texture`·|K|²), and sets or `add`s
+    /// `precision`·W·|K|² in the imaginary part. [`Sum::Norm`]: the mean of that part, and of |K|².
+    Weigh { kernel: Field, colour: Field, weights: Field, texture: f32, precision: f32, add: bool },
+    /// Completes the inverse of Hμ, takes mask·e/(1 + `outlier`·|e|²) with e = y − Hμ, and transforms down.
+    /// Without `observed`, e = Hμ. [`Sum::Space`]: the masked sum of e².
+    Residual { work: Field, observed: Option<Field>, mask: Field, outlier: f32 },
+    /// Completes the inverse in `work`, and puts it times `precision` over the norm into `pull`:
+    /// added to what is there, or else less the curl term.
+    Pull { solver: Solver, precision: f32, add: bool },
+    /// Updates C and ω, from ω = `reset` if given. [`Sum::Progress`]: then the sum of coverage·C.
+    Reweight { solver: Solver, belief: Belief<'a>, reset: Option<f32> },
+    /// The next search direction, also transformed down into `work`.
+    Direction { solver: Solver, restart: bool },
+    /// Completes the inverse in `work`, adds the curl term, and takes the step that is best along the
+    /// direction. [`Sum::Progress`].
+    Advance { solver: Solver },
+    /// C into `work`. [`Sum::Space`]: the sum of g(σ) − log C − 1, the prior's part of the cost.
+    Posterior { solver: Solver, belief: Belief<'a> },
+
+    /// Reports one part of a rectangle of a field in space, round the torus.
+    Gather { field: Field, corner: [isize; 2], width: usize, height: usize, imaginary: bool },
+    /// Reports two sums.
+    Report(Sum),
+
+    /// Two tiles of a picture into `observed`, and into `blurred` with all that is unseen filled in.
+    Load { picture: &'a Picture, tiles: &'a Tiles, observed: Field, blurred: Field },
+    /// Strikes out of `observed` what stands `speck` beyond all its neighbours, and starts the other fields.
+    Begin { fields: Splitting, speck: f32, light: Light },
+    /// The data term's step, from and to a half-transformed `blurred`. Misfit beyond `huber` counts
+    /// linearly, and a value from `clip` up only says "at least this bright".
+    Fit { fields: Splitting, carry: Carry, penalty: f32, huber: f32, clip: f32 },
+    /// The prior's step: updates the slopes from `sharp`, and finds their shrinkage, which is at most `most`.
+    Shrink { fields: Splitting, carry: Carry, threshold: f32, most: f32 },
+    /// The divergence of the reflected slopes into `sharp`, transformed down.
+    Spread { fields: Splitting, rescale: f32 },
+    /// Solves for `sharp` and `blurred`, both left half-transformed. `ratio` is the prior's penalty over the
+    /// data term's, and `roughness` the spectrum of the Laplacian.
+    Solve { fields: Splitting, kernel: Field, roughness: Field, ratio: f32 },
+}

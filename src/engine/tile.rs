@@ -1,0 +1,74 @@
+//! How a pair of tiles lies in a picture, and what both back ends know of its pixels.
+
+use crate::model::picture::{Sample, with_samples};
+use crate::model::plane::Rect;
+use crate::{Light, Picture, Samples};
+
+/// Marks a pixel that the photo says nothing about.
+pub const UNSEEN: f32 = -1e30;
+/// Below this opacity, a pixel's colour is not trusted.
+pub const LEAST_ALPHA: f32 = 0.03;
+/// How far a hidden pixel looks for a visible one to start from, as a power of two.
+pub const FILL_OCTAVES: usize = 8;
+
+/// A stored value from here up is taken as clipped: noise and JPEG leave clipped areas a little below white.
+pub fn clip_level(picture: &Picture) -> f32 {
+    if matches!(picture.samples(), Samples::F32(_)) { f32::MAX } else { 0.985 }
+}
+
+/// A part of a picture that is restored in one piece.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Tile {
+    /// What is read. It lies on the torus's origin.
+    pub seen: Rect,
+    /// What is written.
+    pub kept: Rect,
+    /// Over this many columns and rows from its start, `kept` fades in over what is there.
+    pub feather: [usize; 2],
+}
+
+/// The tiles in the real and the imaginary part of a field.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Tiles {
+    pub first: Tile,
+    pub second: Option<Tile>,
+    /// The values that the fields hold.
+    pub light: Light,
+}
+
+impl Tiles {
+    pub fn each(&self) -> impl Iterator<Item = Tile> {
+        [Some(self.first), self.second].into_iter().flatten()
+    }
+}
+
+/// Copies the colours of `tile.kept` from `bytes`, which holds them row by row in the picture's own layout.
+/// Alpha and hidden pixels stay as they are.
+pub fn paste(picture: &mut Picture, tile: &Tile, bytes: &[u8]) {
+    let (width, channels, colours): (usize, usize, usize) =
+        (picture.width(), picture.channels().count(), picture.channels().colours());
+    with_samples!(picture.samples_mut(), samples => {
+        let rows = samples.chunks_mut(width * channels).skip(tile.kept.top).take(tile.kept.height);
+        for (y, (row, new)) in rows.zip(bytemuck::cast_slice(bytes).chunks(tile.kept.width * channels)).enumerate() {
+            blend_row(&mut row[tile.kept.left * channels..][..new.len()], new, channels, colours, tile, y);
+        }
+    });
+}
+
+fn blend_row<T: Sample>(row: &mut [T], new: &[T], channels: usize, colours: usize, tile: &Tile, y: usize) {
+    let ramp = |at: usize, length: usize| {
+        let share: f32 = ((at + 1) as f32 / (length + 1) as f32).min(1.0);
+        share * share * (3.0 - 2.0 * share)
+    };
+    let plain: bool = channels == colours && y >= tile.feather[1];
+    let blended: usize = if plain { (tile.feather[0] * channels).min(row.len()) } else { row.len() };
+    row[blended..].copy_from_slice(&new[blended..]);
+    for (x, (pixel, new)) in row[..blended].chunks_mut(channels).zip(new.chunks(channels)).enumerate() {
+        if pixel.get(colours).is_none_or(|alpha| alpha.unit() >= LEAST_ALPHA) {
+            let share: f32 = ramp(x, tile.feather[0]) * ramp(y, tile.feather[1]);
+            for (old, new) in pixel[..colours].iter_mut().zip(new) {
+                *old = T::nearest(old.unit() * (1.0 - share) + new.unit() * share);
+            }
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Parts of the photo at any scale.
+
+use crate::engine::{Engine, Op, Sampling};
+use crate::model::plane::Rect;
+use crate::{Light, Picture};
+
+/// The Gaussian that precedes shrinking, in pixels of the level.
+const SOFTNESS: f32 = 0.5;
+/// A base plane has at least this many pixels across each of the level's, so that its own boxes leave no trace.
+const OVERSAMPLING: f32 = 1.4;
+/// About the most pixels in a base plane that is made for more than the view at hand.
+const OVERVIEW_AREA: f32 = 2.5e6;
+
+/// A rectangle of the photo, and how much it is shrunk.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct View {
+    pub rect: Rect,
+    pub scale: f32,
+    pub light: Light,
+}
+
+impl View {
+    /// Its width and height once shrunk.
+    pub fn size(&self) -> [usize; 2] {
+        [self.rect.width, self.rect.height].map(|side| ((side as f32 * self.scale) as usize).max(2))
+    }
+}
+
+/// Keeps track of the engine's base plane, and makes it anew only when a view needs other or finer pixels.
+#[derive(Debug)]
+pub struct Pyramid<'a> {
+    pub picture: &'a Picture,
+    base: Option<(Rect, usize, Light)>,
+}
+
+impl<'a> Pyramid<'a> {
+    pub fn new(picture: &'a Picture) -> Self {
+        Self { picture, base: None }
+    }
+
+    pub fn whole(&self) -> Rect {
+        Rect::whole(self.picture.width(), self.picture.height())
+    }
+
+    /// Says that another pyramid has used the engine.
+    pub fn forget(&mut self) {
+        self.base = None;
+    }
+
+    /// Makes `view` the engine's level plane.
+    pub fn show(&mut self, engine: &mut dyn Engine, view: View) {
+        let coarsest: usize = ((1.0 / (OVERSAMPLING * view.scale)) as usize).max(1);
+        let serves = |(rect, step, light): &(Rect, usize, Light)| {
+            rect.contains(&view.rect) && *step <= coarsest && *light == view.light
+        };
+        let (rect, step, light) = self.base.filter(serves).unwrap_or_else(|| {
+            let overview: usize = (self.whole().area() as f32 / OVERVIEW_AREA).sqrt().ceil() as usize;
+            let (rect, step): (Rect, usize) =
+                if overview <= coarsest { (self.whole(), overview) } else { (view.rect, coarsest) };
+            let step: usize = step.min(rect.width).min(rect.height);
+            engine.run(Op::Luminance { picture: self.picture, rect, step, light: view.light });
+            (rect, step, view.light)
+        });
+        self.base = Some((rect, step, light));
+        let (step, spacing): (f32, f32) = (step as f32, 1.0 / view.scale);
+        // A sixth of a pixel squared is the least that hides where a sample falls between pixels.
+        let wanted: f32 = SOFTNESS * SOFTNESS * (spacing * spacing - 1.0) + if spacing > 1.0 { 1.0 / 6.0 } else { 0.0 };
+        let sigma: f32 = (wanted - (step * step - 1.0) / 12.0).max(0.01).sqrt() / step;
+        let first = |offset: usize| (offset as f32 + 0.5 * spacing) / step - 0.5;
+        let origin: [f32; 2] = [first(view.rect.left - rect.left), first(view.rect.top - rect.top)];
+        let [width, height] = view.size();
+        engine.run(Op::Resample(Sampling { origin, spacing: spacing / step, sigma, width, height }));
+    }
+}

@@ -1,0 +1,99 @@
+//! The kernel step: a quadratic programme over non-negative weights, solved by coordinate descent.
+
+use crate::model::plane::Plane;
+
+/// Solves with the sparsity penalty reweighted, after the first without it.
+const ROUNDS: usize = 3;
+/// The penalty treats a smaller weight as this one, so that it stays finite.
+const LEAST_WEIGHT: f32 = 1e-4;
+/// Besides half as many as are in use, this many unused weights may start in one step.
+const NEWCOMERS: usize = 200;
+
+/// What holds a kernel together beyond the data.
+#[derive(Debug, Clone, Copy)]
+pub struct Penalty {
+    /// Adds this times the curvature times k^−1.5 to the diagonal.
+    pub sparsity: f32,
+    /// Takes this many of its standard errors off each weight.
+    pub significance: f32,
+    /// Passes over the weights in each round.
+    pub sweeps: usize,
+}
+
+/// ½·dᵀ·`gram`·d − `downhill`·d, where d is the change of the weights.
+#[derive(Debug)]
+pub struct Programme {
+    pub gram: Vec<f32>,
+    pub downhill: Vec<f32>,
+}
+
+impl Programme {
+    /// Moves `weights` towards the least cost. `noise` is the variance λ of the data.
+    pub fn solve(mut self, weights: &mut [f32], penalty: Penalty, noise: f32) {
+        let count: usize = weights.len();
+        let curvature = |at: usize| self.gram[at * count + at].max(1e-30);
+        let mut extra: Vec<f32> = vec![0.0; count];
+        for round in 0..if penalty.sparsity > 0.0 { ROUNDS } else { 1 } {
+            for (at, weight) in weights.iter().enumerate().filter(|_| round > 0) {
+                let weight: f32 = weight.max(LEAST_WEIGHT);
+                extra[at] = penalty.sparsity * curvature(at) / (weight * weight.sqrt());
+            }
+            for sweep in 0..penalty.sweeps {
+                for at in (0..count).map(|i| if sweep % 2 == 0 { i } else { count - 1 - i }) {
+                    let old: f32 = weights[at];
+                    let pull: f32 =
+                        self.downhill[at] - penalty.significance * (noise * curvature(at)).sqrt() - extra[at] * old;
+                    let change: f32 = (pull / (curvature(at) + extra[at])).max(-old);
+                    if change.abs() > 1e-3 * old + 1e-7 || (change == -old && old > 0.0) {
+                        weights[at] = old + change;
+                        let row: &[f32] = &self.gram[at * count..][..count];
+                        self.downhill.iter_mut().zip(row).for_each(|(slope, entry)| *slope -= change * entry);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The weights that are in use, and those of the rest that the data pulls up hardest.
+pub fn candidates(weights: &[f32], downhill: &[f32]) -> Vec<usize> {
+    let (mut chosen, mut rest): (Vec<usize>, Vec<usize>) = (0..weights.len()).partition(|&at| weights[at] > 0.0);
+    let newcomers: usize = NEWCOMERS + chosen.len() / 2;
+    if rest.len() > newcomers {
+        rest.select_nth_unstable_by(newcomers, |&a, &b| downhill[b].total_cmp(&downhill[a]));
+        rest.truncate(newcomers);
+    }
+    chosen.append(&mut rest);
+    chosen.sort_unstable();
+    chosen
+}
+
+/// The cost of a kernel near the present one, for a fixed belief about the picture.
+#[derive(Debug, Clone)]
+pub struct Quadratic {
+    /// Minus half the gradient, tap by tap.
+    pub downhill: Plane,
+    /// The Toeplitz majoriser of the Gram matrix, by lag.
+    pub lags: Plane,
+    /// What each tap adds to the diagonal besides; empty if nothing.
+    pub diagonal: Vec<f32>,
+}
+
+impl Quadratic {
+    /// Moves `taps` towards the least cost.
+    pub fn minimise(&self, taps: &mut Plane, penalty: Penalty, noise: f32) {
+        let chosen: Vec<usize> = candidates(&taps.values, &self.downhill.values);
+        let places: Vec<usize> = chosen.iter().map(|at| at / taps.width * self.lags.width + at % taps.width).collect();
+        let middle: usize = self.lags.values.len() / 2;
+        let mut gram: Vec<f32> = Vec::with_capacity(chosen.len() * chosen.len());
+        for (row, place) in places.iter().enumerate() {
+            let lags: &[f32] = &self.lags.values[middle - place..];
+            gram.extend(places.iter().map(|&other| lags[other]));
+            gram[row * chosen.len() + row] += self.diagonal.get(chosen[row]).unwrap_or(&0.0);
+        }
+        let pick = |plane: &Plane| -> Vec<f32> { chosen.iter().map(|&at| plane.values[at]).collect() };
+        let mut weights: Vec<f32> = pick(taps);
+        Programme { gram, downhill: pick(&self.downhill) }.solve(&mut weights, penalty, noise);
+        chosen.iter().zip(weights).for_each(|(&at, weight)| taps.values[at] = weight);
+    }
+}

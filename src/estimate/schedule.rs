@@ -1,0 +1,172 @@
+//! How many updates a level gets, and under which model of the residual.
+
+use super::qp::Penalty;
+use crate::engine::Belief;
+use crate::tune as t;
+use crate::{Inference, Method, Noise, Preset};
+
+/// The residual's spectrum is taken to be λ·(1 + `picture`·P + `roughness`·|D|² + `texture`·|K|²).
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Colour {
+    /// P is the photo's own smoothed spectrum, with mean 1: its dominant lines and shading then count less.
+    pub picture: f32,
+    /// Differencing colours white sensor noise.
+    pub roughness: f32,
+    /// Fine texture is left out of the sparse μ, and reaches the residual through the blur.
+    pub texture: f32,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Schedule<'a> {
+    pub method: &'a Method,
+    pub updates: usize,
+    /// Updates of ω and C before each kernel update.
+    pub reweightings: usize,
+    /// Steps of conjugate gradients after each of those.
+    pub steps: usize,
+    /// Follows the paper to the letter: ω is carried on, the solve for μ masks at every step, each tap has its
+    /// own cⱼ, and the kernel's sum is free.
+    pub literal: bool,
+    pub curl: f32,
+    pub mix: f32,
+    /// The share of the kernel's last change that is added again.
+    pub momentum: f32,
+    pub colour: Colour,
+    /// A residual whose square is this many times the mean counts half.
+    pub outlier: f32,
+    /// λ at first, as a share of the differences' mean square.
+    pub first_noise: f32,
+    /// Added to λ at first, as such a share, and fading: only the boldest edges take part until the kernel has a shape.
+    pub haze: f32,
+    /// d/n, where white is 1.
+    pub floor: f32,
+    pub penalty: Penalty,
+}
+
+/// What is left of the haze after each update.
+const HAZE_DECAY: f32 = 0.85;
+/// Annealing starts from this λ.
+const ANNEALING_START: f32 = 1e-2;
+
+impl<'a> Schedule<'a> {
+    fn tuned(mut self, p: &str) -> Self {
+        let f = |n: &str, v: f32| t(&format!("{p}_{n}"), v);
+        self.updates = f("its", self.updates as f32) as usize;
+        self.reweightings = f("rw", self.reweightings as f32) as usize;
+        self.steps = f("cg", self.steps as f32) as usize;
+        self.curl = f("curl", self.curl);
+        self.mix = f("mix", self.mix);
+        self.momentum = f("over", self.momentum);
+        self.colour.picture = f("wa", self.colour.picture);
+        self.colour.roughness = f("tau", self.colour.roughness);
+        self.colour.texture = f("rho", self.colour.texture);
+        self.outlier = f("nu", self.outlier);
+        self.first_noise = f("lam0", self.first_noise);
+        self.haze = f("haze", self.haze);
+        self.floor = f("floor", self.floor);
+        self.penalty.sparsity = f("sparse", self.penalty.sparsity);
+        self.penalty.significance = f("l1", self.penalty.significance);
+        self.penalty.sweeps = f("sweeps", self.penalty.sweeps as f32) as usize;
+        self
+    }
+
+    /// For a kernel that has no shape yet: many quick updates.
+    pub fn search(method: &'a Method) -> Self {
+        Self {
+            method,
+            updates: 18,
+            reweightings: 4,
+            steps: 2,
+            literal: false,
+            curl: 2.0,
+            mix: 0.1,
+            momentum: 0.75,
+            colour: Colour { picture: 0.3, ..Colour::default() },
+            outlier: 8.0,
+            first_noise: 1.0,
+            haze: 0.5,
+            floor: 2e-5,
+            penalty: Penalty { sparsity: 2e-5, significance: 1.0, sweeps: 6 },
+        }
+        .tuned("s")
+        .or_literal()
+    }
+
+    /// For a kernel that only needs finer detail.
+    pub fn refine(method: &'a Method) -> Self {
+        Self {
+            updates: 8,
+            curl: 4.0,
+            momentum: 0.6,
+            colour: Colour::default(),
+            first_noise: 0.5,
+            haze: 0.0,
+            penalty: Penalty { sparsity: 5e-6, significance: 0.3, sweeps: 6 },
+            ..Self::search(method)
+        }
+        .tuned("r")
+        .or_literal()
+    }
+
+    /// For a kernel that is nearly right. Weighing frequencies by it would mislead any other.
+    pub fn polish(method: &'a Method) -> Self {
+        Self {
+            updates: 5,
+            colour: Colour { picture: 0.0, roughness: 2.0, texture: 200.0 },
+            floor: 3e-6,
+            penalty: Penalty { sparsity: 1e-6, significance: 0.3, sweeps: 6 },
+            ..Self::refine(method)
+        }
+        .tuned("p")
+        .or_literal()
+    }
+
+    /// For weighing a kernel that is held fixed.
+    pub fn judge(method: &'a Method) -> Self {
+        Self { updates: 3, outlier: f32::INFINITY, floor: 1e-6, ..Self::refine(method) }.tuned("j").or_literal()
+    }
+
+    fn or_literal(self) -> Self {
+        let literal: Self = Self {
+            method: self.method,
+            updates: 30,
+            reweightings: 1,
+            steps: 15,
+            literal: true,
+            curl: 0.0,
+            mix: 0.0,
+            momentum: 0.0,
+            colour: Colour::default(),
+            outlier: f32::INFINITY,
+            first_noise: 1.0,
+            haze: 0.0,
+            floor: 1e-4,
+            penalty: Penalty { sparsity: 0.0, significance: 0.0, sweeps: 40 },
+        };
+        if self.method.preset == Preset::Literal { literal } else { self }
+    }
+
+    pub fn belief(&self) -> Belief<'a> {
+        Belief { prior: &self.method.prior, uncertain: self.method.inference == Inference::Variational, mix: self.mix }
+    }
+
+    /// λ for the first update, given the differences' mean square.
+    pub fn starting_noise(&self, energy: f32) -> f32 {
+        match self.method.noise {
+            Noise::Learned(floor) => self.first_noise * energy + floor.unwrap_or(self.floor),
+            Noise::Annealed(_, floor) => ANNEALING_START.max(floor),
+            Noise::Fixed(variance) => variance,
+        }
+    }
+
+    /// λ after update number `update`, in which it was `old` and the residual spoke for `learned`.
+    pub fn next_noise(&self, update: usize, old: f32, learned: f32, energy: f32) -> f32 {
+        match self.method.noise {
+            Noise::Learned(floor) => {
+                learned + floor.unwrap_or(self.floor) + self.haze * HAZE_DECAY.powi(update as i32) * energy
+            }
+            Noise::Annealed(beta, floor) => (old / beta).max(floor),
+            Noise::Fixed(variance) => variance,
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The shape of a kernel: where its weight lies, and how it passes from one level to the next.
+
+use crate::model::plane::{Plane, Rect};
+
+/// Taps below this share of the peak are not part of a kernel's outline.
+const FAINT: f32 = 0.02;
+/// A window leaves this share of the kernel's extent, and this many pixels, for it to grow into.
+const ROOM: (f32, f32) = (0.3, 6.0);
+/// Taps above this share of the peak form islands…
+const SHORE: f32 = 0.04;
+/// …and one with less than this share of the weight is noise.
+const LEAST_ISLAND: f32 = 0.05;
+
+/// Scales `taps` to a sum of 1. Nothing at all becomes no blur.
+pub fn normalise(taps: &mut Plane) {
+    let sum: f32 = taps.sum();
+    if sum > 0.0 && sum.is_finite() {
+        taps.values.iter_mut().for_each(|tap| *tap /= sum);
+    } else {
+        *taps = point(taps.width, taps.height);
+    }
+}
+
+/// No blur, in a window.
+pub fn point(width: usize, height: usize) -> Plane {
+    Plane::from_fn(width, height, |x, y| f32::from((x, y) == (width / 2, height / 2)))
+}
+
+/// The smallest rectangle round the taps above `share` of the peak.
+pub fn outline(taps: &Plane, share: f32) -> Rect {
+    let least: f32 = share * taps.peak();
+    let strong = taps.cells().filter(|cell| cell.2 > least);
+    let [left, top, right, bottom] = strong
+        .fold([taps.width - 1, taps.height - 1, 0, 0], |[left, top, right, bottom], (x, y, _)| {
+            [left.min(x), top.min(y), right.max(x), bottom.max(y)]
+        });
+    Rect { left, top, width: right.saturating_sub(left) + 1, height: bottom.saturating_sub(top) + 1 }
+}
+
+/// The longer side of a kernel's outline.
+pub fn extent(taps: &Plane) -> usize {
+    let outline: Rect = outline(taps, FAINT);
+    outline.width.max(outline.height)
+}
+
+pub fn centroid(taps: &Plane) -> [f32; 2] {
+    let sum: f32 = taps.sum();
+    taps.cells().fold([0.0; 2], |[cx, cy], (x, y, tap)| [cx + x as f32 * tap / sum, cy + y as f32 * tap / sum])
+}
+
+/// The variances of a kernel along its long and its short axis.
+pub fn spread(taps: &Plane) -> [f32; 2] {
+    let [cx, cy] = centroid(taps);
+    let [xx, yy, xy] = taps.cells().fold([0.0_f32; 3], |[xx, yy, xy], (x, y, tap)| {
+        let (x, y): (f32, f32) = (x as f32 - cx, y as f32 - cy);
+        [xx + tap * x * x, yy + tap * y * y, xy + tap * x * y]
+    });
+    let gap: f32 = (0.5 * (xx - yy)).hypot(xy);
+    [0.5 * (xx + yy) + gap, 0.5 * (xx + yy) - gap]
+}
+
+/// `taps` magnified by `zoom` about `middle`, into a window.
+pub fn resampled(taps: &Plane, zoom: f32, middle: [f32; 2], [width, height]: [usize; 2]) -> Plane {
+    // When shrinking, each new tap gathers from a grid of points, so that no thin line slips through.
+    let points: usize = (1.0 / zoom - 0.01).ceil().max(1.0) as usize;
+    let source = |at: usize, side: usize, point: usize, middle: f32| {
+        (at as f32 - (side / 2) as f32 + (point as f32 + 0.5) / points as f32 - 0.5) / zoom + middle
+    };
+    let mut result: Plane = Plane::from_fn(width, height, |x, y| {
+        let sample =
+            |i: usize| taps.sample(source(x, width, i % points, middle[0]), source(y, height, i / points, middle[1]));
+        (0..points * points).map(sample).sum()
+    });
+    normalise(&mut result);
+    result
+}
+
+/// `taps` magnified by `zoom`, in the middle of a window that leaves it room to grow. Each side of the window is
+/// from `least` to `most`.
+pub fn with_room(taps: &Plane, zoom: f32, least: usize, most: usize) -> Plane {
+    let outline: Rect = outline(taps, FAINT);
+    let room: f32 = outline.width.max(outline.height) as f32 * zoom * ROOM.0 + ROOM.1;
+    let window: [usize; 2] =
+        [outline.width, outline.height].map(|side| ((side as f32 * zoom + room) as usize).max(least).min(most) | 1);
+    let middle: [f32; 2] = [outline.left + outline.right() - 1, outline.top + outline.bottom() - 1]
+        .map(|twice| if zoom == 1.0 { (twice / 2) as f32 } else { twice as f32 / 2.0 });
+    resampled(taps, zoom, middle, window)
+}
+
+/// Whether a kernel's outline reaches the edge of its window.
+pub fn touches_edge(taps: &Plane) -> bool {
+    let outline: Rect = outline(taps, 2.5 * SHORE);
+    outline.left == 0 || outline.top == 0 || outline.right() == taps.width || outline.bottom() == taps.height
+}
+
+/// The smallest window that holds all of `taps` with their centroid on its middle pixel.
+pub fn centred(taps: &Plane) -> Plane {
+    let outline: Rect = outline(taps, 0.0);
+    let [x, y] = centroid(taps).map(|at| at.round() as usize);
+    let side = |middle: usize, start: usize, end: usize| 2 * (middle - start).max(end - 1 - middle) + 1;
+    let window: [usize; 2] = [side(x, outline.left, outline.right()), side(y, outline.top, outline.bottom())];
+    resampled(taps, 1.0, [x as f32, y as f32], window.map(|side| side.min(crate::Kernel::MAX_SIDE)))
+}
+
+/// Drops light islands, keeping a halo of one pixel round the rest. Returns the share of the weight that went.
+pub fn drop_islands(taps: &mut Plane) -> f32 {
+    let (width, height): (usize, usize) = (taps.width, taps.height);
+    let around = |at: usize| {
+        let near = |at: usize, side: usize| at.saturating_sub(1)..(at + 2).min(side);
+        near(at / width, height).flat_map(move |y| near(at % width, width).map(move |x| y * width + x))
+    };
+    let (shore, least): (f32, f32) = (SHORE * taps.peak(), LEAST_ISLAND * taps.sum());
+    let mut unvisited: Vec<bool> = taps.values.iter().map(|&tap| tap > shore).collect();
+    let mut kept: Plane = Plane::zeros(width, height);
+    for start in 0..width * height {
+        let mut island: Vec<usize> = std::mem::take(&mut unvisited[start]).then_some(start).into_iter().collect();
+        let mut done: usize = 0;
+        while let Some(&at) = island.get(done) {
+            island.extend(around(at).filter(|&next| std::mem::take(&mut unvisited[next])));
+            done += 1;
+        }
+        if island.iter().map(|&at| taps.values[at]).sum::<f32>() >= least {
+            island.into_iter().flat_map(around).for_each(|at| kept.values[at] = taps.values[at]);
+        }
+    }
+    let lost: f32 = 1.0 - kept.sum() / taps.sum();
+    if kept.peak() > 0.0 {
+        *taps = kept;
+    }
+    normalise(taps);
+    lost
+}

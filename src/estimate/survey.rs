@@ -1,0 +1,113 @@
+//! Where the photo's edges are, and how noisy it is.
+
+use super::pyramid::{Pyramid, View};
+use crate::engine::{CELL, CELL_VALUES, Engine, Op};
+use crate::model::plane::Rect;
+use crate::{Light, Result};
+
+/// About the pixels that a survey of edges looks at: enough to tell regions apart.
+const SURVEY_AREA: f32 = 250_000.0;
+/// The side of the region in which noise is measured.
+const NOISE_SIDE: usize = 768;
+/// A cell with more flaws than this is clipped or transparent, and counts for nothing.
+const FLAW_LIMIT: f32 = 0.25;
+/// The noise is read off the calmest cells, at this place in their order…
+const CALM_QUANTILE: f32 = 0.15;
+/// …where, for white noise, the measure comes out this much too low.
+const CALM_BIAS: f32 = 0.82;
+
+type Cell = [f32; CELL_VALUES];
+
+fn cells(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>, view: View) -> Result<(usize, Vec<Cell>)> {
+    let [columns, rows] = view.size().map(|side| (side - 2) / CELL);
+    if columns * rows == 0 {
+        return Ok((0, Vec::new()));
+    }
+    pyramid.show(engine, view);
+    engine.run(Op::Survey);
+    Ok((columns, engine.read()?.as_chunks().0.to_vec()))
+}
+
+/// The structure tensor of the photo, summed over any rectangle.
+#[derive(Debug)]
+pub struct Survey {
+    whole: Rect,
+    /// The side of a cell, in the photo's pixels.
+    pitch: f32,
+    columns: usize,
+    rows: usize,
+    /// Running sums of dx², dy², dx·dy and flaws, with a leading row and column of zeros.
+    table: Vec<[f64; 4]>,
+}
+
+impl Survey {
+    pub fn new(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>) -> Result<Self> {
+        let whole: Rect = pyramid.whole();
+        let scale: f32 = (SURVEY_AREA / whole.area() as f32).sqrt().min(1.0);
+        let (columns, cells) = cells(engine, pyramid, View { rect: whole, scale, light: Light::Encoded })?;
+        let rows: usize = cells.len().checked_div(columns).unwrap_or(0);
+        let mut table: Vec<[f64; 4]> = vec![[0.0; 4]; (columns + 1) * (rows + 1)];
+        for (index, &[xx, yy, xy, _, flaws]) in cells.iter().enumerate() {
+            // Many fair edges say more than a few glaring ones.
+            let weight: f32 = if flaws < FLAW_LIMIT { 1.0 / (xx + yy + 1e-5).sqrt().sqrt() } else { 0.0 };
+            let own: [f32; 4] = [xx * weight, yy * weight, xy * weight, flaws.min(1.0)];
+            let at: usize = (index / columns + 1) * (columns + 1) + index % columns + 1;
+            let (left, above, corner) = (table[at - 1], table[at - columns - 1], table[at - columns - 2]);
+            table[at] = std::array::from_fn(|i| f64::from(own[i]) + left[i] + above[i] - corner[i]);
+        }
+        Ok(Self { whole, pitch: CELL as f32 / scale, columns, rows, table })
+    }
+
+    /// The means over the cells of `rect`.
+    fn means(&self, rect: &Rect) -> [f64; 4] {
+        let cell = |at: usize, count: usize| ((at as f32 / self.pitch).round() as usize).min(count);
+        let (left, right): (usize, usize) = (cell(rect.left, self.columns), cell(rect.right(), self.columns));
+        let (top, bottom): (usize, usize) = (cell(rect.top, self.rows), cell(rect.bottom(), self.rows));
+        let at = |x: usize, y: usize| self.table[y * (self.columns + 1) + x];
+        let count: f64 = ((right - left) * (bottom - top)).max(1) as f64;
+        std::array::from_fn(|i| {
+            (at(right, bottom)[i] - at(left, bottom)[i] - at(right, top)[i] + at(left, top)[i]) / count
+        })
+    }
+
+    /// How much `rect` says about a blur: the root of the tensor's determinant, which needs edges both ways.
+    pub fn richness(&self, rect: &Rect) -> f32 {
+        let [xx, yy, xy, _] = self.means(rect);
+        (xx * yy - xy * xy).max(0.0).sqrt() as f32
+    }
+
+    /// 1 where edges run all ways alike, and 0 where they all run one way or there are none.
+    pub fn isotropy(&self) -> f32 {
+        let [xx, yy, ..] = self.means(&self.whole);
+        2.0 * self.richness(&self.whole) / ((xx + yy) as f32).max(1e-12)
+    }
+
+    /// The share of `rect` that is clipped or transparent.
+    pub fn flawed(&self, rect: &Rect) -> f32 {
+        self.means(rect)[3] as f32
+    }
+
+    /// The richest rectangle within `bounds` that has about the area of a square of `side`.
+    pub fn best_region(&self, bounds: &Rect, side: usize) -> Rect {
+        let height: usize = bounds.height.min(side);
+        let width: usize = bounds.width.min((side * side / height).min(2 * side));
+        let height: usize = bounds.height.min((side * side / width).min(2 * side));
+        let stride: usize = self.pitch.ceil() as usize;
+        let places = |start: usize, room: usize| (start..=start + room).step_by(stride);
+        let rects = places(bounds.top, bounds.height - height).flat_map(|top| {
+            places(bounds.left, bounds.width - width).map(move |left| Rect { left, top, width, height })
+        });
+        let scored = rects.map(|rect| (self.richness(&rect), rect));
+        scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(*bounds, |best| best.1)
+    }
+
+    /// The standard deviation of the noise in the stored luminance.
+    pub fn noise(&self, engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>) -> Result<f32> {
+        let view: View = View { rect: self.best_region(&self.whole, NOISE_SIDE), scale: 1.0, light: Light::Encoded };
+        let sound = |cell: &Cell| cell[4] < 0.02 && cell[3] > 0.0;
+        let mut levels: Vec<f32> =
+            cells(engine, pyramid, view)?.1.into_iter().filter(sound).map(|cell| cell[3]).collect();
+        levels.sort_by(f32::total_cmp);
+        Ok(levels.get((levels.len() as f32 * CALM_QUANTILE) as usize).map_or(0.0, |level| level.sqrt() / CALM_BIAS))
+    }
+}

@@ -1,0 +1,108 @@
+//! The restoration of one pair of tiles.
+//!
+//! It minimises huber(y − k ∗ x) + w·TV(x) over a picture that is larger than the tile, by over-relaxed ADMM with
+//! one split for the blurred picture and one for the differences.
+
+use crate::Picture;
+use crate::engine::{Carry, Engine, Field, Op, Shape, Splitting, Tiles, clip_level};
+use crate::model::plane::Plane;
+use crate::tune as t;
+
+/// What the restoration is told of the photo.
+#[derive(Debug, Clone, Copy)]
+pub struct Tuning {
+    /// The noise's standard deviation.
+    pub noise: f32,
+    /// w.
+    pub weight: f32,
+    pub iterations: usize,
+}
+
+/// The fields of the restoration on one torus.
+#[derive(Debug)]
+pub struct Admm {
+    pub fields: Splitting,
+    kernel: Field,
+    roughness: Field,
+    peak: f32,
+}
+
+/// The penalties of one iteration.
+#[derive(Debug, Clone, Copy)]
+struct Step {
+    data: f32,
+    prior: f32,
+    threshold: f32,
+}
+
+impl Tuning {
+    /// The weight starts high and falls, which settles the unseen border and clipped lights in far fewer steps.
+    fn step(&self, iteration: usize) -> Step {
+        let progress: f32 = (iteration as f32 / (t("ramp", 0.8) * self.iterations as f32)).min(1.0);
+        let between = |first: f32, last: f32| first * (last / first).powf(progress);
+        let weight: f32 = between(self.weight.max(t("wstart", 1.4e-3)), self.weight);
+        let threshold: f32 = between(t("th0", 0.2), t("th1", 0.1));
+        let data: f32 = between(t("rd0", 0.03), t("rd1", 0.05)) * (self.weight / 7e-5).max(1.0).powf(t("rdp", 0.3));
+        Step { data, prior: weight / threshold, threshold }
+    }
+}
+
+impl Admm {
+    pub fn new(engine: &mut dyn Engine, shape: Shape, colours: usize) -> Self {
+        engine.prepare(shape);
+        let [observed, sharp, blurred, fit, along, down] = [(); 6].map(|()| engine.field(colours));
+        let [shrinkage, stiffness, kernel, roughness] = [(); 4].map(|()| engine.field(1));
+        let laplacian: Plane =
+            Plane { width: 3, height: 3, values: vec![0.0, -1.0, 0.0, -1.0, 4.0, -1.0, 0.0, -1.0, 0.0] };
+        engine.transform_taps(&laplacian, shrinkage, roughness);
+        let fields: Splitting = Splitting {
+            observed,
+            sharp,
+            blurred,
+            fit,
+            slopes: [along, down],
+            shrinkage,
+            stiffness,
+            chroma: t("ch", 3.0),
+        };
+        Self { fields, kernel, roughness, peak: 1.0 }
+    }
+
+    pub fn set_kernel(&mut self, engine: &mut dyn Engine, taps: &Plane) {
+        engine.transform_taps(taps, self.fields.shrinkage, self.kernel);
+        self.peak = taps.peak();
+    }
+
+    /// Leaves the restored tiles in `fields.sharp`.
+    pub fn restore(&self, engine: &mut dyn Engine, picture: &Picture, tiles: &Tiles, tuning: Tuning) {
+        let fields: Splitting = self.fields;
+        let clip: f32 = match tiles.light {
+            crate::Light::Linear => picture.tone().to_linear(clip_level(picture)),
+            crate::Light::Encoded => clip_level(picture),
+        };
+        engine.run(Op::Load { picture, tiles, observed: fields.observed, blurred: fields.blurred });
+        // Through the blur, no point of the scene that is at most white stands out by more than the kernel's peak.
+        engine.run(Op::Begin { fields, speck: 0.05 + 6.0 * tuning.noise + self.peak, light: tiles.light });
+        for iteration in 0..tuning.iterations {
+            let (step, next): (Step, Step) = (tuning.step(iteration), tuning.step(iteration + 1));
+            let before: Step = tuning.step(iteration.saturating_sub(1));
+            let carry = |rescale: f32| Carry { first: iteration == 0, relaxation: t("al", 1.85), rescale };
+            let huber: f32 = t("hub", 0.02) + 3.0 * tuning.noise;
+            engine.run(Op::Fit { fields, carry: carry(step.data / next.data), penalty: step.data, huber, clip });
+            engine.run(Op::Shrink {
+                fields,
+                carry: carry(before.prior / step.prior),
+                threshold: step.threshold,
+                most: t("most", 1.0),
+            });
+            engine.run(Op::Spread { fields, rescale: step.prior / next.prior });
+            engine.run(Op::Solve {
+                fields,
+                kernel: self.kernel,
+                roughness: self.roughness,
+                ratio: next.prior / next.data,
+            });
+            engine.run(Op::Up { field: fields.sharp, reach: usize::MAX });
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Cutting a picture into overlapping tiles.
+
+use crate::engine::{MAX_SIDE, Shape, Tile};
+use crate::model::plane::Rect;
+use crate::tune as t;
+
+/// The side that a torus should keep to: two lines of it fit a workgroup, and its fields take about 170 MB.
+pub const USUAL_SIDE: usize = 1024;
+
+/// Tiles on one torus, row by row.
+#[derive(Debug, Clone)]
+pub struct Tiling {
+    pub shape: Shape,
+    pub tiles: Vec<Tile>,
+}
+
+/// How one axis is cut.
+#[derive(Debug, Clone, Copy)]
+struct Cut {
+    length: usize,
+    count: usize,
+    /// What a tile reads beyond what it keeps, on each side.
+    margin: usize,
+    /// The unseen pixels that keep the blur from wrapping round.
+    gap: usize,
+}
+
+impl Cut {
+    fn new(length: usize, count: usize, kernel: usize) -> Self {
+        Self { length, count, margin: (kernel as f32 * t("margin", 0.75)) as usize + 16, gap: kernel + 7 }
+    }
+
+    /// Half of this is taken from each of two neighbours' margins, to fade one into the other.
+    fn feather(&self) -> usize {
+        self.margin / 2 * 2
+    }
+
+    fn seen(&self) -> usize {
+        (self.length + 2 * self.margin * (self.count - 1)).div_ceil(self.count).min(self.length)
+    }
+
+    fn side(&self) -> usize {
+        Shape::holding(self.seen() + self.gap, 1).width
+    }
+
+    /// The start of what tile `index` sees, the start and the end of what it keeps, and its feather.
+    fn span(&self, index: usize) -> [usize; 4] {
+        let start = |index: usize| (self.length - self.seen()) * index / (self.count - 1).max(1);
+        let seam = |index: usize| (start(index - 1) + self.seen() + start(index)) / 2;
+        let half: usize = self.feather() / 2;
+        let (first, feather) = if index == 0 { (0, 0) } else { (seam(index) - half, 2 * half) };
+        [start(index), first, if index + 1 == self.count { self.length } else { seam(index + 1) + half }, feather]
+    }
+}
+
+/// The ways to cut an axis whose torus is at most `side`, or the fewest tiles that the kernel allows.
+fn cuts(length: usize, kernel: usize, side: usize) -> impl Iterator<Item = Cut> {
+    let whole: Cut = Cut::new(length, 1, kernel);
+    let overhead: usize = 2 * whole.margin + whole.gap;
+    let side: usize = side.max(Shape::holding(overhead * 3 / 2, 1).width).min(MAX_SIDE);
+    let fitting = (1..).map(move |count| Cut { count, ..whole }).filter(move |cut| cut.side() <= side);
+    fitting.take(4).enumerate().filter(|(index, cut)| *index == 0 || cut.seen() > 3 * cut.margin).map(|(_, cut)| cut)
+}
+
+impl Tiling {
+    /// The cheapest tiling on a torus of at most `side`, given that tiles are restored two at a time.
+    pub fn new(size: [usize; 2], kernel: [usize; 2], side: usize) -> Self {
+        let pairs = cuts(size[0], kernel[0], side)
+            .flat_map(|across| cuts(size[1], kernel[1], side).map(move |down| [across, down]));
+        let cost = |[across, down]: &[Cut; 2]| (across.count * down.count).div_ceil(2) * across.side() * down.side();
+        Self::of(pairs.min_by_key(cost).expect("each axis has a cut"))
+    }
+
+    fn of([across, down]: [Cut; 2]) -> Self {
+        let tile = |index: usize| {
+            let ([x, left, right, fade_x], [y, top, bottom, fade_y]) =
+                (across.span(index % across.count), down.span(index / across.count));
+            Tile {
+                seen: Rect { left: x, top: y, width: across.seen(), height: down.seen() },
+                kept: Rect { left, top, width: right - left, height: bottom - top },
+                feather: [fade_x, fade_y],
+            }
+        };
+        Self {
+            shape: Shape { width: across.side(), height: down.side() },
+            tiles: (0..across.count * down.count).map(tile).collect(),
+        }
+    }
+}
