@@ -16,7 +16,8 @@ pub fn stream(frame: &Frame, segments: &[Segment], has_end: bool) -> Result<Vec<
     }
     let last_scan: usize = segments.iter().rposition(|segment| segment.marker == SCAN).unwrap_or(0);
     let mut stream: Vec<u8> = vec![0xFF, START];
-    for segment in segments[..=last_scan].iter().filter(|segment| segment.marker < APP0 || segment.is_adobe()) {
+    // APP0 can mark a frame from a video, whose Huffman tables are implied.
+    for segment in segments[..=last_scan].iter().filter(|segment| segment.marker <= APP0 || segment.is_adobe()) {
         append(&mut stream, segment.marker, &[segment.body]);
         let padding: usize = segment.coded.iter().rev().take_while(|&&byte| byte == 0xFF).count();
         stream.extend_from_slice(&segment.coded[..segment.coded.len() - padding]);
