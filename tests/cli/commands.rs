@@ -119,8 +119,7 @@ fn wrong_usage_exits_2_and_writes_nothing() {
 #[test]
 fn a_gpu_that_is_not_there_gets_one_line() {
     let sandbox = Sandbox::with(&["a.png"]);
-    let run = sandbox.run("a.png --backend gpu --device no-such-card").exits(1).says("gpudeblur: no usable GPU");
-    assert_eq!(run.stderr.matches("gpudeblur:").count(), 1);
+    sandbox.run("a.png --backend gpu --device no-such-card").fails("gpudeblur: no usable GPU");
     assert_eq!(sandbox.list(""), ["a.png", "k.csv", "one.csv"]);
 }
 
