@@ -15,6 +15,7 @@ mod options;
 mod report;
 mod restore;
 pub mod simulate;
+pub mod theory;
 
 pub(crate) fn tune(name: &str, default: f32) -> f32 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())
