@@ -13,6 +13,7 @@ mod names;
 mod output;
 mod photo;
 mod record;
+mod research;
 
 use std::process::ExitCode;
 

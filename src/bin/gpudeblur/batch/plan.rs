@@ -22,6 +22,8 @@ pub enum Kind {
     /// In this format, or else the one of the name or of the input.
     Picture(Option<Format>),
     Kernel,
+    /// Rows of numbers, as CSV.
+    Table,
 }
 
 /// One of the files that a command writes for each photo.
@@ -57,6 +59,7 @@ impl Target<'_> {
         match self.kind {
             Kind::Picture(_) => Format::named(path).is_some(),
             Kind::Kernel => KernelFormat::named(path).is_some(),
+            Kind::Table => path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")),
         }
     }
 
@@ -80,6 +83,7 @@ impl Target<'_> {
                 Err(usage(format!("{flag} {name}: pictures are written as .jpg, .png, .tif or .webp")))
             }
             (Kind::Kernel, _) => Err(usage(format!("{flag} {name}: kernels are written as .csv, .png or .tif"))),
+            (Kind::Table, _) => Err(usage(format!("{flag} {name}: tables are written as .csv"))),
         }
     }
 
@@ -92,7 +96,7 @@ impl Target<'_> {
             (None, None) => input.path.clone(),
         };
         let format: Option<Format> = match (self.kind, Content::of_file(&input.path)) {
-            (Kind::Kernel, _) => return derived(&base, self.suffix, "csv".as_ref()),
+            (Kind::Kernel | Kind::Table, _) => return derived(&base, self.suffix, "csv".as_ref()),
             (Kind::Picture(None), Content::Readable(format)) => Some(format),
             (Kind::Picture(None), _) => Format::named(&input.path),
             (Kind::Picture(asked), _) => asked,

@@ -11,6 +11,7 @@ use crate::batch::{self, Job, Kind, Loaded, Plan, Target, Task};
 use crate::exit::Exit;
 use crate::photo::{self, Encoding, Format, Metadata};
 use crate::record::Record;
+use crate::research::{self, Research};
 use crate::{compare, kernel_file, output};
 
 #[derive(Debug, clap::Args)]
@@ -26,7 +27,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE|FOLDER")]
     compare: Option<PathBuf>,
     /// Remove this known blur, given as numbers or as a picture, and estimate nothing
-    #[arg(long, value_name = "FILE", conflicts_with = "kernel_size", help_heading = "Blur")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["kernel_size", "research"], help_heading = "Blur")]
     kernel: Option<PathBuf>,
     /// Also write the kernel: .csv, .png or .tif
     #[arg(long, value_name = "FILE|FOLDER", help_heading = "Blur")]
@@ -43,18 +44,21 @@ pub struct Args {
     machine: Machine,
     #[command(flatten)]
     messages: Messages,
+    #[command(flatten)]
+    research: Research,
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let mut options: Options = args.search.options();
+    let mut options: Options = args.research.applied(args.search.options());
     options.strength = args.strength;
     options.validate()?;
     options.kernel = args.kernel.as_deref().map(kernel_file::load).transpose()?;
     let (picture, sheet): (Kind, Kind) = (Kind::Picture(args.writing.format), Kind::Picture(Some(Format::Jpeg)));
-    let targets: [Target; 3] = [
+    let targets: [Target; 4] = [
         Target { flag: "-o", given: args.output.as_deref(), suffix: "-deblurred", kind: picture },
         Target { flag: "--save-kernel", given: args.save_kernel.as_deref(), suffix: "-kernel", kind: Kind::Kernel },
         Target { flag: "--compare", given: args.compare.as_deref(), suffix: "-deblurred-compare", kind: sheet },
+        args.research.target(),
     ];
     let inputs = (&args.inputs.photos[..], args.inputs.recursive);
     let plan: Plan = batch::plan(inputs, &targets, args.kernel.as_deref(), args.files.existing())?;
@@ -118,6 +122,9 @@ impl Task for Deblur<'_> {
             let sheet: Picture = compare::sheet(&before, &picture, metadata.orientation(), &kernel, report.verdict)?;
             let encoding: Encoding = Encoding { format: Format::named(path).unwrap_or(Format::Jpeg), quality: None };
             output::write(path, &photo::encode(&sheet, &metadata.colour_only(), encoding, &mut Vec::new())?, existing)?;
+        }
+        if let Some(path) = &job.companions[2] {
+            research::save_trace(path, &report.trace, existing)?;
         }
         record.restored = true;
         record.set_kernel(&kernel);

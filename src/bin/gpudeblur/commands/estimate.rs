@@ -10,6 +10,7 @@ use crate::batch::{self, Job, Kind, Loaded, Plan, Target, Task};
 use crate::exit::Exit;
 use crate::kernel_file;
 use crate::record::Record;
+use crate::research::{self, Research};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -26,12 +27,15 @@ pub struct Args {
     machine: Machine,
     #[command(flatten)]
     messages: Messages,
+    #[command(flatten)]
+    research: Research,
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
     args.search.options().validate()?;
     let target: Target = Target { flag: "-o", given: args.output.as_deref(), suffix: "-kernel", kind: Kind::Kernel };
-    let plan: Plan = batch::plan((&args.inputs.photos, args.inputs.recursive), &[target], None, args.files.existing())?;
+    let targets: [Target; 2] = [target, args.research.target()];
+    let plan: Plan = batch::plan((&args.inputs.photos, args.inputs.recursive), &targets, None, args.files.existing())?;
     batch::run(&Estimate(args), plan, args.files.limit(), &args.messages, args.machine.threads.apply())
 }
 
@@ -47,7 +51,7 @@ impl Task for Estimate<'_> {
     }
 
     fn compute(&self, deblurrer: &mut Deblurrer, _: &Job, loaded: Loaded, monitor: Monitor) -> Result<Self::Done> {
-        let mut options: Options = self.0.search.options();
+        let mut options: Options = self.0.research.applied(self.0.search.options());
         options.monitor = monitor;
         let report: Report = deblurrer.estimate(&loaded.photo.picture, &options)?;
         let kernel: Kernel = loaded.photo.metadata.orientation().turn_kernel(&report.kernel)?;
@@ -55,6 +59,9 @@ impl Task for Estimate<'_> {
     }
 
     fn save(&self, job: &Job, (report, kernel): Self::Done, record: &mut Record) -> Result<()> {
+        if let Some(path) = &job.companions[0] {
+            research::save_trace(path, &report.trace, self.0.files.existing())?;
+        }
         record.set_kernel(&kernel);
         record.set_report(report);
         kernel_file::save(&job.output, &kernel, self.0.files.existing())
