@@ -24,6 +24,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
         let corner = (cell / params.columns * params.width + cell % params.columns) * CELL;
         var total = vec4f(0.0);
         var flaws = 0.0;
+        var seam = 0.0;
         for (var pixel = 0u; pixel < CELL * CELL; pixel++) {
             let first = corner + pixel / CELL * params.width + pixel % CELL;
             let block = mat3x3f(three(first), three(first + params.width), three(first + 2u * params.width));
@@ -31,10 +32,12 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
             let noise = dot(bend, block * bend) / 6.0;
             total += vec4f(slope * slope, slope.x * slope.y, noise * noise);
             flaws += level[first + params.width + 1u].y;
+            seam += select(0.0, noise * noise, min(pixel % CELL, pixel / CELL) >= CELL - 2u);
         }
         for (var value = 0u; value < 4u; value++) {
-            reported[params.start + 5u * cell + value] = total[value] / f32(CELL * CELL);
+            reported[params.start + 6u * cell + value] = total[value] / f32(CELL * CELL);
         }
-        reported[params.start + 5u * cell + 4u] = flaws / f32(CELL * CELL);
+        reported[params.start + 6u * cell + 4u] = flaws / f32(CELL * CELL);
+        reported[params.start + 6u * cell + 5u] = seam / f32(CELL * CELL);
     }
 }

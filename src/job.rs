@@ -36,20 +36,22 @@ pub fn examine(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
     options.monitor.report(Stage::Estimate, 0.0)?;
     let mut estimator: Estimator<'_> = Estimator::new(engine, picture, options)?;
     let tiny: bool = picture.width().min(picture.height()) < LEAST_SIDE;
+    let bare: bool = !estimator.has_edges();
     let kernel: Kernel = match &options.kernel {
         Some(kernel) => kernel.clone(),
-        None if tiny => Kernel::identity(),
+        None if tiny || bare => Kernel::identity(),
         None => Kernel::from_plane(estimator.find_kernel()?)?,
     };
     // Everything from here on follows from the photo and the kernel, so a saved kernel gives the same result.
     let light: Light = match options.light {
         Some(light) => light,
-        None if tiny => Light::Linear,
-        None => estimator.likelier_light(kernel.plane(), 1.0)?,
+        None if tiny || bare => Light::Linear,
+        None => estimator.likelier_light(kernel.plane())?,
     };
     let verdict: Verdict = match options.kernel {
         Some(_) => Verdict::Deblurred,
         None if tiny => Verdict::Unreliable(Doubt::TooSmall),
+        None if bare => Verdict::Unreliable(Doubt::TooFewEdges),
         None => estimator.verdict(kernel.plane(), light)?,
     };
     options.monitor.report(Stage::Estimate, 1.0)?;
@@ -57,7 +59,7 @@ pub fn examine(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
         verdict,
         kernel,
         light,
-        noise: estimator.noise,
+        noise: estimator.grain.effective,
         backend: Backend::Cpu,
         counters: None,
         estimate_time: start.elapsed(),

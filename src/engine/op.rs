@@ -9,8 +9,9 @@ use crate::{Light, Picture, Prior};
 
 /// The side of a cell of [`Op::Survey`].
 pub const CELL: usize = 8;
-/// Numbers that [`Op::Survey`] reports for a cell: the means of dx², dy², dx·dy, the squared noise, and flaws.
-pub const CELL_VALUES: usize = 5;
+/// Numbers that [`Op::Survey`] reports for a cell: the means of dx², dy², dx·dy, the squared noise and flaws,
+/// then the part of that noise which lies on the seams of JPEG's blocks.
+pub const CELL_VALUES: usize = 6;
 /// The flaw of a transparent pixel; that of a clipped one is at most 1.
 pub const HIDDEN_FLAW: f32 = 100.0;
 /// The weights of red, green and blue in luminance (Rec. 601).

@@ -5,60 +5,86 @@ use super::descent::{Aim, Turn};
 use super::pyramid::View;
 use super::scene::Answers;
 use super::schedule::Schedule;
-use super::support::{centroid, extent, point, resampled, spread};
+use super::support::{blob, centroid, extent, point, resampled, spread};
 use crate::engine::{Field, Op};
-use crate::model::plane::Plane;
-use crate::tune as t;
-use crate::{Light, Method, Posterior, Result, Verdict};
+use crate::model::plane::{Plane, Rect};
+use crate::{Doubt, Light, Method, Posterior, Result, Verdict};
 
 /// A kernel is weighed at the scale where it spans at most this many pixels…
-const JUDGED_EXTENT: f32 = 40.0;
+const JUDGED_EXTENT: f32 = 24.0;
 /// …on a region of this side.
 const JUDGED_SIDE: usize = 300;
+/// Below this richness, or this isotropy, edges cannot tell a blur.
+const LEAST_RICHNESS: f32 = 2e-5;
+const LEAST_ISOTROPY: f32 = 0.1;
 
-/// `taps` at the scale at which it is weighed, and that scale as a share of its own.
-fn shrunk(taps: &Plane) -> (Plane, f32) {
-    let zoom: f32 = (t("jext", JUDGED_EXTENT) / extent(taps) as f32).min(1.0);
-    let window: [usize; 2] = [taps.width, taps.height].map(|side| (side as f32 * zoom).ceil() as usize | 1);
-    (resampled(taps, zoom, [(taps.width / 2) as f32, (taps.height / 2) as f32], window), zoom)
+// Costs are for one value. The margins below lie between what sharp photos, right kernels and wrong ones get.
+
+/// A photo is crisp if a slight blob explains it this much worse than no blur…
+const CRISP: f32 = 0.25;
+/// …and then a kernel must explain it this much better than no blur: it may be sharp one way only.
+const GAIN_OVER_CRISP: f32 = 0.25;
+/// Any other kernel must gain this much over no blur…
+const LEAST_GAIN: f32 = 0.04;
+/// …and may lose this much to the blob, which gains by smoothing noise alone.
+const MOST_LOSS_TO_BLOB: f32 = 0.03;
+/// A kernel with less variance along its long axis is not worth removing.
+const LEAST_SPREAD: f32 = 0.3;
+
+/// How much a kernel of the photo's own scale is shrunk to be weighed.
+pub fn judged_scale(taps: &Plane) -> f32 {
+    (JUDGED_EXTENT / extent(taps) as f32).min(1.0)
+}
+
+pub fn shrunk(taps: &Plane, zoom: f32) -> Plane {
+    let [x, y] = centroid(taps).map(f32::round);
+    let reach = |middle: f32, side: usize| middle.max(side as f32 - 1.0 - middle);
+    resampled(taps, zoom, [x, y], [reach(x, taps.width), reach(y, taps.height)].map(|reach| 2 * (reach * zoom).ceil() as usize + 1))
 }
 
 impl Estimator<'_> {
-    /// The cost of one value of `view` under `taps`, less that of plain noise with the same mean square.
+    /// The cost of one value of `view` under `taps`. λ is held, at a level that leaves only clear edges in μ.
     pub fn weigh(&mut self, view: View, taps: &Plane) -> Result<f32> {
         let method: Method = Method::default();
         let (_, scene, turns) = self.descend(view, taps.clone(), &Schedule::judge(&method), Aim::Weigh)?;
-        let cost: f32 = turns.last().map_or(0.0, |turn| turn.cost);
-        Ok(cost / scene.frames[0].count - (scene.frames[0].energy + 1e-12).ln() - 1.0)
+        Ok(turns.last().map_or(0.0, |turn| turn.cost) / scene.frames[0].count)
     }
 
-    /// The values in which `taps`, a kernel at `scale`, explains more.
-    pub fn likelier_light(&mut self, taps: &Plane, scale: f32) -> Result<Light> {
-        if self.pyramid.picture.tone().is_linear() {
-            return Ok(Light::Linear);
-        }
-        if t("autolight", 0.0) == 0.0 {
-            return Ok(Light::Encoded);
-        }
-        let (taps, zoom) = shrunk(taps);
-        let view: View = self.best_view(
-            &self.pyramid.whole(),
-            t("jside", JUDGED_SIDE as f32) as usize,
-            scale * zoom,
-            Light::Encoded,
-        );
-        let mut all = vec![];
-        for light in [Light::Encoded, Light::Linear] {
-            let view: View = View { light, ..view };
-            all.push([self.weigh(view, &taps)?, self.weigh(view, &point(1, 1))?]);
-        }
-        eprintln!("light {scale:.2} {all:.3?}");
-        Ok(Light::Encoded)
+    pub fn has_edges(&self) -> bool {
+        let region: Rect = self.survey.best_region(&self.pyramid.whole(), JUDGED_SIDE);
+        self.survey.richness(&region) > LEAST_RICHNESS && self.survey.isotropy() > LEAST_ISOTROPY
     }
 
     pub fn verdict(&mut self, taps: &Plane, light: Light) -> Result<Verdict> {
-        let _ = (centroid(taps), spread(taps), light);
-        Ok(Verdict::Deblurred)
+        let (whole, scale): (Rect, f32) = (self.pyramid.whole(), judged_scale(taps));
+        let view: View = self.best_view(&whole, JUDGED_SIDE, scale, Light::Encoded);
+        let [none, slight] = [self.weigh(view, &point(1, 1))?, self.weigh(view, &blob())?];
+        let mut gain: f32 = none - self.weigh(view, &shrunk(taps, scale))?;
+        let mut over_blob: f32 = gain + slight - none;
+        if light == Light::Linear && over_blob < 0.0 {
+            let view: View = View { light, ..view };
+            let own: f32 = self.weigh(view, &shrunk(taps, scale))?;
+            gain = gain.max(self.weigh(view, &point(1, 1))? - own);
+            over_blob = over_blob.max(self.weigh(view, &blob())? - own);
+        }
+        let close: View = self.best_view(&whole, JUDGED_SIDE, 1.0, Light::Encoded);
+        let crispness: f32 =
+            if scale < 1.0 { self.weigh(close, &blob())? - self.weigh(close, &point(1, 1))? } else { slight - none };
+        let noisy: bool = self.noise_in(&close) > 0.5 * self.energy(close)?;
+        log::debug!("gain {gain:.2} over no blur and {over_blob:.2} over a blob; crispness {crispness:.2}");
+        if crate::tune("judge", 0.0) > 0.0 { eprint!("ext {} gain {gain:.2} blob {over_blob:.2} crisp {crispness:.2}", extent(taps)); }
+        Ok(if (crispness > CRISP && gain < GAIN_OVER_CRISP) || (spread(taps)[0] < LEAST_SPREAD && !noisy) {
+            Verdict::AlreadySharp
+        } else if gain < LEAST_GAIN || over_blob < -MOST_LOSS_TO_BLOB {
+            Verdict::Unreliable(if noisy { Doubt::TooMuchNoise } else { Doubt::UnevenBlur })
+        } else {
+            Verdict::Deblurred
+        })
+    }
+
+    /// The mean square of the differences in `view`.
+    fn energy(&mut self, view: View) -> Result<f32> {
+        Ok(self.scenes(&[view], [1, 1], &Schedule::refine(&Method::default()))?[0].frames[0].energy)
     }
 
     /// μ and C over the whole picture, under `taps`.

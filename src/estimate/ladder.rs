@@ -5,7 +5,7 @@ use std::f32::consts::SQRT_2;
 use super::Estimator;
 use super::pyramid::View;
 use super::schedule::Schedule;
-use super::support::{centred, drop_islands, extent, normalise, touches_edge, with_room};
+use super::support::{blob, centred, drop_islands, extent, touches_edge, with_room};
 use crate::model::plane::{Plane, Rect};
 use crate::tune as t;
 use crate::{Light, Preset, Result, Stage};
@@ -15,6 +15,14 @@ const FIRST_WINDOW: usize = 5;
 /// The side of the region in which a kernel is sought, and of that in which it is refined.
 const SEARCH_SIDE: usize = 280;
 const REFINE_SIDE: usize = 512;
+/// With the largest kernel, a region twice this long still fits a torus.
+const MOST_SIDE: usize = 800;
+/// The second search allows at first for this share of the largest blur.
+const SECOND_START: f32 = 0.6;
+/// The two searches meet on the finest level that is no larger than a square of this side.
+const MEETING_SIDE: f32 = 310.0;
+/// A level smaller than a square of this side holds too little to trust a kernel's shape.
+const AMPLE_SIDE: f32 = 310.0;
 /// A kernel whose weight is spread over this many taps has found its shape.
 const SHAPED: f32 = 60.0;
 /// A kernel of more taps than this is broad: a finer level would cost much and show little.
@@ -23,68 +31,110 @@ const MOST_TAPS: usize = 1200;
 /// The largest blur that is looked for unasked: a quarter of a small photo, 150 pixels of most, more of a huge one.
 fn largest_blur(whole: &Rect) -> usize {
     let side: usize = whole.width.min(whole.height);
-    (side / 4).min(150.max(side / 20)).min(300)
+    ((side as f32 * t("frac", 0.25)) as usize).min(150.max(side / 20)).min(300)
 }
 
-/// A small blob. From a single tap, the loop seldom finds its way out.
-fn first_guess() -> Plane {
-    let offset = |at: usize| at as f32 - (FIRST_WINDOW / 2) as f32;
-    let mut taps: Plane =
-        Plane::from_fn(FIRST_WINDOW, FIRST_WINDOW, |x, y| (-0.8 * (offset(x).powi(2) + offset(y).powi(2))).exp());
-    normalise(&mut taps);
-    taps
+fn scale_of(level: usize) -> f32 {
+    0.5_f32.powf(0.5 * level as f32)
+}
+
+/// A kernel on its way up the pyramid.
+#[derive(Debug, Clone)]
+pub struct Climb {
+    pub taps: Plane,
+    /// The level that `taps` belong to; 0 is the photo's own size.
+    level: usize,
+    /// Whether the loop has run on that level.
+    learned: bool,
+    /// The largest blur that is allowed for, in the photo's pixels.
+    largest: f32,
+    light: Light,
+}
+
+impl Climb {
+    fn new(largest: f32, start: f32, light: Light) -> Self {
+        let level: usize = (2.0 * (start / FIRST_WINDOW as f32).log2()).ceil().max(0.0) as usize;
+        Self { taps: blob(), level, learned: false, largest, light }
+    }
+
+    fn is_broad(&self) -> bool {
+        self.taps.values.iter().filter(|&&tap| tap > 0.0).count() > t("mosttaps", MOST_TAPS as f32) as usize
+    }
 }
 
 impl Estimator<'_> {
     /// The kernel, with its centroid on its middle tap.
     pub fn find_kernel(&mut self) -> Result<Plane> {
         let (options, whole) = (self.options, self.pyramid.whole());
+        let tuned: bool = options.method.preset == Preset::Tuned;
         let largest: f32 = options.kernel_size.unwrap_or_else(|| largest_blur(&whole)) as f32;
-        let coarsest: i32 = (2.0 * (largest / FIRST_WINDOW as f32).log2()).ceil().max(0.0) as i32;
-        // The least and the most that a window may measure.
-        let limits = |scale: f32| match options.kernel_size {
+        let mut climb: Climb = Climb::new(largest, largest, options.light.unwrap_or(Light::Encoded));
+        let meeting: usize = ((whole.area() as f32 / t("meet", MEETING_SIDE).powi(2)).log2().ceil().max(2.0) as usize).min(climb.level);
+        self.climb(&mut climb, meeting, &Schedule::search(&options.method))?;
+
+        // In a window much larger than the blur, a kernel can take up the scene's own lines. So a second search
+        // starts from a smaller blur, and the cost decides between the two.
+        let mut rival: Climb = Climb::new(largest, t("second", SECOND_START) * largest, climb.light);
+        if tuned && options.kernel_size.is_none() && rival.level > meeting {
+            self.climb(&mut rival, meeting, &Schedule::search_again(&options.method))?;
+            let view: View = self.best_view(&whole, SEARCH_SIDE, scale_of(climb.level), climb.light);
+            if rival.level == climb.level && self.weigh(view, &rival.taps)? < self.weigh(view, &climb.taps)? {
+                climb = rival;
+            }
+        }
+
+        self.climb(&mut climb, 1, &Schedule::search(&options.method))?;
+        if options.light.is_none() {
+            climb.light = self.likelier_light(&with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, usize::MAX))?;
+        }
+        if climb.level > 0 && !climb.is_broad() {
+            options.monitor.report(Stage::Estimate, 0.6)?;
+            climb.level -= 1;
+            let refine: Schedule<'_> = Schedule::refine(&options.method);
+            self.visit(&mut climb, SQRT_2, &Schedule { updates: t("lastits", refine.updates as f32) as usize, ..refine }, t("rside", REFINE_SIDE as f32) as usize)?;
+        }
+        if tuned && t("p_its", 1.0) > 0.0 {
+            options.monitor.report(Stage::Estimate, 0.8)?;
+            self.visit(&mut climb, 1.0, &Schedule::polish(&options.method), t("pside", REFINE_SIDE as f32) as usize)?;
+        }
+        if climb.level > 0 {
+            climb.taps = with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, (1.2 * largest) as usize);
+        }
+        Ok(centred(&climb.taps))
+    }
+
+    /// Takes a kernel up to level `goal`, or as far as finer levels have something to add.
+    fn climb(&mut self, climb: &mut Climb, goal: usize, search: &Schedule<'_>) -> Result<()> {
+        while !climb.learned || (climb.level > goal && !climb.is_broad()) {
+            let zoom: f32 = if climb.learned { SQRT_2 } else { 1.0 };
+            climb.level -= usize::from(std::mem::replace(&mut climb.learned, true));
+            self.options.monitor.report(Stage::Estimate, 0.7 * scale_of(climb.level))?;
+            let ample: bool = climb.level <= t("amplelv", 1.0) as usize || self.pyramid.whole().area() as f32 * scale_of(climb.level).powi(2) > t("ample", AMPLE_SIDE).powi(2);
+            if (ample && zoom * zoom / climb.taps.sum_of_squares() > t("shaped", SHAPED)) {
+                let refine: Schedule<'_> = Schedule::refine(search.method);
+                let side: usize = t("rside", REFINE_SIDE as f32) as usize;
+                self.visit(climb, zoom, &refine, side)?;
+                if touches_edge(&climb.taps) && self.options.kernel_size.is_none() {
+                    self.visit(climb, 1.0, &refine, side)?;
+                }
+            } else {
+                self.visit(climb, zoom, search, t("sside", SEARCH_SIDE as f32) as usize)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Magnifies a kernel by `zoom` into a new window, and runs the loop on its level, on a region of about `side`.
+    fn visit(&mut self, climb: &mut Climb, zoom: f32, schedule: &Schedule<'_>, side: usize) -> Result<()> {
+        let scale: f32 = scale_of(climb.level);
+        let [least, most]: [usize; 2] = match self.options.kernel_size {
             Some(size) => [((size as f32 * scale).ceil() as usize).max(FIRST_WINDOW.min(size)); 2],
-            None => [0, ((1.2 * largest * scale) as usize).max(FIRST_WINDOW)],
+            None => [0, ((1.2 * climb.largest * scale) as usize).max(FIRST_WINDOW)],
         };
-        let mut light: Light = options.light.unwrap_or(Light::Encoded);
-        let mut light_known: bool = options.light.is_some();
-        let (mut taps, mut scale): (Plane, f32) = (first_guess(), 0.0);
-        for level in (0..=coarsest).rev() {
-            if taps.values.iter().filter(|&&tap| tap > 0.0).count() > MOST_TAPS {
-                break;
-            }
-            options.monitor.report(Stage::Estimate, 0.7 * 0.7_f32.powi(level))?;
-            scale = 0.5_f32.powf(0.5 * level as f32);
-            let [least, most] = limits(scale);
-            taps = with_room(&taps, if level == coarsest { 1.0 } else { SQRT_2 }, least, most);
-            let ample: bool = whole.area() as f32 * scale * scale > (SEARCH_SIDE * SEARCH_SIDE) as f32;
-            let shaped: bool = (ample && 1.0 / taps.sum_of_squares() > t("shaped", SHAPED)) || level == 0;
-            if shaped && !light_known {
-                (light, light_known) = (self.likelier_light(&taps, scale)?, true);
-            }
-            let (schedule, side): (Schedule<'_>, usize) = match shaped {
-                true => (Schedule::refine(&options.method), t("rside", REFINE_SIDE as f32) as usize),
-                false => (Schedule::search(&options.method), t("sside", SEARCH_SIDE as f32) as usize),
-            };
-            let view: View = self.best_view(&whole, side.max(4 * extent(&taps)), scale, light);
-            taps = self.learn(view, taps, &schedule)?;
-            drop_islands(&mut taps);
-            if touches_edge(&taps) && taps.width.min(taps.height) < most && shaped {
-                taps = self.learn(view, with_room(&taps, 1.0, least, most), &schedule)?;
-                drop_islands(&mut taps);
-            }
-        }
-        options.monitor.report(Stage::Estimate, 0.8)?;
-        if options.method.preset == Preset::Tuned && t("p_its", 1.0) > 0.0 {
-            let [least, most] = limits(scale);
-            let side: usize = (t("pside", REFINE_SIDE as f32) as usize).max(4 * extent(&taps));
-            let view: View = self.best_view(&whole, side, scale, light);
-            taps = self.learn(view, with_room(&taps, 1.0, least, most), &Schedule::polish(&options.method))?;
-            drop_islands(&mut taps);
-        }
-        if scale < 1.0 {
-            taps = with_room(&taps, 1.0 / scale, 0, limits(1.0)[1]);
-        }
-        Ok(centred(&taps))
+        let taps: Plane = with_room(&climb.taps, zoom, least, most);
+        let view: View = self.best_view(&self.pyramid.whole(), side.max(4 * extent(&taps)).min(MOST_SIDE), scale, climb.light);
+        climb.taps = self.learn(view, taps, schedule)?;
+        drop_islands(&mut climb.taps);
+        Ok(())
     }
 }

@@ -2,7 +2,9 @@
 
 pub mod descent;
 mod evidence;
+mod grain;
 mod ladder;
+mod light;
 pub mod pyramid;
 pub mod qp;
 pub mod scene;
@@ -11,6 +13,7 @@ pub mod support;
 pub mod survey;
 
 use self::descent::{Aim, Separate, Turn, descend};
+use self::grain::Grain;
 use self::pyramid::{Pyramid, View};
 use self::scene::{Scene, Scratch, torus};
 use self::schedule::Schedule;
@@ -23,7 +26,7 @@ use crate::{Light, Options, Picture, Result, TraceRow};
 /// A pixel is left out once this share of its luminance is clipped…
 const CLIPPED: f32 = 0.3;
 /// …unless more than this share of the region is: then it is paper or sky, and truly about white.
-const MOSTLY_WHITE: f32 = 0.12;
+const MOSTLY_WHITE: f32 = 0.2;
 
 /// One photo under study.
 pub struct Estimator<'a> {
@@ -31,8 +34,7 @@ pub struct Estimator<'a> {
     pub options: &'a Options,
     pub pyramid: Pyramid<'a>,
     pub survey: Survey,
-    /// The standard deviation of the noise in the stored luminance.
-    pub noise: f32,
+    pub grain: Grain,
     pub trace: Vec<TraceRow>,
 }
 
@@ -40,8 +42,8 @@ impl<'a> Estimator<'a> {
     pub fn new(engine: &'a mut dyn Engine, picture: &'a Picture, options: &'a Options) -> Result<Self> {
         let mut pyramid: Pyramid<'a> = Pyramid::new(picture);
         let survey: Survey = Survey::new(engine, &mut pyramid)?;
-        let noise: f32 = survey.noise(engine, &mut pyramid)?;
-        Ok(Self { engine, options, pyramid, survey, noise, trace: Vec::new() })
+        let grain: Grain = Grain::measure(engine, &mut pyramid, &survey)?;
+        Ok(Self { engine, options, pyramid, survey, grain, trace: Vec::new() })
     }
 
     /// The richest part of `bounds` that is about `side` pixels square at `scale`.
@@ -67,6 +69,13 @@ impl<'a> Estimator<'a> {
         views.iter().map(scene).collect()
     }
 
+    /// The variance of the sensor's noise in the differences of `view`.
+    pub fn noise_in(&self, view: &View) -> f32 {
+        // Shrinking averages the noise; in linear light most of a photo lies where the curve is flatter than 1.
+        let averaged: f32 = if view.scale < 1.0 { 0.4 * view.scale * view.scale } else { 1.0 };
+        2.0 * self.grain.fine * self.grain.fine * averaged * if view.light == Light::Linear { 0.6 } else { 1.0 }
+    }
+
     /// Runs the loop on one view.
     fn descend(
         &mut self,
@@ -75,6 +84,7 @@ impl<'a> Estimator<'a> {
         schedule: &Schedule<'_>,
         aim: Aim,
     ) -> Result<(Plane, Scene, Vec<Turn>)> {
+        let schedule: &Schedule<'_> = &schedule.above_noise(self.noise_in(&view), 2.0 * (self.grain.effective.powi(2) - self.grain.fine.powi(2)) * view.scale.powi(2));
         let mut scenes: Vec<Scene> = self.scenes(&[view], [taps.width, taps.height], schedule)?;
         let mut blur: Separate = Separate::new(vec![taps]);
         let turns: Vec<Turn> = descend(self.engine, &mut scenes, &mut blur, schedule, aim, &self.options.monitor)?;

@@ -16,6 +16,8 @@ pub struct Penalty {
     pub sparsity: f32,
     /// Takes this many of its standard errors off each weight.
     pub significance: f32,
+    /// The weight of the differences between neighbouring taps, as a multiple of λ/‖k‖⁴.
+    pub smoothness: f32,
     /// Passes over the weights in each round.
     pub sweeps: usize,
 }
@@ -80,6 +82,16 @@ pub struct Quadratic {
 }
 
 impl Quadratic {
+    /// Adds `weight` times the squared differences between neighbouring taps.
+    pub fn smooth(&mut self, taps: &Plane, weight: f32) {
+        let (middle_x, middle_y): (isize, isize) = (taps.width as isize - 1, taps.height as isize - 1);
+        for (dx, dy, factor) in [(0, 0, 4.0), (-1, 0, -1.0), (1, 0, -1.0), (0, -1, -1.0), (0, 1, -1.0)] {
+            self.lags[((middle_x + dx) as usize, (middle_y + dy) as usize)] += weight * factor;
+            let neighbours: Plane = Plane::from_fn(taps.width, taps.height, |x, y| taps.at(x as isize + dx, y as isize + dy));
+            self.downhill.add(-weight * factor, &neighbours);
+        }
+    }
+
     /// Moves `taps` towards the least cost.
     pub fn minimise(&self, taps: &mut Plane, penalty: Penalty, noise: f32) {
         let chosen: Vec<usize> = candidates(&taps.values, &self.downhill.values);

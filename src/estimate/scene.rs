@@ -134,12 +134,12 @@ impl Scene {
         }
         let mut answers: Answers = Answers::read(engine)?;
         let [count, energy] = answers.sums();
-        if first {
-            let lags: Plane = if coloured { answers.plane(LAG_WINDOW, LAG_WINDOW) } else { Plane::zeros(3, 3) };
-            engine.transform_taps(&colour_taps(&lags, schedule), work, self.colour);
-        }
         let count: f32 = count.max(1.0);
         let energy: f32 = energy / count;
+        if first {
+            let lags: Plane = if coloured { answers.plane(LAG_WINDOW, LAG_WINDOW) } else { Plane::zeros(3, 3) };
+            engine.transform_taps(&colour_taps(&lags, schedule.colour.picture, schedule.roughness(energy)), work, self.colour);
+        }
         let noise: f32 = schedule.starting_noise(energy);
         self.frames.push(Frame {
             observed,
@@ -305,6 +305,7 @@ impl Scene {
                 } else {
                     quadratic.downhill.add(-spread, &whitened);
                     quadratic.lags.add(spread, &whitening);
+                    quadratic.smooth(taps, schedule.penalty.smoothness * learned_noise / taps.sum_of_squares().powi(2));
                 }
             }
             frame.whitening = (schedule.colour.texture == 0.0).then_some(whitening);
@@ -315,14 +316,14 @@ impl Scene {
 }
 
 /// The taps whose spectrum is the part of the residual's that does not depend on the kernel.
-fn colour_taps(lags: &Plane, schedule: &Schedule<'_>) -> Plane {
+fn colour_taps(lags: &Plane, picture: f32, roughness: f32) -> Plane {
     let middle: usize = lags.width / 2;
-    let scale: f32 = schedule.colour.picture / lags[(middle, middle)].max(1e-30);
+    let scale: f32 = picture / lags[(middle, middle)].max(1e-30);
     Plane::from_fn(lags.width, lags.height, |x, y| {
         let distance: usize = x.abs_diff(middle).pow(2) + y.abs_diff(middle).pow(2);
         let own: f32 = match distance {
-            0 => 1.0 + 4.0 * schedule.colour.roughness,
-            1 => -schedule.colour.roughness,
+            0 => 1.0 + 4.0 * roughness,
+            1 => -roughness,
             _ => 0.0,
         };
         own + scale * lags[(x, y)] * (-0.5 * distance as f32 / (LAG_SIGMA * LAG_SIGMA)).exp()

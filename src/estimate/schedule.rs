@@ -38,6 +38,10 @@ pub struct Schedule<'a> {
     pub first_noise: f32,
     /// Added to λ at first, as such a share, and fading: only the boldest edges take part until the kernel has a shape.
     pub haze: f32,
+    /// Keeps λ where it starts, so that two kernels are weighed on equal terms.
+    pub holds_noise: bool,
+    /// The variance of the sensor's noise in a difference.
+    pub sensor: f32,
     /// d/n, where white is 1.
     pub floor: f32,
     pub penalty: Penalty,
@@ -62,6 +66,7 @@ impl<'a> Schedule<'a> {
         self.colour.texture = f("rho", self.colour.texture);
         self.outlier = f("nu", self.outlier);
         self.first_noise = f("lam0", self.first_noise);
+        self.penalty.smoothness = f("sm", self.penalty.smoothness);
         self.haze = f("haze", self.haze);
         self.floor = f("floor", self.floor);
         self.penalty.sparsity = f("sparse", self.penalty.sparsity);
@@ -81,15 +86,25 @@ impl<'a> Schedule<'a> {
             curl: 2.0,
             mix: 0.1,
             momentum: 0.75,
-            colour: Colour { picture: 0.3, ..Colour::default() },
+            colour: Colour { picture: 0.6, ..Colour::default() },
             outlier: 8.0,
             first_noise: 1.0,
-            haze: 0.5,
-            floor: 2e-5,
-            penalty: Penalty { sparsity: 2e-5, significance: 1.0, sweeps: 6 },
+            haze: 0.2, holds_noise: false, sensor: 0.0,
+            floor: 5e-6,
+            penalty: Penalty { sparsity: 2e-5, significance: 1.0, smoothness: 0.0, sweeps: 6 },
         }
         .tuned("s")
         .or_literal()
+    }
+
+    /// For a second search, which should not fail on the same photos as the first.
+    pub fn search_again(method: &'a Method) -> Self {
+        Self { colour: Colour { picture: 0.3, ..Colour::default() }, haze: 0.5, ..Self::search(method) }.tuned("b").or_literal()
+    }
+
+    /// The same, for a picture whose differences have noise of this variance.
+    pub fn above_noise(self, variance: f32, hidden: f32) -> Self {
+        if self.literal { self } else { Self { sensor: variance, floor: self.floor + t("hfloor", 0.0) * hidden, ..self } }
     }
 
     /// For a kernel that only needs finer detail.
@@ -99,9 +114,9 @@ impl<'a> Schedule<'a> {
             curl: 4.0,
             momentum: 0.6,
             colour: Colour::default(),
-            first_noise: 0.5,
+            first_noise: 0.1,
             haze: 0.0,
-            penalty: Penalty { sparsity: 5e-6, significance: 0.3, sweeps: 6 },
+            penalty: Penalty { sparsity: 5e-6, significance: 0.3, smoothness: 0.3, sweeps: 6 },
             ..Self::search(method)
         }
         .tuned("r")
@@ -112,9 +127,8 @@ impl<'a> Schedule<'a> {
     pub fn polish(method: &'a Method) -> Self {
         Self {
             updates: 5,
-            colour: Colour { picture: 0.0, roughness: 2.0, texture: 200.0 },
-            floor: 3e-6,
-            penalty: Penalty { sparsity: 1e-6, significance: 0.3, sweeps: 6 },
+            colour: Colour { picture: 0.0, roughness: 0.3, texture: 20.0 },
+            penalty: Penalty { sparsity: 1.5e-6, significance: 1.0, smoothness: 0.3, sweeps: 6 },
             ..Self::refine(method)
         }
         .tuned("p")
@@ -123,7 +137,7 @@ impl<'a> Schedule<'a> {
 
     /// For weighing a kernel that is held fixed.
     pub fn judge(method: &'a Method) -> Self {
-        Self { updates: 3, outlier: f32::INFINITY, floor: 1e-6, ..Self::refine(method) }.tuned("j").or_literal()
+        Self { updates: 2, holds_noise: true, steps: 3, curl: 2.0, outlier: f32::INFINITY, colour: Colour { picture: 0.3, ..Colour::default() }, ..Self::refine(method) }.tuned("j").or_literal()
     }
 
     fn or_literal(self) -> Self {
@@ -139,15 +153,20 @@ impl<'a> Schedule<'a> {
             colour: Colour::default(),
             outlier: f32::INFINITY,
             first_noise: 1.0,
-            haze: 0.0,
+            haze: 0.0, holds_noise: false, sensor: 0.0,
             floor: 1e-4,
-            penalty: Penalty { sparsity: 0.0, significance: 0.0, sweeps: 40 },
+            penalty: Penalty { sparsity: 0.0, significance: 0.0, smoothness: 0.0, sweeps: 40 },
         };
         if self.method.preset == Preset::Literal { literal } else { self }
     }
 
     pub fn belief(&self) -> Belief<'a> {
         Belief { prior: &self.method.prior, uncertain: self.method.inference == Inference::Variational, mix: self.mix }
+    }
+
+    /// The weight of |D|² in the residual's spectrum, given the differences' mean square.
+    pub fn roughness(&self, energy: f32) -> f32 {
+        self.colour.roughness + t("ntau", 2.0) * self.sensor / (energy - self.sensor).max(0.1 * energy).max(1e-12)
     }
 
     /// λ for the first update, given the differences' mean square.
@@ -162,6 +181,7 @@ impl<'a> Schedule<'a> {
     /// λ after update number `update`, in which it was `old` and the residual spoke for `learned`.
     pub fn next_noise(&self, update: usize, old: f32, learned: f32, energy: f32) -> f32 {
         match self.method.noise {
+            _ if self.holds_noise => old,
             Noise::Learned(floor) => {
                 learned + floor.unwrap_or(self.floor) + self.haze * HAZE_DECAY.powi(update as i32) * energy
             }

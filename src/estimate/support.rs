@@ -2,11 +2,11 @@
 
 use crate::model::plane::{Plane, Rect};
 
-/// Taps below this share of the peak are not part of a kernel's outline.
+/// Taps below this share of the [`body`] are not part of a kernel's outline.
 const FAINT: f32 = 0.02;
 /// A window leaves this share of the kernel's extent, and this many pixels, for it to grow into.
 const ROOM: (f32, f32) = (0.3, 6.0);
-/// Taps above this share of the peak form islands…
+/// Taps above this share of the [`body`] form islands…
 const SHORE: f32 = 0.04;
 /// …and one with less than this share of the weight is noise.
 const LEAST_ISLAND: f32 = 0.05;
@@ -26,9 +26,21 @@ pub fn point(width: usize, height: usize) -> Plane {
     Plane::from_fn(width, height, |x, y| f32::from((x, y) == (width / 2, height / 2)))
 }
 
-/// The smallest rectangle round the taps above `share` of the peak.
+/// A slight, round blur in a window of 5.
+pub fn blob() -> Plane {
+    let mut taps: Plane = Plane::from_fn(5, 5, |x, y| (-0.75 * (x.abs_diff(2).pow(2) + y.abs_diff(2).pow(2)) as f32).exp());
+    normalise(&mut taps);
+    taps
+}
+
+/// The height of a kernel's body, which a single bright tap raises less than it does the peak.
+fn body(taps: &Plane) -> f32 {
+    taps.peak().min(crate::tune("body", 2.0) * taps.sum_of_squares() / taps.sum())
+}
+
+/// The smallest rectangle round the taps above `share` of the [`body`].
 pub fn outline(taps: &Plane, share: f32) -> Rect {
-    let least: f32 = share * taps.peak();
+    let least: f32 = share * body(taps);
     let strong = taps.cells().filter(|cell| cell.2 > least);
     let [left, top, right, bottom] = strong
         .fold([taps.width - 1, taps.height - 1, 0, 0], |[left, top, right, bottom], (x, y, _)| {
@@ -102,14 +114,14 @@ pub fn centred(taps: &Plane) -> Plane {
     resampled(taps, 1.0, [x as f32, y as f32], window.map(|side| side.min(crate::Kernel::MAX_SIDE)))
 }
 
-/// Drops light islands, keeping a halo of one pixel round the rest. Returns the share of the weight that went.
-pub fn drop_islands(taps: &mut Plane) -> f32 {
+/// Drops light islands, keeping a halo of one pixel round the rest.
+pub fn drop_islands(taps: &mut Plane) {
     let (width, height): (usize, usize) = (taps.width, taps.height);
     let around = |at: usize| {
         let near = |at: usize, side: usize| at.saturating_sub(1)..(at + 2).min(side);
         near(at / width, height).flat_map(move |y| near(at % width, width).map(move |x| y * width + x))
     };
-    let (shore, least): (f32, f32) = (SHORE * taps.peak(), LEAST_ISLAND * taps.sum());
+    let (shore, least): (f32, f32) = (SHORE * body(taps), LEAST_ISLAND * taps.sum());
     let mut unvisited: Vec<bool> = taps.values.iter().map(|&tap| tap > shore).collect();
     let mut kept: Plane = Plane::zeros(width, height);
     for start in 0..width * height {
@@ -123,10 +135,8 @@ pub fn drop_islands(taps: &mut Plane) -> f32 {
             island.into_iter().flat_map(around).for_each(|at| kept.values[at] = taps.values[at]);
         }
     }
-    let lost: f32 = 1.0 - kept.sum() / taps.sum();
     if kept.peak() > 0.0 {
         *taps = kept;
     }
     normalise(taps);
-    lost
 }

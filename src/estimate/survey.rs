@@ -7,18 +7,13 @@ use crate::{Light, Result};
 
 /// About the pixels that a survey of edges looks at: enough to tell regions apart.
 const SURVEY_AREA: f32 = 250_000.0;
-/// The side of the region in which noise is measured.
-const NOISE_SIDE: usize = 768;
 /// A cell with more flaws than this is clipped or transparent, and counts for nothing.
 const FLAW_LIMIT: f32 = 0.25;
-/// The noise is read off the calmest cells, at this place in their order…
-const CALM_QUANTILE: f32 = 0.15;
-/// …where, for white noise, the measure comes out this much too low.
-const CALM_BIAS: f32 = 0.82;
 
-type Cell = [f32; CELL_VALUES];
+pub type Cell = [f32; CELL_VALUES];
 
-fn cells(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>, view: View) -> Result<(usize, Vec<Cell>)> {
+/// The cells of `view`, and how many there are in a row.
+pub fn cells(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>, view: View) -> Result<(usize, Vec<Cell>)> {
     let [columns, rows] = view.size().map(|side| (side - 2) / CELL);
     if columns * rows == 0 {
         return Ok((0, Vec::new()));
@@ -47,7 +42,7 @@ impl Survey {
         let (columns, cells) = cells(engine, pyramid, View { rect: whole, scale, light: Light::Encoded })?;
         let rows: usize = cells.len().checked_div(columns).unwrap_or(0);
         let mut table: Vec<[f64; 4]> = vec![[0.0; 4]; (columns + 1) * (rows + 1)];
-        for (index, &[xx, yy, xy, _, flaws]) in cells.iter().enumerate() {
+        for (index, &[xx, yy, xy, _, flaws, _]) in cells.iter().enumerate() {
             // Many fair edges say more than a few glaring ones.
             let weight: f32 = if flaws < FLAW_LIMIT { 1.0 / (xx + yy + 1e-5).sqrt().sqrt() } else { 0.0 };
             let own: [f32; 4] = [xx * weight, yy * weight, xy * weight, flaws.min(1.0)];
@@ -101,13 +96,4 @@ impl Survey {
         scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(*bounds, |best| best.1)
     }
 
-    /// The standard deviation of the noise in the stored luminance.
-    pub fn noise(&self, engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>) -> Result<f32> {
-        let view: View = View { rect: self.best_region(&self.whole, NOISE_SIDE), scale: 1.0, light: Light::Encoded };
-        let sound = |cell: &Cell| cell[4] < 0.02 && cell[3] > 0.0;
-        let mut levels: Vec<f32> =
-            cells(engine, pyramid, view)?.1.into_iter().filter(sound).map(|cell| cell[3]).collect();
-        levels.sort_by(f32::total_cmp);
-        Ok(levels.get((levels.len() as f32 * CALM_QUANTILE) as usize).map_or(0.0, |level| level.sqrt() / CALM_BIAS))
-    }
 }

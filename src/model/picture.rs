@@ -1,5 +1,6 @@
 //! Pixels in memory.
 
+use super::plane::Rect;
 use super::tone::ToneCurve;
 use crate::{Error, Result};
 
@@ -171,6 +172,21 @@ impl Picture {
     /// The samples, without a copy.
     pub fn into_samples(self) -> Samples {
         self.samples
+    }
+
+    /// A copy of a part of the picture.
+    pub(crate) fn cropped(&self, rect: Rect) -> Self {
+        fn cut<T: Copy>(samples: &[T], stride: usize, rect: Rect, channels: usize) -> Vec<T> {
+            let rows = samples.chunks(stride * channels).skip(rect.top).take(rect.height);
+            rows.flat_map(|row| &row[rect.left * channels..rect.right() * channels]).copied().collect()
+        }
+        let channels: usize = self.channels.count();
+        let samples: Samples = match &self.samples {
+            Samples::U8(samples) => Samples::U8(cut(samples, self.width, rect, channels)),
+            Samples::U16(samples) => Samples::U16(cut(samples, self.width, rect, channels)),
+            Samples::F32(samples) => Samples::F32(cut(samples, self.width, rect, channels)),
+        };
+        Self { width: rect.width, height: rect.height, channels: self.channels, samples, tone: self.tone.clone() }
     }
 
     pub(crate) fn samples_mut(&mut self) -> &mut Samples {

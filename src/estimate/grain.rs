@@ -1,0 +1,49 @@
+//! How noisy a photo is, read off its calmest cells.
+
+use super::pyramid::{Pyramid, View};
+use super::survey::{Cell, Survey, cells};
+use crate::engine::{CELL, Engine};
+use crate::model::plane::Rect;
+use crate::{Light, Result};
+
+/// The side of the region that is measured.
+const SIDE: usize = 768;
+/// The place of the cell that counts in the order from calm to busy, and what it reads for white noise of 1.
+const FINE: (f32, f32) = (0.15, 0.82);
+/// The same at half size, where the scene gets in the way more.
+const COARSE: (f32, f32) = (0.04, 0.2);
+/// The corners of JPEG's blocks are a sixteenth of the pixels. This share of the noise on them shows the blocks.
+const BLOCKY: f32 = 0.11;
+/// JPEG hides its errors from the measure, by removing the finest detail. They are about this large.
+const JPEG_NOISE: f32 = 0.006;
+
+/// Standard deviations of the noise in the stored luminance, where white is 1.
+#[derive(Debug, Clone, Copy)]
+pub struct Grain {
+    /// From pixel to pixel.
+    pub fine: f32,
+    /// Of the white noise that would be as much in the restoration's way. Cameras smooth their noise, and compress it.
+    pub effective: f32,
+}
+
+fn calm_level(cells: impl Iterator<Item = Cell>, (place, reading): (f32, f32)) -> f32 {
+    let mut levels: Vec<f32> = cells.map(|cell| cell[3]).filter(|&level| level > 1e-12).collect();
+    levels.sort_by(f32::total_cmp);
+    levels.get((levels.len() as f32 * place) as usize).map_or(0.0, |level| level.sqrt() / reading)
+}
+
+impl Grain {
+    pub fn measure(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>, survey: &Survey) -> Result<Self> {
+        let region: Rect = survey.best_region(&pyramid.whole(), SIDE);
+        let rect: Rect = Rect { left: region.left / CELL * CELL, top: region.top / CELL * CELL, ..region };
+        let near: Vec<Cell> = cells(engine, pyramid, View { rect, scale: 1.0, light: Light::Encoded })?.1;
+        let far: Vec<Cell> = cells(engine, pyramid, View { rect, scale: 0.5, light: Light::Encoded })?.1;
+        let sound = || near.iter().copied().filter(|cell| cell[4] < 0.02 && cell[3] > 1e-12);
+        let fine: f32 = calm_level(sound(), FINE);
+        let coarse: f32 = calm_level(far.into_iter().filter(|cell| cell[4] <= 1.0), COARSE);
+        let on_seams: f32 = sound().map(|cell| cell[5] / cell[3]).sum::<f32>() / sound().count().max(1) as f32;
+        if crate::tune("judge", 0.0) > 0.0 { eprint!("{fine:.4} {coarse:.4} {on_seams:.3} "); }
+        let hidden: f32 = if on_seams > BLOCKY && sound().count() > 100 { JPEG_NOISE } else { 0.0 };
+        Ok(Self { fine, effective: fine.max(coarse.min(4.0 * fine)).hypot(hidden) })
+    }
+}
