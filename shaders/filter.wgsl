@@ -13,7 +13,7 @@ const KERNEL = 1u;
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     for (var point = thread; point < row_points(); point += THREADS) {
-        points[point] = work[index_of(in_rows(group.x, point))];
+        points[point] = work[group.y * area() + index_of(in_rows(group.x, point))];
     }
     transform_rows(false, thread);
     let norm = sums.totals[NORM];
@@ -28,6 +28,6 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     }
     transform_rows(true, thread);
     for (var point = thread; point < row_points(); point += THREADS) {
-        work[index_of(in_rows(group.x, point))] = points[point];
+        work[group.y * area() + index_of(in_rows(group.x, point))] = points[point];
     }
 }

@@ -6,7 +6,7 @@ use crate::engine::Engine;
 use crate::engine::cpu::Cpu;
 use crate::engine::gpu::Gpu;
 use crate::restore::tiling::USUAL_SIDE;
-use crate::{Backend, Error, Options, Outcome, Picture, Posterior, Report, Result, Setup, job};
+use crate::{Backend, Burst, Error, Options, Outcome, Picture, Posterior, Report, Result, Setup, burst, job};
 
 /// The smallest torus that a GPU short of memory is tried with.
 const LEAST_SIDE: usize = 128;
@@ -71,6 +71,13 @@ impl Deblurrer {
         let report: Report = self.attempt(|engine, _| job::examine(engine, picture, options))?;
         let outcome: Outcome = self.attempt(|engine, side| job::mend(engine, picture, options, &report, side))?;
         Ok(Outcome { report: self.signed(outcome.report), ..outcome })
+    }
+
+    /// Makes one sharp picture from several frames of a scene, which it aligns itself.
+    pub fn burst(&mut self, frames: &[Picture], options: &Options) -> Result<Burst> {
+        options.validate()?;
+        let burst: Burst = self.attempt(|engine, side| burst::burst(engine, frames, options, side))?;
+        Ok(Burst { report: self.signed(burst.report), ..burst })
     }
 
     /// The mean and the variance of the sharp picture's gradients, under the kernel in `options` or an estimated one.

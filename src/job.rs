@@ -1,21 +1,25 @@
 //! The whole job on one engine: estimate, judge, restore.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::engine::{Engine, MAX_SIDE};
 use crate::estimate::Estimator;
-use crate::model::plane::Plane;
+use crate::model::plane::{Plane, Rect};
 use crate::restore::admm::Tuning;
-use crate::restore::restore;
+use crate::restore::{restore, restore_varying};
 use crate::{
-    Backend, Doubt, Error, Kernel, Light, Options, Outcome, Picture, Posterior, Report, Result, Stage, Verdict,
+    BlurModel, Doubt, Error, Kernel, Light, Options, Outcome, Picture, Posterior, Report, Result, Stage, Verdict,
 };
 
 /// A picture with a shorter side than this holds too little evidence of a blur.
 const LEAST_SIDE: usize = 48;
 
-fn check_fit(picture: &Picture, options: &Options) -> Result<()> {
+pub fn check_fit(picture: &Picture, options: &Options) -> Result<()> {
     let (width, height): (usize, usize) = (picture.width(), picture.height());
+    if let Some(field) = options.field.as_ref().filter(|field| (field.width(), field.height()) != (width, height)) {
+        let size: String = format!("{}×{}", field.width(), field.height());
+        return Err(Error::Kernel(format!("the blur field is for a picture of {size}, not {width}×{height}")));
+    }
     match (&options.kernel, options.kernel_size) {
         (Some(kernel), _) if kernel.width() > width || kernel.height() > height => Err(Error::Kernel(format!(
             "the kernel, {}×{}, is larger than the picture, {width}×{height}",
@@ -29,44 +33,55 @@ fn check_fit(picture: &Picture, options: &Options) -> Result<()> {
     }
 }
 
+/// Why there is no point in looking for a blur, if there is none.
+pub fn lack_of_evidence(estimator: &Estimator<'_>) -> Option<Doubt> {
+    let whole: Rect = estimator.pyramid.whole();
+    if whole.width.min(whole.height) < LEAST_SIDE {
+        Some(Doubt::TooSmall)
+    } else {
+        (!estimator.has_edges()).then_some(Doubt::TooFewEdges)
+    }
+}
+
 /// Finds the blur, unless it is given, and judges it.
 pub fn examine(engine: &mut dyn Engine, picture: &Picture, options: &Options) -> Result<Report> {
     let start: Instant = Instant::now();
     check_fit(picture, options)?;
     options.monitor.report(Stage::Estimate, 0.0)?;
     let mut estimator: Estimator<'_> = Estimator::new(engine, picture, options)?;
-    let tiny: bool = picture.width().min(picture.height()) < LEAST_SIDE;
-    let bare: bool = !estimator.has_edges();
-    let kernel: Kernel = match &options.kernel {
-        Some(kernel) => kernel.clone(),
-        None if tiny || bare => Kernel::identity(),
-        None => Kernel::from_plane(estimator.find_kernel()?)?,
+    let lack: Option<Doubt> = lack_of_evidence(&estimator);
+    let mut report: Report =
+        Report::new(Verdict::Deblurred, Kernel::identity(), Light::Linear, estimator.grain.effective);
+    // The light and the noise follow from the photo and the blur alone, so a saved blur gives the same result.
+    let light = |estimator: &mut Estimator<'_>, report: &Report| match (options.light, lack) {
+        (Some(light), _) => Ok(light),
+        (None, Some(_)) => Ok(Light::Linear),
+        (None, None) => estimator.likelier_light(&|place| {
+            report.field.as_ref().map_or_else(|| report.kernel.plane().clone(), |field| field.taps_at(place))
+        }),
     };
-    // Everything from here on follows from the photo and the kernel, so a saved kernel gives the same result.
-    let light: Light = match options.light {
-        Some(light) => light,
-        None if tiny || bare => Light::Linear,
-        None => estimator.likelier_light(kernel.plane())?,
-    };
-    let verdict: Verdict = match options.kernel {
-        Some(_) => Verdict::Deblurred,
-        None if tiny => Verdict::Unreliable(Doubt::TooSmall),
-        None if bare => Verdict::Unreliable(Doubt::TooFewEdges),
-        None => estimator.verdict(kernel.plane(), light)?,
-    };
+    report.field = options.field.clone();
+    match (&options.kernel, &options.field, lack) {
+        (Some(kernel), ..) => report.kernel = kernel.clone(),
+        (_, Some(_), _) => {}
+        (.., Some(doubt)) => report.verdict = Verdict::Unreliable(doubt),
+        (None, None, None) => {
+            let (taps, light): (Plane, Light) = estimator.find_kernel()?;
+            report.verdict = estimator.verdict(&taps, light)?;
+            let asked: bool = report.verdict != Verdict::AlreadySharp || options.blur == BlurModel::Varying;
+            if let Some(found) = if asked { estimator.find_field(&taps, light)? } else { None } {
+                report.verdict = found.verdict(report.verdict);
+                report.field = Some(found.field);
+            }
+            report.kernel = Kernel::from_plane(taps)?;
+        }
+    }
+    if let Some(field) = &report.field {
+        report.kernel = Kernel::from_plane(field.taps_at(estimator.pyramid.whole().middle()))?;
+    }
+    report.light = light(&mut estimator, &report)?;
     options.monitor.report(Stage::Estimate, 1.0)?;
-    Ok(Report {
-        verdict,
-        kernel,
-        light,
-        noise: estimator.grain.effective,
-        backend: Backend::Cpu,
-        counters: None,
-        estimate_time: start.elapsed(),
-        restore_time: Duration::ZERO,
-        warnings: Vec::new(),
-        trace: estimator.trace,
-    })
+    Ok(Report { estimate_time: start.elapsed(), trace: estimator.trace, ..report })
 }
 
 /// Removes the blur that `report` tells of, if its verdict is to, in tiles on a torus of at most `side`.
@@ -81,7 +96,10 @@ pub fn mend(
     let picture: Picture = match report.verdict {
         Verdict::Deblurred => {
             let tuning: Tuning = Tuning::new(report.noise, options.strength);
-            restore(engine, picture, report.kernel.plane(), report.light, tuning, side, &options.monitor)?
+            match &report.field {
+                Some(field) => restore_varying(engine, picture, field, report.light, tuning, side, &options.monitor)?,
+                None => restore(engine, picture, report.kernel.plane(), report.light, tuning, side, &options.monitor)?,
+            }
         }
         _ => picture.clone(),
     };

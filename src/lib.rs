@@ -3,6 +3,7 @@
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
+mod burst;
 mod deblurrer;
 mod engine;
 mod error;
@@ -16,19 +17,22 @@ mod report;
 mod restore;
 pub mod simulate;
 pub mod theory;
+mod varying;
 
 pub(crate) fn tune(name: &str, default: f32) -> f32 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())
 }
 
+pub use burst::{Burst, BurstFrame, Mismatch};
 pub use deblurrer::Deblurrer;
 pub use engine::gpu::adapter::{Adapter, AdapterKind, adapters};
 pub use error::{Error, Result};
 pub use method::{Inference, Method, Noise, Posterior, Preset, TraceRow};
+pub use model::field::{BlurField, Pose};
 pub use model::kernel::Kernel;
 pub use model::picture::{Channels, Picture, Samples};
 pub use model::prior::Prior;
 pub use model::tone::ToneCurve;
 pub use monitor::{Monitor, Stage};
-pub use options::{Backend, Light, Options, Setup};
+pub use options::{Backend, BlurModel, Light, Options, Setup};
 pub use report::{Counters, Doubt, Outcome, Report, Verdict};

@@ -1,6 +1,6 @@
 //! What a caller can set. Every default is meant to be left alone.
 
-use crate::{Error, Kernel, Method, Monitor, Result};
+use crate::{BlurField, Error, Kernel, Method, Monitor, Result};
 
 /// Where the per-pixel work runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -37,12 +37,31 @@ pub enum Light {
     Encoded,
 }
 
+/// Whether one kernel serves the whole frame.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum BlurModel {
+    /// Varying where that explains the photo better.
+    #[default]
+    Auto,
+    /// One kernel.
+    Uniform,
+    /// A mix of camera poses, with a kernel for each place.
+    Varying,
+}
+
 /// The settings of one job.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Options {
     /// The blur, if it is known. Nothing is then estimated.
     pub kernel: Option<Kernel>,
+    /// The blur, if it is known and varies over the frame. Nothing is then estimated.
+    pub field: Option<BlurField>,
+    /// What kind of blur is looked for.
+    pub blur: BlurModel,
+    /// The lens's focal length in pixels of this picture, if it is known. It shapes a varying blur.
+    pub focal_length: Option<f32>,
     /// The side of the window that holds the blur, in pixels; `None` finds it.
     pub kernel_size: Option<usize>,
     /// The values in which the blur took place; `None` finds out.
@@ -61,6 +80,9 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             kernel: None,
+            field: None,
+            blur: BlurModel::Auto,
+            focal_length: None,
             kernel_size: None,
             light: None,
             strength: 1.0,
@@ -79,6 +101,12 @@ impl Options {
         }
         if let Some(size) = self.kernel_size.filter(|size| !(3..=Kernel::MAX_SIDE).contains(size)) {
             return Err(Error::Setting(format!("kernel size must be from 3 to {}, not {size}", Kernel::MAX_SIDE)));
+        }
+        if let Some(length) = self.focal_length.filter(|length| !(*length >= 1.0 && length.is_finite())) {
+            return Err(Error::Setting(format!("the focal length must be at least a pixel, not {length}")));
+        }
+        if self.kernel.is_some() && self.field.is_some() {
+            return Err(Error::Setting("give a kernel or a blur field, not both".into()));
         }
         self.method.validate()
     }

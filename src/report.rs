@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::{Backend, Kernel, Light, Picture, TraceRow};
+use crate::{Backend, BlurField, Kernel, Light, Picture, TraceRow};
 
 /// What the evidence says of a picture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -82,6 +82,8 @@ pub struct Report {
     pub verdict: Verdict,
     /// The blur. With any verdict but [`Verdict::Deblurred`] it is the best guess, and was not applied.
     pub kernel: Kernel,
+    /// The blur, where it varies over the frame. `kernel` is then the one in the middle.
+    pub field: Option<BlurField>,
     /// The values in which the blur took place.
     pub light: Light,
     /// The noise's standard deviation, where black is 0 and white is 1.
@@ -98,6 +100,24 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// The course of the estimate, if [`Options::trace`](crate::Options::trace) asked for it.
     pub trace: Vec<TraceRow>,
+}
+
+impl Report {
+    pub(crate) fn new(verdict: Verdict, kernel: Kernel, light: Light, noise: f32) -> Self {
+        Self {
+            verdict,
+            kernel,
+            field: None,
+            light,
+            noise,
+            backend: Backend::Cpu,
+            counters: None,
+            estimate_time: Duration::ZERO,
+            restore_time: Duration::ZERO,
+            warnings: Vec::new(),
+            trace: Vec::new(),
+        }
+    }
 }
 
 /// A finished job.

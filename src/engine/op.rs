@@ -161,6 +161,12 @@ pub enum Op<'a> {
     /// C into `work`. [`Sum::Space`]: the sum of g(σ) − log C − 1, the prior's part of the cost.
     Posterior { solver: Solver, belief: Belief<'a> },
 
+    /// The spectrum `factor`·`left`·conj(`right`)·(`offset` + the imaginary part of `power`)^`exponent`.
+    Quotient { left: Field, right: Field, power: Field, offset: f32, exponent: f32, factor: f32, to: Field },
+    /// `to` = `kept`·`to` + `added`·`from`, in space. The second term is halved where any layer of the `doubt`
+    /// field reaches the number beside it, and soon gone beyond.
+    Blend { to: Field, kept: f32, from: Field, added: f32, doubt: Option<(Field, f32)>, keeps_unseen: bool },
+
     /// Reports one part of a rectangle of a field in space, round the torus.
     Gather { field: Field, corner: [isize; 2], width: usize, height: usize, imaginary: bool },
     /// Reports two sums.

@@ -39,7 +39,12 @@ pub fn judged_scale(taps: &Plane) -> f32 {
 pub fn shrunk(taps: &Plane, zoom: f32) -> Plane {
     let [x, y] = centroid(taps).map(f32::round);
     let reach = |middle: f32, side: usize| middle.max(side as f32 - 1.0 - middle);
-    resampled(taps, zoom, [x, y], [reach(x, taps.width), reach(y, taps.height)].map(|reach| 2 * (reach * zoom).ceil() as usize + 1))
+    resampled(
+        taps,
+        zoom,
+        [x, y],
+        [reach(x, taps.width), reach(y, taps.height)].map(|reach| 2 * (reach * zoom).ceil() as usize + 1),
+    )
 }
 
 impl Estimator<'_> {
@@ -53,6 +58,12 @@ impl Estimator<'_> {
     pub fn has_edges(&self) -> bool {
         let region: Rect = self.survey.best_region(&self.pyramid.whole(), JUDGED_SIDE);
         self.survey.richness(&region) > LEAST_RICHNESS && self.survey.isotropy() > LEAST_ISOTROPY
+    }
+
+    /// Whether `rect` has edges enough, beside the photo's best, to tell a blur of its own.
+    pub fn is_rich(&self, rect: &Rect) -> bool {
+        let best: Rect = self.survey.best_region(&self.pyramid.whole(), rect.width.max(rect.height));
+        self.survey.richness(rect) > 0.25 * self.survey.richness(&best)
     }
 
     pub fn verdict(&mut self, taps: &Plane, light: Light) -> Result<Verdict> {
@@ -72,7 +83,9 @@ impl Estimator<'_> {
             if scale < 1.0 { self.weigh(close, &blob())? - self.weigh(close, &point(1, 1))? } else { slight - none };
         let noisy: bool = self.noise_in(&close) > 0.5 * self.energy(close)?;
         log::debug!("gain {gain:.2} over no blur and {over_blob:.2} over a blob; crispness {crispness:.2}");
-        if crate::tune("judge", 0.0) > 0.0 { eprint!("ext {} gain {gain:.2} blob {over_blob:.2} crisp {crispness:.2}", extent(taps)); }
+        if crate::tune("judge", 0.0) > 0.0 {
+            eprint!("ext {} gain {gain:.2} blob {over_blob:.2} crisp {crispness:.2}", extent(taps));
+        }
         Ok(if (crispness > CRISP && gain < GAIN_OVER_CRISP) || (spread(taps)[0] < LEAST_SPREAD && !noisy) {
             Verdict::AlreadySharp
         } else if gain < LEAST_GAIN || over_blob < -MOST_LOSS_TO_BLOB {

@@ -42,7 +42,9 @@ impl Grain {
         let fine: f32 = calm_level(sound(), FINE);
         let coarse: f32 = calm_level(far.into_iter().filter(|cell| cell[4] <= 1.0), COARSE);
         let on_seams: f32 = sound().map(|cell| cell[5] / cell[3]).sum::<f32>() / sound().count().max(1) as f32;
-        if crate::tune("judge", 0.0) > 0.0 { eprint!("{fine:.4} {coarse:.4} {on_seams:.3} "); }
+        if crate::tune("judge", 0.0) > 0.0 {
+            eprint!("{fine:.4} {coarse:.4} {on_seams:.3} ");
+        }
         let hidden: f32 = if on_seams > BLOCKY && sound().count() > 100 { JPEG_NOISE } else { 0.0 };
         Ok(Self { fine, effective: fine.max(coarse.min(4.0 * fine)).hypot(hidden) })
     }

@@ -63,13 +63,14 @@ impl Climb {
 }
 
 impl Estimator<'_> {
-    /// The kernel, with its centroid on its middle tap.
-    pub fn find_kernel(&mut self) -> Result<Plane> {
+    /// The kernel, with its centroid on its middle tap, and the values in which it was found.
+    pub fn find_kernel(&mut self) -> Result<(Plane, Light)> {
         let (options, whole) = (self.options, self.pyramid.whole());
         let tuned: bool = options.method.preset == Preset::Tuned;
         let largest: f32 = options.kernel_size.unwrap_or_else(|| largest_blur(&whole)) as f32;
         let mut climb: Climb = Climb::new(largest, largest, options.light.unwrap_or(Light::Encoded));
-        let meeting: usize = ((whole.area() as f32 / t("meet", MEETING_SIDE).powi(2)).log2().ceil().max(2.0) as usize).min(climb.level);
+        let meeting: usize =
+            ((whole.area() as f32 / t("meet", MEETING_SIDE).powi(2)).log2().ceil().max(2.0) as usize).min(climb.level);
         self.climb(&mut climb, meeting, &Schedule::search(&options.method))?;
 
         // In a window much larger than the blur, a kernel can take up the scene's own lines. So a second search
@@ -85,13 +86,19 @@ impl Estimator<'_> {
 
         self.climb(&mut climb, 1, &Schedule::search(&options.method))?;
         if options.light.is_none() {
-            climb.light = self.likelier_light(&with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, usize::MAX))?;
+            climb.light =
+                self.likelier_light(&|_| with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, usize::MAX))?;
         }
         if climb.level > 0 && !climb.is_broad() {
             options.monitor.report(Stage::Estimate, 0.6)?;
             climb.level -= 1;
             let refine: Schedule<'_> = Schedule::refine(&options.method);
-            self.visit(&mut climb, SQRT_2, &Schedule { updates: t("lastits", refine.updates as f32) as usize, ..refine }, t("rside", REFINE_SIDE as f32) as usize)?;
+            self.visit(
+                &mut climb,
+                SQRT_2,
+                &Schedule { updates: t("lastits", refine.updates as f32) as usize, ..refine },
+                t("rside", REFINE_SIDE as f32) as usize,
+            )?;
         }
         if tuned && t("p_its", 1.0) > 0.0 {
             options.monitor.report(Stage::Estimate, 0.8)?;
@@ -100,7 +107,7 @@ impl Estimator<'_> {
         if climb.level > 0 {
             climb.taps = with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, (1.2 * largest) as usize);
         }
-        Ok(centred(&climb.taps))
+        Ok((centred(&climb.taps), climb.light))
     }
 
     /// Takes a kernel up to level `goal`, or as far as finer levels have something to add.
@@ -109,7 +116,8 @@ impl Estimator<'_> {
             let zoom: f32 = if climb.learned { SQRT_2 } else { 1.0 };
             climb.level -= usize::from(std::mem::replace(&mut climb.learned, true));
             self.options.monitor.report(Stage::Estimate, 0.7 * scale_of(climb.level))?;
-            let ample: bool = climb.level <= t("amplelv", 1.0) as usize || self.pyramid.whole().area() as f32 * scale_of(climb.level).powi(2) > t("ample", AMPLE_SIDE).powi(2);
+            let ample: bool = climb.level <= t("amplelv", 1.0) as usize
+                || self.pyramid.whole().area() as f32 * scale_of(climb.level).powi(2) > t("ample", AMPLE_SIDE).powi(2);
             if (ample && zoom * zoom / climb.taps.sum_of_squares() > t("shaped", SHAPED)) {
                 let refine: Schedule<'_> = Schedule::refine(search.method);
                 let side: usize = t("rside", REFINE_SIDE as f32) as usize;
@@ -132,7 +140,8 @@ impl Estimator<'_> {
             None => [0, ((1.2 * climb.largest * scale) as usize).max(FIRST_WINDOW)],
         };
         let taps: Plane = with_room(&climb.taps, zoom, least, most);
-        let view: View = self.best_view(&self.pyramid.whole(), side.max(4 * extent(&taps)).min(MOST_SIDE), scale, climb.light);
+        let view: View =
+            self.best_view(&self.pyramid.whole(), side.max(4 * extent(&taps)).min(MOST_SIDE), scale, climb.light);
         climb.taps = self.learn(view, taps, schedule)?;
         drop_islands(&mut climb.taps);
         Ok(())

@@ -23,11 +23,12 @@ const CALM: f32 = 1e-4;
 const BENEFIT: f32 = 0.02;
 
 impl Estimator<'_> {
-    pub fn likelier_light(&mut self, taps: &Plane) -> Result<Light> {
+    /// `kernel_at` gives the kernel at a place of the photo.
+    pub fn likelier_light(&mut self, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<Light> {
         if self.pyramid.picture.tone().is_linear() {
             return Ok(Light::Linear);
         }
-        let taps: Plane = centred(taps);
+        let taps: Plane = centred(&kernel_at(self.survey.best_region(&self.pyramid.whole(), SIDE).middle()));
         let crop: Picture =
             self.pyramid.picture.cropped(self.survey.best_region(&self.pyramid.whole(), SIDE.max(3 * extent(&taps))));
         let usual: Tuning = Tuning::new(self.grain.effective, 1.0);

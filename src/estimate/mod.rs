@@ -1,7 +1,7 @@
 //! Finding the blur: Wipf and Zhang's variational Bayes, from coarse to fine.
 
 pub mod descent;
-mod evidence;
+pub mod evidence;
 mod grain;
 mod ladder;
 mod light;
@@ -76,6 +76,12 @@ impl<'a> Estimator<'a> {
         2.0 * self.grain.fine * self.grain.fine * averaged * if view.light == Light::Linear { 0.6 } else { 1.0 }
     }
 
+    /// `schedule`, told of the noise in `view`.
+    pub fn fitted<'b>(&self, schedule: &Schedule<'b>, view: &View) -> Schedule<'b> {
+        let hidden: f32 = 2.0 * (self.grain.effective.powi(2) - self.grain.fine.powi(2)) * view.scale.powi(2);
+        schedule.above_noise(self.noise_in(view), hidden)
+    }
+
     /// Runs the loop on one view.
     fn descend(
         &mut self,
@@ -84,7 +90,7 @@ impl<'a> Estimator<'a> {
         schedule: &Schedule<'_>,
         aim: Aim,
     ) -> Result<(Plane, Scene, Vec<Turn>)> {
-        let schedule: &Schedule<'_> = &schedule.above_noise(self.noise_in(&view), 2.0 * (self.grain.effective.powi(2) - self.grain.fine.powi(2)) * view.scale.powi(2));
+        let schedule: &Schedule<'_> = &self.fitted(schedule, &view);
         let mut scenes: Vec<Scene> = self.scenes(&[view], [taps.width, taps.height], schedule)?;
         let mut blur: Separate = Separate::new(vec![taps]);
         let turns: Vec<Turn> = descend(self.engine, &mut scenes, &mut blur, schedule, aim, &self.options.monitor)?;

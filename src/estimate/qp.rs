@@ -87,7 +87,8 @@ impl Quadratic {
         let (middle_x, middle_y): (isize, isize) = (taps.width as isize - 1, taps.height as isize - 1);
         for (dx, dy, factor) in [(0, 0, 4.0), (-1, 0, -1.0), (1, 0, -1.0), (0, -1, -1.0), (0, 1, -1.0)] {
             self.lags[((middle_x + dx) as usize, (middle_y + dy) as usize)] += weight * factor;
-            let neighbours: Plane = Plane::from_fn(taps.width, taps.height, |x, y| taps.at(x as isize + dx, y as isize + dy));
+            let neighbours: Plane =
+                Plane::from_fn(taps.width, taps.height, |x, y| taps.at(x as isize + dx, y as isize + dy));
             self.downhill.add(-weight * factor, &neighbours);
         }
     }

@@ -138,7 +138,11 @@ impl Scene {
         let energy: f32 = energy / count;
         if first {
             let lags: Plane = if coloured { answers.plane(LAG_WINDOW, LAG_WINDOW) } else { Plane::zeros(3, 3) };
-            engine.transform_taps(&colour_taps(&lags, schedule.colour.picture, schedule.roughness(energy)), work, self.colour);
+            engine.transform_taps(
+                &colour_taps(&lags, schedule.colour.picture, schedule.roughness(energy)),
+                work,
+                self.colour,
+            );
         }
         let noise: f32 = schedule.starting_noise(energy);
         self.frames.push(Frame {

@@ -89,7 +89,9 @@ impl<'a> Schedule<'a> {
             colour: Colour { picture: 0.6, ..Colour::default() },
             outlier: 8.0,
             first_noise: 1.0,
-            haze: 0.2, holds_noise: false, sensor: 0.0,
+            haze: 0.2,
+            holds_noise: false,
+            sensor: 0.0,
             floor: 5e-6,
             penalty: Penalty { sparsity: 2e-5, significance: 1.0, smoothness: 0.0, sweeps: 6 },
         }
@@ -99,12 +101,18 @@ impl<'a> Schedule<'a> {
 
     /// For a second search, which should not fail on the same photos as the first.
     pub fn search_again(method: &'a Method) -> Self {
-        Self { colour: Colour { picture: 0.3, ..Colour::default() }, haze: 0.5, ..Self::search(method) }.tuned("b").or_literal()
+        Self { colour: Colour { picture: 0.3, ..Colour::default() }, haze: 0.5, ..Self::search(method) }
+            .tuned("b")
+            .or_literal()
     }
 
     /// The same, for a picture whose differences have noise of this variance.
     pub fn above_noise(self, variance: f32, hidden: f32) -> Self {
-        if self.literal { self } else { Self { sensor: variance, floor: self.floor + t("hfloor", 0.0) * hidden, ..self } }
+        if self.literal {
+            self
+        } else {
+            Self { sensor: variance, floor: self.floor + t("hfloor", 1.0) * hidden, ..self }
+        }
     }
 
     /// For a kernel that only needs finer detail.
@@ -135,9 +143,30 @@ impl<'a> Schedule<'a> {
         .or_literal()
     }
 
+    /// For camera poses, `searching` or refining.
+    pub fn poses(method: &'a Method, searching: bool) -> Self {
+        let penalty: Penalty = Penalty { sparsity: 3e-6, significance: 0.5, smoothness: 0.0, sweeps: 6 };
+        if searching {
+            Self { updates: 10, penalty, ..Self::search(method) }.tuned("vs")
+        } else {
+            Self { updates: 10, penalty, ..Self::refine(method) }.tuned("vr")
+        }
+        .or_literal()
+    }
+
     /// For weighing a kernel that is held fixed.
     pub fn judge(method: &'a Method) -> Self {
-        Self { updates: 2, holds_noise: true, steps: 3, curl: 2.0, outlier: f32::INFINITY, colour: Colour { picture: 0.3, ..Colour::default() }, ..Self::refine(method) }.tuned("j").or_literal()
+        Self {
+            updates: 2,
+            holds_noise: true,
+            steps: 3,
+            curl: 2.0,
+            outlier: f32::INFINITY,
+            colour: Colour { picture: 0.3, ..Colour::default() },
+            ..Self::refine(method)
+        }
+        .tuned("j")
+        .or_literal()
     }
 
     fn or_literal(self) -> Self {
@@ -153,7 +182,9 @@ impl<'a> Schedule<'a> {
             colour: Colour::default(),
             outlier: f32::INFINITY,
             first_noise: 1.0,
-            haze: 0.0, holds_noise: false, sensor: 0.0,
+            haze: 0.0,
+            holds_noise: false,
+            sensor: 0.0,
             floor: 1e-4,
             penalty: Penalty { sparsity: 0.0, significance: 0.0, smoothness: 0.0, sweeps: 40 },
         };

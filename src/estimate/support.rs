@@ -28,7 +28,8 @@ pub fn point(width: usize, height: usize) -> Plane {
 
 /// A slight, round blur in a window of 5.
 pub fn blob() -> Plane {
-    let mut taps: Plane = Plane::from_fn(5, 5, |x, y| (-0.75 * (x.abs_diff(2).pow(2) + y.abs_diff(2).pow(2)) as f32).exp());
+    let mut taps: Plane =
+        Plane::from_fn(5, 5, |x, y| (-0.75 * (x.abs_diff(2).pow(2) + y.abs_diff(2).pow(2)) as f32).exp());
     normalise(&mut taps);
     taps
 }
@@ -90,13 +91,19 @@ pub fn resampled(taps: &Plane, zoom: f32, middle: [f32; 2], [width, height]: [us
 /// `taps` magnified by `zoom`, in the middle of a window that leaves it room to grow. Each side of the window is
 /// from `least` to `most`.
 pub fn with_room(taps: &Plane, zoom: f32, least: usize, most: usize) -> Plane {
+    let (middle, window) = room_for(taps, zoom, least, most);
+    resampled(taps, zoom, middle, window)
+}
+
+/// The middle and the window for [`with_room`].
+pub fn room_for(taps: &Plane, zoom: f32, least: usize, most: usize) -> ([f32; 2], [usize; 2]) {
     let outline: Rect = outline(taps, FAINT);
     let room: f32 = outline.width.max(outline.height) as f32 * zoom * ROOM.0 + ROOM.1;
     let window: [usize; 2] =
         [outline.width, outline.height].map(|side| ((side as f32 * zoom + room) as usize).max(least).min(most) | 1);
     let middle: [f32; 2] = [outline.left + outline.right() - 1, outline.top + outline.bottom() - 1]
         .map(|twice| if zoom == 1.0 { (twice / 2) as f32 } else { twice as f32 / 2.0 });
-    resampled(taps, zoom, middle, window)
+    (middle, window)
 }
 
 /// Whether a kernel's outline reaches the edge of its window.

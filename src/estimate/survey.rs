@@ -95,5 +95,4 @@ impl Survey {
         let scored = rects.map(|rect| (self.richness(&rect), rect));
         scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(*bounds, |best| best.1)
     }
-
 }

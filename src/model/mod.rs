@@ -1,6 +1,7 @@
 //! Plain data and plain maths, with no knowledge of back ends.
 
 mod convert;
+pub mod field;
 pub mod kernel;
 pub mod picture;
 pub mod plane;

@@ -3,10 +3,10 @@
 //! It minimises huber(y − k ∗ x) + w·TV(x) over a picture that is larger than the tile, by over-relaxed ADMM with
 //! one split for the blurred picture and one for the differences.
 
-use crate::Picture;
 use crate::engine::{Carry, Engine, Field, Op, Shape, Splitting, Tiles, clip_level};
 use crate::model::plane::Plane;
 use crate::tune as t;
+use crate::{Light, Picture};
 
 /// What the restoration is told of the photo.
 #[derive(Debug, Clone, Copy)]
@@ -22,9 +22,11 @@ pub struct Tuning {
 #[derive(Debug)]
 pub struct Admm {
     pub fields: Splitting,
-    kernel: Field,
+    /// The kernel's spectrum.
+    pub kernel: Field,
     roughness: Field,
-    peak: f32,
+    /// Its largest tap.
+    pub peak: f32,
 }
 
 /// The penalties of one iteration.
@@ -75,14 +77,17 @@ impl Admm {
 
     /// Leaves the restored tiles in `fields.sharp`.
     pub fn restore(&self, engine: &mut dyn Engine, picture: &Picture, tiles: &Tiles, tuning: Tuning) {
+        engine.run(Op::Load { picture, tiles, observed: self.fields.observed, blurred: self.fields.blurred });
+        self.solve(engine, picture, tiles.light, tuning);
+    }
+
+    /// The same, once `fields.observed` and `fields.blurred` hold tiles of `picture`.
+    pub fn solve(&self, engine: &mut dyn Engine, picture: &Picture, light: Light, tuning: Tuning) {
         let fields: Splitting = self.fields;
-        let clip: f32 = match tiles.light {
-            crate::Light::Linear => picture.tone().to_linear(clip_level(picture)),
-            crate::Light::Encoded => clip_level(picture),
-        };
-        engine.run(Op::Load { picture, tiles, observed: fields.observed, blurred: fields.blurred });
+        let clip: f32 =
+            if light == Light::Linear { picture.tone().to_linear(clip_level(picture)) } else { clip_level(picture) };
         // Through the blur, no point of the scene that is at most white stands out by more than the kernel's peak.
-        engine.run(Op::Begin { fields, speck: 0.05 + 6.0 * tuning.noise + self.peak, light: tiles.light });
+        engine.run(Op::Begin { fields, speck: 0.05 + 6.0 * tuning.noise + self.peak, light });
         for iteration in 0..tuning.iterations {
             let (step, next): (Step, Step) = (tuning.step(iteration), tuning.step(iteration + 1));
             let before: Step = tuning.step(iteration.saturating_sub(1));

@@ -71,6 +71,20 @@ impl Tiling {
         Self::of(pairs.min_by_key(cost).expect("each axis has a cut"))
     }
 
+    /// The same, for tiles that are restored one at a time.
+    pub fn singly(size: [usize; 2], kernel: [usize; 2], side: usize) -> Self {
+        Self::of([0, 1].map(|axis| cuts(size[axis], kernel[axis], side).next().expect("each axis has a cut")))
+    }
+
+    /// Tiles about `spacing` apart, which read little beyond what they keep: there, their kernel is wrong anyway.
+    pub fn patches(size: [usize; 2], kernel: [usize; 2], spacing: usize) -> Self {
+        Self::of([0, 1].map(|axis| {
+            let (length, margin): (usize, usize) = (size[axis], (kernel[axis] as f32 * t("vmargin", 0.5)) as usize + 8);
+            let count: usize = length.saturating_sub(2 * margin).div_ceil(spacing.max(margin + 1)).max(1);
+            Cut { length, count, margin, gap: kernel[axis] }
+        }))
+    }
+
     fn of([across, down]: [Cut; 2]) -> Self {
         let tile = |index: usize| {
             let ([x, left, right, fade_x], [y, top, bottom, fade_y]) =

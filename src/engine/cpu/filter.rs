@@ -13,21 +13,24 @@ impl Cpu {
             Gain::Kernel => 1.0,
             Gain::Adjoint => plain_norm,
         };
+        let layers: usize = if self.is_colour(work) { 3 } else { 1 };
         let grid = &self.grid;
         let scale: f32 = ratio(1.0 / grid.shape.area() as f32, divisor);
         let (written, [by]) = self.fields.borrow([work], [by]);
         grid.each_band(written, [], |index, [mut band], [], scratch| {
             let line: &mut [Pack] = &mut scratch[..grid.shape.width];
-            band.forward(0, line);
-            vectorised!(simd => for (out, by) in line.iter_mut().zip(grid.band(by, index)) {
-                let (value, by) = (out.load(simd), by.load(simd) * scale);
-                out.store(match gain {
-                    Gain::Curvature => value * Pair::both(by.im),
-                    Gain::Kernel => value.times(by),
-                    Gain::Adjoint => value.times_conjugate(by),
+            for layer in 0..layers {
+                band.forward(layer, line);
+                vectorised!(simd => for (out, by) in line.iter_mut().zip(grid.band(by, index)) {
+                    let (value, by) = (out.load(simd), by.load(simd) * scale);
+                    out.store(match gain {
+                        Gain::Curvature => value * Pair::both(by.im),
+                        Gain::Kernel => value.times(by),
+                        Gain::Adjoint => value.times_conjugate(by),
+                    });
                 });
-            });
-            band.inverse(0, line);
+                band.inverse(layer, line);
+            }
             NONE
         });
     }

@@ -7,6 +7,7 @@ mod lanes;
 mod across;
 mod advance;
 mod begin;
+mod blend;
 mod curl;
 mod differences;
 mod direction;
@@ -21,6 +22,7 @@ mod place;
 mod posterior;
 mod product;
 mod pull;
+mod quotient;
 mod resample;
 mod residual;
 mod reweight;
@@ -162,6 +164,12 @@ impl Engine for Cpu {
             Op::Posterior { solver, belief } => self.posterior(solver, belief),
             Op::Gather { field, corner, width, height, imaginary } => {
                 self.gather(field, corner, width, height, imaginary);
+            }
+            Op::Quotient { left, right, power, offset, exponent, factor, to } => {
+                self.quotient([left, right, power], offset, exponent, factor, to);
+            }
+            Op::Blend { to, kept, from, added, doubt, keeps_unseen } => {
+                self.blend([to, from], [kept, added], doubt, keeps_unseen);
             }
             Op::Report(place) => self.reported.extend_from_slice(&self.sums[place as usize][..2]),
             Op::Load { picture, tiles, observed, blurred } => self.load(picture, tiles, observed, blurred),

@@ -22,7 +22,8 @@ impl Cpu {
                     let bend = |line: [f32; 3]| line[0] - 2.0 * line[1] + line[2];
                     let noise: f32 = (bend(above) - 2.0 * bend(here) + bend(below)) / 6.0;
                     let seam: f32 = if (x % CELL).min(y % CELL) >= CELL - 2 { noise * noise } else { 0.0 };
-let values: [f32; CELL_VALUES] = [dx * dx, dy * dy, dx * dy, noise * noise, lines[1][x + 1][1], seam];
+                    let values: [f32; CELL_VALUES] =
+                        [dx * dx, dy * dy, dx * dy, noise * noise, lines[1][x + 1][1], seam];
                     for (sum, value) in cells[x / CELL].iter_mut().zip(values) {
                         *sum += value / (CELL * CELL) as f32;
                     }

@@ -193,6 +193,20 @@ impl Gpu {
                     12 * (width * height) as u64,
                 );
             }
+            Op::Quotient { left, right, power, offset, exponent, factor, to } => {
+                let bindings = [read(left), read(right), read(power), write(to)];
+                self.recorder.dispatch(QUOTIENT, &bindings, &params!(offset, exponent, factor), all);
+            }
+            Op::Blend { to, kept, from, added, doubt, keeps_unseen } => {
+                let steepness: f32 = doubt.map_or(0.0, |(_, limit)| 1.0 / (limit * limit));
+                let params = params!(layers: self.layers(to), kept, added, steepness, keeps_unseen);
+                self.recorder.dispatch(
+                    BLEND,
+                    &[read(from), read(doubt.map(|doubt| doubt.0)), update(to)],
+                    &params,
+                    all,
+                );
+            }
             Op::Report(place) => {
                 let params = params!(start: self.report(2), place: place as usize, marker: 0);
                 self.recorder.dispatch_moving(REPORT, &[(Slot::Reported, Access::Write)], &params, [1, 1], 8);

@@ -1,0 +1,29 @@
+// A weighted sum of two fields, which fades where a third is large.
+
+struct Params {
+    layers: u32,
+    kept: f32,
+    added: f32,
+    steepness: f32,
+    keeps_unseen: u32,
+}
+
+@group(1) @binding(0) var<storage, read> source: array<vec2f>;
+@group(1) @binding(1) var<storage, read> doubt: array<vec2f>;
+@group(1) @binding(2) var<storage, read_write> field: array<vec2f>;
+
+@compute @workgroup_size(THREADS)
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+    for (var i = id.x; i < area(); i += groups.x * THREADS) {
+        var worst = vec2f(0.0);
+        for (var c = 0u; c < params.layers && params.steepness > 0.0; c++) {
+            worst = max(worst, doubt[c * area() + i] * doubt[c * area() + i] * params.steepness);
+        }
+        let share = params.added / (worst * worst * worst + 1.0);
+        for (var c = 0u; c < params.layers; c++) {
+            let old = field[c * area() + i];
+            let stays = (old < vec2f(0.5 * UNSEEN)) & vec2(params.keeps_unseen == 1u);
+            field[c * area() + i] = select(params.kept * old + share * source[c * area() + i], old, stays);
+        }
+    }
+}

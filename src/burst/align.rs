@@ -1,0 +1,182 @@
+//! Finding the homography between two frames, on small copies of their luminance.
+
+use rayon::prelude::*;
+
+use crate::Picture;
+use crate::engine::LUMA;
+use crate::model::picture::{Sample, with_samples};
+use crate::model::plane::Plane;
+
+/// The longer side of the finest copy, at most, and of the coarsest, at least.
+const SIDES: [usize; 2] = [720, 40];
+/// Gauss–Newton steps on each copy.
+const STEPS: usize = 8;
+/// The detail of two views of one scene correlates at least this well.
+const LEAST_LIKENESS: f32 = 0.4;
+
+/// Takes a place in the reference to the same place in another frame. Places are measured from the picture's
+/// middle, in halves of its longer side.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Homography([f32; 8]);
+
+impl Homography {
+    /// The same between pixels, of pictures of this size.
+    #[inline]
+    pub fn pixel(&self, x: f32, y: f32, width: usize, height: usize) -> [f32; 2] {
+        let (half, middle): (f32, [f32; 2]) =
+            (0.5 * width.max(height) as f32, [width, height].map(|side| 0.5 * (side as f32 - 1.0)));
+        let (u, v, h): (f32, f32, &[f32; 8]) = ((x - middle[0]) / half, (y - middle[1]) / half, &self.0);
+        let scale: f32 = half / (1.0 + h[6] * u + h[7] * v);
+        [middle[0] + scale * (u + h[0] + h[2] * u + h[3] * v), middle[1] + scale * (v + h[1] + h[4] * u + h[5] * v)]
+    }
+}
+
+/// A frame's luminance at a few sizes, finest first, with mean 0 and variance 1.
+#[derive(Debug)]
+pub struct Sketch(Vec<Plane>);
+
+/// Box averages of `value` over a grid that covers `size` exactly.
+fn averaged(size: [usize; 2], [width, height]: [usize; 2], value: impl Fn(usize, usize) -> f32 + Sync) -> Plane {
+    // The source pixels of one box, each with the share of it that lies inside.
+    let boxes = |count: usize, length: usize| -> Vec<Vec<(usize, f32)>> {
+        let step: f32 = length as f32 / count as f32;
+        let one = |i: usize| {
+            let (start, end): (f32, f32) = (i as f32 * step, (i + 1) as f32 * step);
+            let share = |at: usize| (at, (end.min(at as f32 + 1.0) - start.max(at as f32)) / step);
+            (start as usize..(end.ceil() as usize).min(length)).map(share).collect()
+        };
+        (0..count).map(one).collect()
+    };
+    let (columns, rows) = (boxes(width, size[0]), boxes(height, size[1]));
+    let mean = |at: usize| {
+        let row = |&(y, tall): &(usize, f32)| {
+            tall * columns[at % width].iter().map(|&(x, wide)| wide * value(x, y)).sum::<f32>()
+        };
+        rows[at / width].iter().map(row).sum::<f32>()
+    };
+    Plane { width, height, values: (0..width * height).into_par_iter().map(mean).collect() }
+}
+
+fn smoothed(plane: &Plane) -> Plane {
+    let taps = |at: usize, side: usize| [(at.saturating_sub(1), 0.25), (at, 0.5), ((at + 1).min(side - 1), 0.25)];
+    let along: Plane = Plane::from_fn(plane.width, plane.height, |x, y| {
+        taps(x, plane.width).iter().map(|&(x, tap)| tap * plane[(x, y)]).sum()
+    });
+    Plane::from_fn(plane.width, plane.height, |x, y| {
+        taps(y, plane.height).iter().map(|&(y, tap)| tap * along[(x, y)]).sum()
+    })
+}
+
+fn slope(plane: &Plane, x: usize, y: usize) -> [f32; 2] {
+    [0.5 * (plane[(x + 1, y)] - plane[(x - 1, y)]), 0.5 * (plane[(x, y + 1)] - plane[(x, y - 1)])]
+}
+
+fn interior(plane: &Plane) -> impl Iterator<Item = (usize, usize)> {
+    let width: usize = plane.width;
+    (1..plane.height - 1).flat_map(move |y| (1..width - 1).map(move |x| (x, y)))
+}
+
+impl Sketch {
+    pub fn new(picture: &Picture) -> Self {
+        let size: [usize; 2] = [picture.width(), picture.height()];
+        let (channels, colours): (usize, usize) = (picture.channels().count(), picture.channels().colours());
+        let shrunk = |size: [usize; 2], by: f32| size.map(|side| ((side as f32 / by).round() as usize).max(4));
+        let finest: [usize; 2] = shrunk(size, size[0].max(size[1]).div_ceil(SIDES[0]) as f32);
+        let mut plane: Plane = with_samples!(picture.samples(), samples => averaged(size, finest, |x, y| {
+            (0..3).map(|c| LUMA[c] * samples[(y * size[0] + x) * channels + c.min(colours - 1)].unit()).sum()
+        }));
+        let mean: f32 = plane.sum() / plane.values.len() as f32;
+        let deviation: f32 = (plane.sum_of_squares() / plane.values.len() as f32 - mean * mean).max(1e-12).sqrt();
+        plane.values.iter_mut().for_each(|value| *value = (*value - mean) / deviation);
+        let halved = |plane: &Plane| {
+            let size: [usize; 2] = [plane.width, plane.height];
+            (size[0].max(size[1]) >= 2 * SIDES[1])
+                .then(|| smoothed(&averaged(size, shrunk(size, 2.0), |x, y| plane[(x, y)])))
+        };
+        Self(std::iter::successors(Some(smoothed(&plane)), halved).collect())
+    }
+
+    /// The mean squared slope: greater in a sharper frame.
+    pub fn sharpness(&self) -> f32 {
+        let squares =
+            interior(&self.0[0]).map(|(x, y)| slope(&self.0[0], x, y)).map(|[dx, dy]| f64::from(dx * dx + dy * dy));
+        squares.sum::<f64>() as f32 / self.0[0].values.len() as f32
+    }
+
+    /// The homography from this frame to `other`, or none if that shows another scene.
+    pub fn align(&self, other: &Self) -> Option<Homography> {
+        let (coarse, moved): (&Plane, &Plane) = (self.0.last()?, other.0.last()?);
+        let (reach, half): (i32, f32) =
+            (coarse.width.min(coarse.height) as i32 / 4, 0.5 * coarse.width.max(coarse.height) as f32);
+        let shifts = (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| [x as f32 / half, y as f32 / half]));
+        let tried = shifts.map(|[x, y]| Homography([x, y, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]));
+        let mut found: Homography =
+            tried.map(|guess| (likeness(coarse, moved, guess), guess)).max_by(|a, b| a.0.total_cmp(&b.0))?.1;
+        for (level, (plane, moved)) in self.0.iter().zip(&other.0).enumerate().rev() {
+            // The coarsest copy is too small to show perspective.
+            let unknowns: usize = if level + 1 == self.0.len() { 6 } else { 8 };
+            (0..STEPS).for_each(|_| improve(plane, moved, &mut found, unknowns));
+        }
+        let level: usize = self.0.len().saturating_sub(2);
+        (likeness(&self.0[level], &other.0[level], found) > LEAST_LIKENESS).then_some(found)
+    }
+}
+
+/// `moved` as the reference would see it, with NaN where it has nothing.
+fn warped(moved: &Plane, by: Homography) -> Plane {
+    Plane::from_fn(moved.width, moved.height, |x, y| {
+        let [x, y] = by.pixel(x as f32, y as f32, moved.width, moved.height);
+        let inside: bool =
+            (0.0..=(moved.width - 1) as f32).contains(&x) && (0.0..=(moved.height - 1) as f32).contains(&y);
+        if inside { moved.sample(x, y) } else { f32::NAN }
+    })
+}
+
+/// The correlation of two planes' slopes. What does not overlap counts against it.
+fn likeness(plane: &Plane, moved: &Plane, by: Homography) -> f32 {
+    let moved: Plane = warped(moved, by);
+    let [both, first, second] = interior(plane).fold([0.0_f32; 3], |[both, first, second], (x, y)| {
+        let ([ax, ay], [bx, by]) =
+            (slope(plane, x, y), slope(&moved, x, y).map(|value| if value.is_nan() { 0.0 } else { value }));
+        [both + ax * bx + ay * by, first + ax * ax + ay * ay, second + bx * bx + by * by]
+    });
+    both / (first * second).sqrt().max(1e-12)
+}
+
+/// One Gauss–Newton step on the first `unknowns` numbers of the homography, with a free gain and offset. Things
+/// that move are held back as outliers.
+fn improve(plane: &Plane, moved: &Plane, found: &mut Homography, unknowns: usize) {
+    const ALL: usize = 10;
+    let moved: Plane = warped(moved, *found);
+    let half: f32 = 0.5 * plane.width.max(plane.height) as f32;
+    let mut errors: Vec<f32> =
+        plane.values.iter().zip(&moved.values).step_by(7).map(|(a, b)| (a - b).abs()).filter(|e| !e.is_nan()).collect();
+    errors.sort_by(f32::total_cmp);
+    let usual: f32 = errors.get(errors.len() * 3 / 4).map_or(1.0, |error| 3.0 * error + 1e-3);
+    let mut system: [[f64; ALL + 1]; ALL] = [[0.0; ALL + 1]; ALL];
+    for (x, y) in interior(plane).step_by(1 + 2 * (plane.values.len() / 100_000)) {
+        let ([ax, ay], [bx, by]) = (slope(plane, x, y), slope(&moved, x, y));
+        let (dx, dy, error): (f32, f32, f32) =
+            (0.5 * half * (ax + bx), 0.5 * half * (ay + by), plane[(x, y)] - moved[(x, y)]);
+        if (dx + dy + error).is_nan() {
+            continue;
+        }
+        let (u, v): (f32, f32) =
+            ((x as f32 - 0.5 * (plane.width - 1) as f32) / half, (y as f32 - 0.5 * (plane.height - 1) as f32) / half);
+        let tilt: f32 = if unknowns == 8 { -(dx * u + dy * v) } else { 0.0 };
+        let row: [f32; ALL + 1] =
+            [dx, dy, dx * u, dx * v, dy * u, dy * v, tilt * u, tilt * v, moved[(x, y)], 1.0, error];
+        let weight: f32 = 1.0 / (1.0 + (error / usual).powi(2)).powi(2);
+        for (sums, factor) in system.iter_mut().zip(row) {
+            sums.iter_mut().zip(row).for_each(|(sum, term)| *sum += f64::from(weight * factor * term));
+        }
+    }
+    // Gauss–Jordan elimination: the matrix is positive definite once its diagonal is raised a little.
+    (0..ALL).for_each(|i| system[i][i] = system[i][i] * 1.0001 + 1e-3);
+    for pivot in 0..ALL {
+        let row: [f64; ALL + 1] = system[pivot].map(|value| value / system[pivot][pivot]);
+        system = system.map(|other| std::array::from_fn(|i| other[i] - other[pivot] * row[i]));
+        system[pivot] = row;
+    }
+    found.0.iter_mut().zip(system).for_each(|(number, row)| *number += row[ALL] as f32);
+}

@@ -1,0 +1,138 @@
+//! Several frames of a tile as one, with one kernel, which the usual restoration then removes.
+//!
+//! With precisions p that add up to 1, Σ p·‖y − k ∗ x‖² is, up to a constant, the misfit of one frame Σ p·K̄·Y/S
+//! under the kernel S = √(Σ p·|K|²), with white noise. So each frequency comes from the frames that kept it.
+
+use crate::engine::{Engine, Field, Gain, Op, Tiles};
+use crate::estimate::support::{normalise, point};
+use crate::model::plane::Plane;
+use crate::restore::admm::Admm;
+use crate::{Picture, Result};
+
+/// Keeps the division by the reference's spectrum tame, when it predicts another frame.
+const DAMPING: f32 = 0.003;
+/// A frame is held against that prediction under a Gaussian of this width, which averages the noise away…
+const SMOOTHING: f32 = 2.0;
+/// …and a difference this large there means that something has moved.
+const MOVED: f32 = 0.03;
+
+/// Leaves the fused tile where [`Admm::solve`] expects it. `view` gives each frame's pixels, the reference's first.
+pub fn fuse(
+    engine: &mut dyn Engine,
+    admm: &mut Admm,
+    tiles: &Tiles,
+    view: impl Fn(usize) -> Result<Picture>,
+    frames: &[(Plane, f32)],
+    noise: f32,
+) -> Result<()> {
+    // The restoration's own fields are free until it starts.
+    let (own, work): (Field, Field) = (admm.fields.sharp, admm.fields.shrinkage);
+    let (reference, predicted, [doubt, sum]) = (admm.fields.fit, admm.fields.blurred, admm.fields.slopes);
+    let [unit, first, kernel, gain, power, first_power, soft] = [(); 7].map(|()| engine.field(1));
+    let weigh = |kernel: Field, weights: Field, precision: f32, add: bool| Op::Weigh {
+        kernel,
+        colour: unit,
+        weights,
+        texture: 0.0,
+        precision,
+        add,
+    };
+    let convolve = |engine: &mut dyn Engine, from: Field, by: Field, to: Field| {
+        engine.run(Op::Down { from, to });
+        engine.run(Op::Filter { work: to, by, gain: Gain::Kernel });
+        engine.run(Op::Up { field: to, reach: usize::MAX });
+    };
+    let blend = |to: Field, kept: f32, from: Field, added: f32| Op::Blend {
+        to,
+        kept,
+        from,
+        added,
+        doubt: None,
+        keeps_unseen: false,
+    };
+
+    engine.transform_taps(&point(1, 1), work, unit);
+    engine.transform_taps(&frames[0].0, work, first);
+    engine.run(weigh(first, first_power, 1.0, false));
+    let bell = |x: usize, y: usize| {
+        (-0.5 * (x.abs_diff(6).pow(2) + y.abs_diff(6).pow(2)) as f32 / (SMOOTHING * SMOOTHING)).exp()
+    };
+    let mut gaussian: Plane = Plane::from_fn(13, 13, bell);
+    normalise(&mut gaussian);
+    engine.transform_taps(&gaussian, work, kernel);
+    engine.run(Op::Quotient {
+        left: kernel,
+        right: first,
+        power: first_power,
+        offset: 1.0,
+        exponent: 0.0,
+        factor: 1.0,
+        to: soft,
+    });
+    for (index, (taps, precision)) in frames.iter().enumerate() {
+        engine.transform_taps(taps, work, kernel);
+        engine.run(weigh(kernel, power, *precision, index > 0));
+    }
+
+    for (index, (taps, precision)) in frames.iter().enumerate() {
+        let picture: &Picture = &view(index)?;
+        engine.transform_taps(taps, work, kernel);
+        if index == 0 {
+            engine.run(Op::Load { picture, tiles, observed: admm.fields.observed, blurred: reference });
+        } else {
+            // Where the frame disagrees with the reference, what the reference predicts for it takes its place.
+            engine.run(Op::Load { picture, tiles, observed: doubt, blurred: own });
+            engine.run(Op::Quotient {
+                left: kernel,
+                right: first,
+                power: first_power,
+                offset: DAMPING,
+                exponent: -1.0,
+                factor: 1.0 + DAMPING,
+                to: gain,
+            });
+            convolve(engine, reference, gain, predicted);
+            engine.run(blend(own, 1.0, predicted, -1.0));
+            convolve(engine, own, soft, doubt);
+            engine.run(Op::Blend {
+                to: predicted,
+                kept: 1.0,
+                from: own,
+                added: 1.0,
+                doubt: Some((doubt, MOVED + noise)),
+                keeps_unseen: false,
+            });
+        }
+        engine.run(Op::Quotient {
+            left: unit,
+            right: kernel,
+            power,
+            offset: 1e-8,
+            exponent: -0.5,
+            factor: *precision,
+            to: gain,
+        });
+        convolve(engine, if index == 0 { reference } else { predicted }, gain, own);
+        engine.run(blend(sum, f32::from(index > 0), own, 1.0));
+    }
+    engine.run(blend(admm.fields.blurred, 0.0, sum, 1.0));
+    engine.run(Op::Blend {
+        to: admm.fields.observed,
+        kept: 0.0,
+        from: sum,
+        added: 1.0,
+        doubt: None,
+        keeps_unseen: true,
+    });
+    engine.run(Op::Quotient {
+        left: unit,
+        right: unit,
+        power,
+        offset: 1e-8,
+        exponent: 0.5,
+        factor: 1.0,
+        to: admm.kernel,
+    });
+    admm.peak = frames.iter().map(|(taps, _)| taps.sum_of_squares().sqrt()).fold(0.0, f32::max);
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! The kernels of all frames at once, under one prior on one sharp picture (Zhang, Wipf and Zhang, CVPR 2013).
+
+use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
+
+use super::shot::Shot;
+use crate::estimate::Estimator;
+use crate::estimate::descent::{Aim, Separate, descend};
+use crate::estimate::pyramid::{Pyramid, View};
+use crate::estimate::scene::{Scene, Scratch, torus};
+use crate::estimate::schedule::Schedule;
+use crate::estimate::support::{blob, centroid, drop_islands, resampled, room_for};
+use crate::model::plane::{Plane, Rect};
+use crate::tune as t;
+use crate::{Light, Picture, Result};
+
+/// The side of the region from which the kernels are found, and of the part of it that one level uses.
+const REGION_SIDE: usize = 1200;
+const LEVEL_SIDE: usize = 400;
+/// The largest blur that is looked for unasked.
+const LARGEST: usize = 100;
+
+/// All `kernels` magnified and moved alike, so that they stay aligned, into a window with room for each.
+fn with_room(kernels: &[Plane], zoom: f32, most: usize) -> Vec<Plane> {
+    let mut all: Plane = Plane::zeros(kernels[0].width, kernels[0].height);
+    for taps in kernels {
+        let peak: f32 = taps.peak();
+        all.values.iter_mut().zip(&taps.values).for_each(|(most, tap)| *most = most.max(tap / peak));
+    }
+    let (middle, window) = room_for(&all, zoom, 0, most);
+    kernels.iter().map(|taps| resampled(taps, zoom, middle, window)).collect()
+}
+
+/// All `kernels` moved alike by whole pixels, until the first one's centroid is on its middle tap.
+pub fn anchored(kernels: &[Plane]) -> Vec<Plane> {
+    let (first, middle): (&Plane, [f32; 2]) = (&kernels[0], centroid(&kernels[0]).map(f32::round));
+    let side = |middle: f32, side: usize| 2 * (middle as usize).max(side - 1 - middle as usize) + 1;
+    let window: [usize; 2] = [side(middle[0], first.width), side(middle[1], first.height)];
+    kernels.iter().map(|taps| resampled(taps, 1.0, middle, window)).collect()
+}
+
+impl Estimator<'_> {
+    /// A kernel for each of `shots`, the first of which is this estimator's photo.
+    pub fn find_kernels(&mut self, shots: &[Shot<'_>], light: Light) -> Result<Vec<Plane>> {
+        let (options, region): (_, Rect) = (self.options, self.survey.best_region(&self.pyramid.whole(), REGION_SIDE));
+        let crops: Vec<Picture> = shots.iter().map(|shot| shot.view(region)).collect::<Result<_>>()?;
+        let largest: f32 = options.kernel_size.unwrap_or(LARGEST.min(region.width.min(region.height) / 5)) as f32;
+        let coarsest: i32 = (2.0 * (largest / 5.0).log2()).ceil().max(0.0) as i32;
+        let mut kernels: Vec<Plane> = vec![blob(); shots.len()];
+        for level in (0..=coarsest).rev() {
+            let scale: f32 = FRAC_1_SQRT_2.powi(level);
+            kernels = with_room(
+                &kernels,
+                if level == coarsest { 1.0 } else { SQRT_2 },
+                ((1.2 * largest * scale) as usize).max(5),
+            );
+            let view: View = self.best_view(&region, LEVEL_SIDE, scale, light);
+            let schedule: Schedule<'_> =
+                if level > 2 { Schedule::search(&options.method) } else { Schedule::refine(&options.method) };
+            kernels = self.learn_jointly(&crops, region, view, kernels, &schedule)?;
+        }
+        Ok(kernels)
+    }
+
+    /// The kernels within `bounds`, from those of the whole photo: a turning camera blurs each part differently.
+    pub fn adapt_kernels(
+        &mut self,
+        shots: &[Shot<'_>],
+        kernels: &[Plane],
+        bounds: &Rect,
+        light: Light,
+    ) -> Result<Vec<Plane>> {
+        let view: View = self.best_view(bounds, t("bside", 512.0) as usize, 1.0, light);
+        if !self.is_rich(&view.rect) || t("badapt", 1.0) == 0.0 {
+            return Ok(kernels.to_vec());
+        }
+        let crops: Vec<Picture> = shots.iter().map(|shot| shot.view(view.rect)).collect::<Result<_>>()?;
+        let most: usize = kernels[0].width.max(kernels[0].height) + 8;
+        self.learn_jointly(
+            &crops,
+            view.rect,
+            view,
+            with_room(kernels, 1.0, most),
+            &Schedule::polish(&self.options.method),
+        )
+    }
+
+    /// Runs the loop on `view`, given each frame's crop of `region`.
+    fn learn_jointly(
+        &mut self,
+        crops: &[Picture],
+        region: Rect,
+        view: View,
+        kernels: Vec<Plane>,
+        schedule: &Schedule<'_>,
+    ) -> Result<Vec<Plane>> {
+        let (schedule, limit): (Schedule<'_>, f32) = (self.fitted(schedule, &view), self.flaw_limit(&view));
+        let rect: Rect = Rect { left: view.rect.left - region.left, top: view.rect.top - region.top, ..view.rect };
+        self.engine.prepare(torus(view.size(), [kernels[0].width, kernels[0].height]));
+        let scratch: Scratch = Scratch::new(self.engine);
+        let mut scene: Scene = Scene::new(self.engine, scratch, &schedule);
+        self.pyramid.forget();
+        for crop in crops {
+            Pyramid::new(crop).show(self.engine, View { rect, ..view });
+            scene.add_frame(self.engine, limit, &schedule)?;
+        }
+        let mut blur: Separate = Separate::new(kernels);
+        descend(self.engine, &mut [scene], &mut blur, &schedule, Aim::Learn, &self.options.monitor)?;
+        blur.kernels.iter_mut().for_each(drop_islands);
+        Ok(blur.kernels)
+    }
+}

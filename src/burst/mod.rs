@@ -1,0 +1,178 @@
+//! One sharp picture from several hand-held frames.
+
+mod align;
+mod fuse;
+mod kernels;
+mod shot;
+
+use std::fmt;
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use self::align::{Homography, Sketch};
+use self::kernels::anchored;
+use self::shot::Shot;
+use crate::engine::{Engine, Tile, Tiles};
+use crate::estimate::Estimator;
+use crate::estimate::support::centred;
+use crate::model::plane::{Plane, Rect};
+use crate::restore::admm::{Admm, Tuning};
+use crate::restore::tiling::Tiling;
+use crate::{Error, Kernel, Light, Options, Outcome, Picture, Report, Result, Stage, Verdict, job};
+
+/// Only the sharpest so many frames are used, which bounds the memory beyond their own pixels.
+const MOST_FRAMES: usize = 12;
+/// The side of a tile, each of which gets kernels of its own.
+const TILE_SIDE: usize = 768;
+
+/// Why a frame was left out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mismatch {
+    /// It has another size, or other channels, than most.
+    Size,
+    /// It could not be aligned with the reference.
+    Scene,
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Size => "it has another size or other channels",
+            Self::Scene => "it shows another scene",
+        })
+    }
+}
+
+/// What became of one frame of a burst.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct BurstFrame {
+    /// Why it was left out, if it did not match.
+    pub left_out: Option<Mismatch>,
+    /// Its share in the result's detail. It is 0 for a frame that was left out, or is not among the sharpest twelve.
+    pub weight: f32,
+    /// The standard deviation of its noise, where white is 1.
+    pub noise: f32,
+    /// Its blur; no blur for a frame that was not used.
+    pub kernel: Kernel,
+}
+
+/// A finished burst.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Burst {
+    /// The result, which has the reference frame's view, depth and tone curve.
+    pub picture: Picture,
+    /// What was found. Its kernel is the reference frame's.
+    pub report: Report,
+    /// The place of the reference, the sharpest frame, among those given.
+    pub reference: usize,
+    /// One for each frame given, in order.
+    pub frames: Vec<BurstFrame>,
+}
+
+/// The frames that match, the reference first and then by sharpness, each with its homography.
+fn select(frames: &[Picture], fates: &mut [BurstFrame]) -> Vec<(usize, Homography)> {
+    let form = |index: usize| (frames[index].width(), frames[index].height(), frames[index].channels());
+    let alike = |index: usize| (0..frames.len()).filter(move |&other| form(other) == form(index));
+    let usual: usize = (0..frames.len()).rev().max_by_key(|&index| alike(index).count()).unwrap_or(0);
+    let mut ranked: Vec<(f32, usize)> =
+        alike(usual).map(|index| (-Sketch::new(&frames[index]).sharpness(), index)).collect();
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    // The sharpest frame may be the stranger, so the reference must match at least half.
+    let mut best: Vec<(usize, Homography)> = Vec::new();
+    for &(_, reference) in &ranked {
+        let sketch: Sketch = Sketch::new(&frames[reference]);
+        let others = ranked.par_iter().map(|rank| rank.1).filter(|&index| index != reference);
+        let aligned: Vec<(usize, Homography)> =
+            others.filter_map(|index| Some((index, sketch.align(&Sketch::new(&frames[index]))?))).collect();
+        if aligned.len() >= best.len() {
+            best = [(reference, Homography::default())].into_iter().chain(aligned).collect();
+        }
+        if 2 * best.len() > ranked.len() {
+            break;
+        }
+    }
+    for (index, fate) in fates.iter_mut().enumerate().filter(|(index, _)| best.iter().all(|kept| kept.0 != *index)) {
+        fate.left_out = Some(if form(index) == form(usual) { Mismatch::Scene } else { Mismatch::Size });
+    }
+    best.truncate(MOST_FRAMES);
+    best
+}
+
+pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, side: usize) -> Result<Burst> {
+    if frames.len() < 2 {
+        return Err(Error::Picture(format!("a burst needs at least two frames, not {}", frames.len())));
+    }
+    if options.kernel.is_some() || options.field.is_some() {
+        return Err(Error::Setting("a burst finds a kernel for each frame, and cannot be given one".into()));
+    }
+    let start: Instant = Instant::now();
+    options.monitor.report(Stage::Estimate, 0.0)?;
+    let mut fates: Vec<BurstFrame> =
+        vec![BurstFrame { left_out: None, weight: 0.0, noise: 0.0, kernel: Kernel::identity() }; frames.len()];
+    let chosen: Vec<(usize, Homography)> = select(frames, &mut fates);
+    let reference: usize = chosen[0].0;
+    let picture: &Picture = &frames[reference];
+    job::check_fit(picture, options)?;
+    let shots: Vec<Shot<'_>> =
+        chosen.iter().map(|&(index, homography)| Shot::new(&frames[index], picture, homography)).collect();
+    for (shot, &(index, _)) in shots.iter().zip(&chosen) {
+        fates[index].noise =
+            Estimator::new(engine, shot.picture, options)?.grain.effective.max(1e-3) * shot.noise_gain();
+    }
+    let mut estimator: Estimator<'_> = Estimator::new(engine, picture, options)?;
+    if shots.len() == 1 || job::lack_of_evidence(&estimator).is_some() {
+        let report: Report = job::examine(engine, picture, options)?;
+        let Outcome { picture, report } = job::mend(engine, picture, options, &report, side)?;
+        fates[reference] =
+            BurstFrame { left_out: None, weight: 1.0, noise: report.noise, kernel: report.kernel.clone() };
+        return Ok(Burst { picture, report, reference, frames: fates });
+    }
+
+    options.monitor.report(Stage::Estimate, 0.2)?;
+    let kernels: Vec<Plane> = estimator.find_kernels(&shots, options.light.unwrap_or(Light::Encoded))?;
+    let light: Light = options.light.map_or_else(|| estimator.likelier_light(&|_| kernels[0].clone()), Ok)?;
+    let total: f32 = chosen.iter().map(|&(index, _)| fates[index].noise.powi(-2)).sum();
+    let precisions: Vec<f32> = chosen.iter().map(|&(index, _)| fates[index].noise.powi(-2) / total).collect();
+    let detail: f32 = kernels.iter().zip(&precisions).map(|(taps, precision)| precision * taps.sum_of_squares()).sum();
+    for ((&(index, _), taps), precision) in chosen.iter().zip(&kernels).zip(&precisions) {
+        fates[index].weight = precision * taps.sum_of_squares() / detail;
+        fates[index].kernel = Kernel::from_plane(centred(taps))?;
+    }
+    let (estimate_time, noise): (Duration, f32) = (start.elapsed(), total.sqrt().recip());
+
+    // Kernels move a little from tile to tile, and the reference's need not lie in the middle of their window.
+    let window: [usize; 2] = anchored(&kernels).first().map_or([1, 1], |taps| [taps.width, taps.height]);
+    let Tiling { shape, tiles } = Tiling::singly([picture.width(), picture.height()], window, side.min(TILE_SIDE));
+    let mut result: Picture = picture.clone();
+    for (index, &tile) in tiles.iter().enumerate() {
+        options.monitor.report(Stage::Restore, index as f32 / tiles.len() as f32)?;
+        let local: Vec<Plane> = anchored(&estimator.adapt_kernels(&shots, &kernels, &tile.seen, light)?);
+        let fitted = local.iter().map(|taps| taps.cropped_about_middle([shape.width - 1, shape.height - 1]));
+        let weighted: Vec<(Plane, f32)> = fitted.zip(precisions.iter().copied()).collect();
+        let engine: &mut dyn Engine = &mut *estimator.engine;
+        let mut admm: Admm = Admm::new(engine, shape, picture.channels().colours());
+        let in_crop: Tile = Tile { seen: Rect::whole(tile.seen.width, tile.seen.height), ..tile };
+        let view = |frame: usize| shots[frame].view(tile.seen);
+        fuse::fuse(
+            engine,
+            &mut admm,
+            &Tiles { first: in_crop, second: None, light },
+            view,
+            &weighted,
+            fates[reference].noise,
+        )?;
+        admm.solve(engine, picture, light, Tuning::new(noise, options.strength));
+        engine.store(admm.fields.sharp, &Tiles { first: tile, second: None, light }, &mut result)?;
+    }
+    estimator.engine.finish(&mut result)?;
+    let report: Report = Report {
+        estimate_time,
+        restore_time: start.elapsed() - estimate_time,
+        ..Report::new(Verdict::Deblurred, fates[reference].kernel.clone(), light, noise)
+    };
+    Ok(Burst { picture: result, report, reference, frames: fates })
+}

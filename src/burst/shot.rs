@@ -1,0 +1,114 @@
+//! A frame as the reference would have seen it: warped, and with its exposure evened out.
+
+use rayon::prelude::*;
+
+use super::align::Homography;
+use crate::model::picture::{Sample, with_samples};
+use crate::model::plane::Rect;
+use crate::{Picture, Result, Samples};
+
+/// Places along each side at which exposures are compared.
+const PROBES: usize = 96;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Shot<'a> {
+    pub picture: &'a Picture,
+    pub reference: &'a Picture,
+    pub homography: Homography,
+    /// The factor on each colour's linear light.
+    pub gains: [f32; 3],
+}
+
+fn stored(picture: &Picture, x: usize, y: usize, channel: usize) -> f32 {
+    with_samples!(picture.samples(), samples => samples[(y * picture.width() + x) * picture.channels().count() + channel].unit())
+}
+
+/// The Catmull–Rom weights of four samples, the second of which lies `t` before the place.
+#[inline]
+fn cubic(t: f32) -> [f32; 4] {
+    let s: f32 = 1.0 - t;
+    [-0.5 * t * s * s, s + t * s * (1.0 - 1.5 * t), t + t * s * (1.0 - 1.5 * s), -0.5 * s * t * t]
+}
+
+impl<'a> Shot<'a> {
+    pub fn new(picture: &'a Picture, reference: &'a Picture, homography: Homography) -> Self {
+        let (width, height): (usize, usize) = (picture.width(), picture.height());
+        // The median ratio of 4 × 4 blocks that are neither black nor clipped in either frame.
+        let gain = |channel: usize| {
+            let channel: usize = channel.min(picture.channels().colours() - 1);
+            let block = |picture: &Picture, [x, y]: [f32; 2]| {
+                let inside: bool = x >= 0.0 && y >= 0.0 && x + 5.0 < width as f32 && y + 5.0 < height as f32;
+                let mean = || {
+                    (0..16)
+                        .map(|i| stored(picture, x.round() as usize + i % 4, y.round() as usize + i / 4, channel))
+                        .sum::<f32>()
+                        / 16.0
+                };
+                inside.then(mean).filter(|mean| (0.04..0.9).contains(mean)).map(|mean| picture.tone().to_linear(mean))
+            };
+            let ratio = |probe: usize| {
+                let [x, y] = [probe % PROBES * width / PROBES, probe / PROBES * height / PROBES].map(|at| at as f32);
+                Some(block(reference, [x, y])? / block(picture, homography.pixel(x, y, width, height))?)
+            };
+            let mut ratios: Vec<f32> =
+                (0..PROBES * PROBES).filter_map(ratio).filter(|ratio| ratio.is_finite()).collect();
+            ratios.sort_by(f32::total_cmp);
+            ratios.get(ratios.len() / 2).copied().unwrap_or(1.0)
+        };
+        Self { picture, reference, homography, gains: [0, 1, 2].map(gain) }
+    }
+
+    /// About how much the gains raise the noise in stored values.
+    pub fn noise_gain(&self) -> f32 {
+        if self.reference.tone().is_linear() { self.gains[1] } else { self.gains[1].powf(1.0 / 2.2) }
+    }
+
+    /// The frame's view of `rect` of the reference, which fills in where the frame has nothing.
+    pub fn view(&self, rect: Rect) -> Result<Picture> {
+        if std::ptr::eq(self.picture, self.reference) {
+            return Ok(self.picture.cropped(rect));
+        }
+        let samples: Samples = match self.reference.samples() {
+            Samples::F32(_) => {
+                Samples::F32(with_samples!(self.picture.samples(), samples => self.resampled(samples, rect)))
+            }
+            _ => Samples::U16(with_samples!(self.picture.samples(), samples => self.resampled(samples, rect))),
+        };
+        Ok(Picture::new(rect.width, rect.height, self.picture.channels(), samples)?
+            .with_tone(self.reference.tone().clone()))
+    }
+
+    fn resampled<T: Sample, U: Sample>(&self, samples: &[T], rect: Rect) -> Vec<U> {
+        let (width, height): (usize, usize) = (self.picture.width(), self.picture.height());
+        let (channels, colours): (usize, usize) = (self.picture.channels().count(), self.picture.channels().colours());
+        let mut result: Vec<U> = vec![U::nearest(0.0); rect.area() * channels];
+        result.par_chunks_mut(rect.width * channels).enumerate().for_each(|(row, pixels)| {
+            for (column, pixel) in pixels.chunks_exact_mut(channels).enumerate() {
+                let (x, y): (usize, usize) = (rect.left + column, rect.top + row);
+                let [u, v] = self.homography.pixel(x as f32, y as f32, width, height);
+                if !(u >= 1.0 && v >= 1.0 && u < (width - 2) as f32 && v < (height - 2) as f32) {
+                    pixel
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(c, sample)| *sample = U::nearest(stored(self.reference, x, y, c)));
+                    continue;
+                }
+                let (left, top): (usize, usize) = (u as u32 as usize, v as u32 as usize);
+                let across: [f32; 4] = cubic(u - left as f32);
+                let mut sums: [f32; 4] = [0.0; 4];
+                for (line, tall) in (top - 1..).zip(cubic(v - top as f32)) {
+                    let run: &[T] = &samples[(line * width + left - 1) * channels..][..4 * channels];
+                    for (c, sum) in sums[..channels].iter_mut().enumerate() {
+                        *sum += tall * (0..4).map(|i| across[i] * run[i * channels + c].unit()).sum::<f32>();
+                    }
+                }
+                for (c, sample) in pixel.iter_mut().enumerate() {
+                    let exposed =
+                        || self.reference.tone().to_stored(self.gains[c] * self.picture.tone().to_linear(sums[c]));
+                    *sample = U::nearest(if c < colours { exposed() } else { sums[c] });
+                }
+            }
+        });
+        result
+    }
+}

@@ -1,0 +1,37 @@
+//! A weighted sum of two fields, which fades where a third is large.
+
+use super::Cpu;
+use super::grid::NONE;
+use super::lanes::*;
+use crate::engine::{Field, UNSEEN};
+
+impl Cpu {
+    pub(super) fn blend(
+        &mut self,
+        [to, from]: [Field; 2],
+        [kept, added]: [f32; 2],
+        doubt: Option<(Field, f32)>,
+        keeps_unseen: bool,
+    ) {
+        let grid = &self.grid;
+        let height: usize = grid.shape.height;
+        let (written, read) = self.fields.borrow([to], [from, doubt.map_or(from, |doubt| doubt.0)]);
+        let steepness: f32 = doubt.map_or(0.0, |(_, limit)| 1.0 / (limit * limit));
+        grid.each_strip(written, |index, [strip], _| {
+            let [from, doubt] = read.map(|field| grid.strip(field, index));
+            vectorised!(simd => for y in 0..height {
+                let mut worst = Pair::splat(simd, 0.0);
+                for at in (y..strip.len()).step_by(height) {
+                    worst = worst.max(doubt[at].load(simd) * doubt[at].load(simd) * steepness);
+                }
+                let share = (worst * worst * worst + 1.0).under(added);
+                for at in (y..strip.len()).step_by(height) {
+                    let old = strip[at].load(simd);
+                    let new = old.scale_add(kept, from[at].load(simd) * share);
+                    strip[at].store(if keeps_unseen { old.if_below(0.5 * UNSEEN, old, new) } else { new });
+                }
+            });
+            NONE
+        });
+    }
+}

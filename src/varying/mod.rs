@@ -1,0 +1,161 @@
+//! Finding a blur that varies over the frame: one mix of camera poses, seen through patches that each have their
+//! own kernel, ‖k̄‖² and λ (Zhang and Wipf, NIPS 2013).
+
+mod poses;
+
+use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
+
+use self::poses::{Frame, Lattice, centred};
+use crate::estimate::Estimator;
+use crate::estimate::descent::{Aim, Blur, Separate, descend};
+use crate::estimate::evidence::shrunk;
+use crate::estimate::pyramid::View;
+use crate::estimate::scene::Scene;
+use crate::estimate::schedule::Schedule;
+use crate::estimate::support::{extent, point};
+use crate::model::plane::{Plane, Rect};
+use crate::tune as t;
+use crate::{BlurField, BlurModel, Light, Method, Pose, Result, Verdict};
+
+/// Patches along the longer and the shorter side.
+const GRID: [usize; 2] = [4, 3];
+/// A patch's side on its level, at most: across more, roll would change the kernel too much.
+const PATCH_SIDE: f32 = 144.0;
+/// The photo's longer side on the first level, where 2° of roll moves a corner by some four pixels.
+const FIRST_SIDE: f32 = 200.0;
+/// In a shorter photo the corners are too near the middle for roll to be worth asking about.
+const LEAST_SIDE: usize = 384;
+/// The level after which `auto` decides, and what the field must then gain in cost for each value.
+const TRIAL_LEVELS: usize = 2;
+const LEAST_GAIN: f32 = 0.01;
+/// What it must gain over no blur, to be trusted where the uniform kernel is not.
+const LEAST_GAIN_OVER_NONE: f32 = 0.1;
+/// Finer levels are left out once the kernels or the poses are this many.
+const MOST_WINDOW: usize = 80;
+const MOST_POSES: usize = 900;
+
+/// A field, and how much better than no blur it explains each value.
+#[derive(Debug)]
+pub struct Found {
+    pub field: BlurField,
+    gain: f32,
+}
+
+impl Found {
+    /// The verdict on the field, given that on the uniform kernel.
+    pub fn verdict(&self, uniform: Verdict) -> Verdict {
+        if self.gain > LEAST_GAIN_OVER_NONE && uniform != Verdict::AlreadySharp { Verdict::Deblurred } else { uniform }
+    }
+}
+
+impl Estimator<'_> {
+    /// The varying blur, starting from the `uniform` kernel; none where that is asked for or explains as much.
+    pub fn find_field(&mut self, uniform: &Plane, light: Light) -> Result<Option<Found>> {
+        let (options, whole) = (self.options, self.pyramid.whole());
+        let (side, forced): (usize, bool) = (whole.width.max(whole.height), options.blur == BlurModel::Varying);
+        if options.blur == BlurModel::Uniform
+            || (!forced && (side < LEAST_SIDE || 3 * whole.width.min(whole.height) < LEAST_SIDE))
+        {
+            return Ok(None);
+        }
+        let steps: i32 = (2.0 * (side as f32 / t("vfirst", FIRST_SIDE)).log2()).round().max(0.0) as i32;
+        let radius: f32 = 0.5 * (whole.width as f32).hypot(whole.height as f32);
+        let mut frame: Frame = Frame { scale: FRAC_1_SQRT_2.powi(steps), radius, focal_length: options.focal_length };
+        // Every tap starts out alike at a few rolls.
+        let start: Plane = shrunk(uniform, frame.scale);
+        let offset = |at: usize, side: usize| (at as f32 - (side / 2) as f32) / frame.scale;
+        let rolled = |(x, y, tap): (usize, usize, f32)| {
+            [(-1.0, 0.25), (0.0, 0.5), (1.0, 0.25)].map(|(roll, share)| {
+                Pose::new([offset(x, start.width), offset(y, start.height)], roll / (radius * frame.scale), tap * share)
+            })
+        };
+        let mut poses: Vec<Pose> = start.cells().flat_map(rolled).collect();
+        let mut gain: f32 = 0.0;
+        for level in 0..=steps as usize {
+            let views: Vec<View> = self.patches(frame.scale, light);
+            let from_middle = |view: &View| [0, 1].map(|axis| view.rect.middle()[axis] - whole.middle()[axis]);
+            let smear: f32 = if level == 0 { 1.0 } else { SQRT_2 };
+            let mut lattice: Lattice = Lattice::new(frame, &poses, smear, views.iter().map(from_middle).collect());
+            let schedule: Schedule<'_> = Schedule::poses(&options.method, level < TRIAL_LEVELS);
+            self.learn_patches(&views, lattice.window(), &mut lattice, &schedule, Aim::Learn)?;
+            poses = lattice.poses();
+            if level + 1 == TRIAL_LEVELS.min(steps as usize + 1) {
+                let own: f32 = self.weigh_patches(&views, lattice.kernels().to_vec())?;
+                let alike = |taps: Plane| vec![taps; views.len()];
+                let rival: f32 = self.weigh_patches(&views, alike(shrunk(uniform, frame.scale)))?;
+                let field: BlurField = BlurField::new(whole.width, whole.height, None, centred(&poses))?;
+                if t("judge", 0.0) > 0.0 {
+                    let flat =
+                        self.weigh_patches(&views, alike(shrunk(&field.taps_at(whole.middle()), frame.scale)))?;
+                    eprint!(
+                        "vary {:.3} {:.3} roll {:.2} ",
+                        rival - own,
+                        flat - own,
+                        field.roll_spread().to_degrees() * 3.46
+                    );
+                }
+                let mut better_than = |rival: f32| rival - own > t("vgain", LEAST_GAIN);
+                let better_than = &mut better_than;
+                // Without its roll, the field must do worse too: or it has only mended a poor uniform kernel.
+                if !forced
+                    && !(better_than(rival)
+                        && better_than(
+                            self.weigh_patches(&views, alike(shrunk(&field.taps_at(whole.middle()), frame.scale)))?,
+                        ))
+                {
+                    return Ok(None);
+                }
+                gain = self.weigh_patches(&views, alike(point(1, 1)))? - own;
+            }
+            if level + 1 >= TRIAL_LEVELS
+                && (poses.len() > MOST_POSES || lattice.kernels().iter().any(|taps| extent(taps) > MOST_WINDOW))
+            {
+                break;
+            }
+            frame.scale = if level + 1 == steps as usize { 1.0 } else { frame.scale * SQRT_2 };
+        }
+        Ok(Some(Found {
+            field: BlurField::new(whole.width, whole.height, options.focal_length, centred(&poses))?,
+            gain,
+        }))
+    }
+
+    /// The richest patch of each cell of a grid. All are of one size.
+    fn patches(&self, scale: f32, light: Light) -> Vec<View> {
+        let whole: Rect = self.pyramid.whole();
+        let [columns, rows] = if whole.width >= whole.height { GRID } else { [GRID[1], GRID[0]] };
+        let (width, height): (usize, usize) = (whole.width / columns, whole.height / rows);
+        let side: usize = (t("vpatch", PATCH_SIDE) / scale) as usize;
+        let patch = |index: usize| {
+            let cell: Rect = Rect { left: index % columns * width, top: index / columns * height, width, height };
+            View { rect: self.survey.best_region(&cell, side), scale, light }
+        };
+        (0..columns * rows).map(patch).collect()
+    }
+
+    /// Runs the loop on all patches at once, and returns its last cost for each value.
+    fn learn_patches(
+        &mut self,
+        views: &[View],
+        window: [usize; 2],
+        blur: &mut dyn Blur,
+        schedule: &Schedule<'_>,
+        aim: Aim,
+    ) -> Result<f32> {
+        let schedule: Schedule<'_> = self.fitted(schedule, &views[0]);
+        let mut scenes: Vec<Scene> = self.scenes(views, window, &schedule)?;
+        // A bare patch must not count for more just because it is easily explained.
+        let count: f32 = scenes.iter().map(|scene| scene.frames[0].count).sum();
+        let energy: f32 = scenes.iter().map(|scene| scene.frames[0].energy).sum::<f32>() / scenes.len() as f32;
+        let schedule: Schedule<'_> = Schedule { floor: schedule.floor + t("vfloor", 0.02) * energy, ..schedule };
+        scenes.iter_mut().for_each(|scene| scene.frames[0].noise = schedule.starting_noise(energy));
+        let turns = descend(self.engine, &mut scenes, blur, &schedule, aim, &self.options.monitor)?;
+        Ok(turns.last().map_or(0.0, |turn| turn.cost) / count)
+    }
+
+    fn weigh_patches(&mut self, views: &[View], kernels: Vec<Plane>) -> Result<f32> {
+        let window: [usize; 2] =
+            kernels.iter().fold([1, 1], |[width, height], taps| [width.max(taps.width), height.max(taps.height)]);
+        self.learn_patches(views, window, &mut Separate::new(kernels), &Schedule::judge(&Method::default()), Aim::Weigh)
+    }
+}
