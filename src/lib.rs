@@ -13,6 +13,8 @@ mod method;
 mod model;
 mod monitor;
 mod options;
+#[doc(hidden)]
+pub mod probe;
 mod report;
 mod restore;
 pub mod simulate;

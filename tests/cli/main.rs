@@ -1,6 +1,7 @@
 //! Tests that run the real binary on files made here.
 
 mod batches;
+mod bench;
 mod commands;
 mod formats;
 mod kernels;

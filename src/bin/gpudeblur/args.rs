@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use gpudeblur::{Backend, Light, Options, Setup};
 
-use crate::commands::{blur, deblur, devices, estimate};
+use crate::commands::{bench, blur, deblur, devices, estimate};
 use crate::output::Existing;
 use crate::photo::{Format, Limit};
 
@@ -42,6 +42,8 @@ pub enum Command {
     Blur(blur::Args),
     /// List the GPUs, and the one that would be used
     Devices(devices::Args),
+    /// Time each stage on this machine's GPU and CPU
+    Bench(bench::Args),
     /// Print a shell's completion script
     Completions {
         /// The shell
@@ -150,7 +152,7 @@ impl Machine {
         let mut setup: Setup = Setup::default();
         setup.backend = self.backend;
         setup.device = self.device.clone();
-        setup.threads = self.threads.threads.map(NonZeroUsize::get);
+        setup.threads = self.threads.count().map(NonZeroUsize::get);
         setup
     }
 }
@@ -164,6 +166,10 @@ pub struct Threads {
 }
 
 impl Threads {
+    pub fn count(&self) -> Option<NonZeroUsize> {
+        self.threads
+    }
+
     /// Holds file coding to the count too. Says whether more than one thread may work.
     pub fn apply(&self) -> bool {
         if let Some(threads) = self.threads {

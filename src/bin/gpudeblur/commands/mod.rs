@@ -1,5 +1,6 @@
 //! One file a command. A command that turns photos into files is a [`Task`](crate::batch::Task).
 
+pub mod bench;
 pub mod blur;
 pub mod deblur;
 pub mod devices;
@@ -20,6 +21,7 @@ pub fn run(cli: Cli) -> Result<Exit> {
         Some(Command::Estimate(args)) => estimate::run(&args),
         Some(Command::Blur(args)) => blur::run(&args),
         Some(Command::Devices(args)) => devices::run(&args),
+        Some(Command::Bench(args)) => bench::run(&args),
         Some(Command::Completions { shell }) => manual::completions(shell),
         Some(Command::Man) => manual::man(),
     }

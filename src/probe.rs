@@ -1,0 +1,111 @@
+//! Timing the stages of a job on both back ends, for `gpudeblur bench` and the benchmarks. Not a stable interface.
+
+mod stages;
+mod workload;
+
+use std::fmt;
+use std::time::Duration;
+
+pub use stages::Part;
+pub use workload::Workload;
+
+use crate::engine::gpu::adapter;
+use crate::{Adapter, Backend, Deblurrer, Result, Setup};
+use stages::Measurement;
+
+/// Both back ends of this machine.
+#[derive(Debug)]
+pub struct Rig {
+    cpu: Deblurrer,
+    gpu: Option<(Adapter, Deblurrer)>,
+}
+
+impl Rig {
+    /// [`Backend::Auto`] takes the best adapter, even a software one, and goes without if there is none.
+    pub fn new(setup: &Setup) -> Result<Self> {
+        let adapter: Option<Adapter> = match (setup.backend, setup.device.as_deref()) {
+            (Backend::Cpu, _) => None,
+            (Backend::Auto, None) => crate::adapters().into_iter().next(),
+            (_, wanted) => Some(adapter::choose(wanted, true)?.0),
+        };
+        let open = |backend: Backend| Deblurrer::new(&Setup { backend, ..setup.clone() });
+        let gpu = adapter.map(|adapter| open(Backend::Gpu).map(|deblurrer| (adapter, deblurrer)));
+        Ok(Self { cpu: open(Backend::Cpu)?, gpu: gpu.transpose()? })
+    }
+
+    /// The GPU that is timed.
+    pub fn adapter(&self) -> Option<&Adapter> {
+        self.gpu.as_ref().map(|(adapter, _)| adapter)
+    }
+
+    /// Whether that is an emulation on the CPU, whose times say nothing of a real card's.
+    pub fn is_emulated(&self) -> bool {
+        self.adapter().is_some_and(|adapter| adapter.kind == crate::AdapterKind::Software)
+    }
+
+    /// The side of a picture that takes well under a minute here: 12 MP, or next to nothing in an emulation.
+    pub fn usual_side(&self) -> usize {
+        if self.is_emulated() { Workload::LEAST_SIDE } else { 3456 }
+    }
+
+    /// Times one part on each back end, and compares the results.
+    pub fn compare(&mut self, part: Part, workload: &Workload) -> Result<Row> {
+        let cpu: Measurement = part.measure(&mut self.cpu, workload)?;
+        let gpu: Option<Measurement> = self.gpu.as_mut().map(|(_, gpu)| part.measure(gpu, workload)).transpose()?;
+        let figures = |gpu: Measurement| GpuFigures {
+            time: gpu.time,
+            speed_up: cpu.time.as_secs_f64() / gpu.time.as_secs_f64(),
+            bandwidth: gpu.bytes_moved as f64 / gpu.time.as_secs_f64(),
+            difference: gpu.product.difference(&cpu.product),
+        };
+        Ok(Row { part, side: part.side(workload), cpu: cpu.time, gpu: gpu.map(figures) })
+    }
+}
+
+/// One part on both back ends. It displays as a line under [`Row::HEAD`].
+#[derive(Debug, Clone, Copy)]
+pub struct Row {
+    /// What was timed.
+    pub part: Part,
+    /// The side of the square that it worked on, in pixels.
+    pub side: usize,
+    /// The time on the CPU back end.
+    pub cpu: Duration,
+    /// The same on the GPU, if there is one.
+    pub gpu: Option<GpuFigures>,
+}
+
+/// How the GPU did.
+#[derive(Debug, Clone, Copy)]
+pub struct GpuFigures {
+    /// From the first command to the arrival of the result.
+    pub time: Duration,
+    /// The CPU's time over the GPU's.
+    pub speed_up: f64,
+    /// Bytes of device memory that the shaders read and wrote, per second.
+    pub bandwidth: f64,
+    /// The largest difference between the two results, over the largest value of the CPU's.
+    pub difference: f32,
+}
+
+impl Row {
+    /// The names of the columns.
+    pub const HEAD: &str = "stage             pixels     CPU, ms     GPU, ms  speed-up      GB/s  difference";
+}
+
+impl fmt::Display for Row {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let milliseconds = |time: Duration| format!("{:.3}", 1e3 * time.as_secs_f64());
+        let [time, speed_up, bandwidth, difference]: [String; 4] = match self.gpu {
+            Some(gpu) => [
+                milliseconds(gpu.time),
+                format!("{:.3}", gpu.speed_up),
+                format!("{:.2}", gpu.bandwidth / 1e9),
+                format!("{:.1e}", gpu.difference),
+            ],
+            None => ["-"; 4].map(String::from),
+        };
+        let (name, size, cpu) = (self.part.name(), format!("{0}×{0}", self.side), milliseconds(self.cpu));
+        write!(f, "{name:<12}{size:>12}{cpu:>12}{time:>12}{speed_up:>10}{bandwidth:>10}{difference:>12}")
+    }
+}

@@ -1,0 +1,204 @@
+//! What is timed, on one back end.
+
+use std::time::{Duration, Instant};
+
+use super::Workload;
+use crate::engine::{Engine, Field, Gain, Op, Shape, Sum};
+use crate::estimate::pyramid::{Pyramid, View};
+use crate::estimate::scene::{Answers, Round, Scene, Scratch};
+use crate::estimate::schedule::Schedule;
+use crate::model::picture::{Sample, with_samples};
+use crate::model::plane::{Plane, Rect};
+use crate::{Counters, Deblurrer, Light, Method, Options, Outcome, Picture, Report, Result};
+
+/// The side of the torus for single operations, if the picture is that large.
+const TORUS_SIDE: usize = 1024;
+/// Operations before each wait for the device: enough to hide the wait, too few for a solve to converge.
+const REPEATS: u32 = 16;
+/// The best of this many runs counts, since the first compiles shaders and takes memory…
+const RUNS: usize = 5;
+/// …but no run starts after this long.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+/// A part of the work.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    /// One FFT convolution of a complex field, which is two real pictures.
+    Convolution,
+    /// One step of conjugate gradients.
+    Step,
+    /// Finding and judging the blur.
+    Estimate,
+    /// Measuring the noise and removing a known blur.
+    Restoration,
+}
+
+pub struct Measurement {
+    pub time: Duration,
+    pub bytes_moved: u64,
+    pub product: Product,
+}
+
+/// What a part has computed.
+pub enum Product {
+    Plane(Plane),
+    Picture(Picture),
+}
+
+impl Part {
+    /// From the smallest to the largest.
+    pub const ALL: [Self; 4] = [Self::Convolution, Self::Step, Self::Estimate, Self::Restoration];
+
+    /// Its name in tables and JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Convolution => "convolution",
+            Self::Step => "cg-step",
+            Self::Estimate => "estimate",
+            Self::Restoration => "restoration",
+        }
+    }
+
+    pub(super) fn side(self, workload: &Workload) -> usize {
+        match self {
+            Self::Convolution | Self::Step => torus(workload).width,
+            Self::Estimate | Self::Restoration => workload.picture.width(),
+        }
+    }
+
+    pub(super) fn measure(self, deblurrer: &mut Deblurrer, workload: &Workload) -> Result<Measurement> {
+        let start: Instant = Instant::now();
+        let mut best: Measurement = self.run(deblurrer, workload)?;
+        for _ in (1..RUNS).take_while(|_| start.elapsed() < PATIENCE) {
+            best = std::cmp::min_by_key(best, self.run(deblurrer, workload)?, |run| run.time);
+        }
+        Ok(best)
+    }
+
+    fn run(self, deblurrer: &mut Deblurrer, workload: &Workload) -> Result<Measurement> {
+        let start: Instant = Instant::now();
+        let (report, product): (Report, Product) = match self {
+            Self::Convolution => return deblurrer.attempt(|engine, _| convolution(engine, workload)),
+            Self::Step => return deblurrer.attempt(|engine, _| step(engine, workload)),
+            Self::Estimate => {
+                let options: Options = Options { kernel_size: workload.kernel_size, ..Options::default() };
+                let report: Report = deblurrer.estimate(&workload.picture, &options)?;
+                let taps: Plane = report.kernel.plane().clone();
+                (report, Product::Plane(taps))
+            }
+            Self::Restoration => {
+                let options: Options =
+                    Options { kernel: Some(workload.kernel.clone()), light: Some(Light::Linear), ..Options::default() };
+                let Outcome { picture, report } = deblurrer.deblur(&workload.picture, &options)?;
+                (report, Product::Picture(picture))
+            }
+        };
+        Ok(Measurement { time: start.elapsed(), bytes_moved: bytes_moved(report.counters), product })
+    }
+}
+
+fn bytes_moved(counters: Option<Counters>) -> u64 {
+    counters.map_or(0, |counters| counters.bytes_moved)
+}
+
+fn torus(workload: &Workload) -> Shape {
+    let side: usize = workload.picture.width().min(TORUS_SIDE);
+    Shape::holding(side, side)
+}
+
+/// Starts on the torus, with as much of the picture as fits it for the level plane. Returns that part's side.
+fn show(engine: &mut dyn Engine, workload: &Workload) -> usize {
+    let side: usize = workload.picture.width().min(TORUS_SIDE) - workload.kernel.width();
+    engine.prepare(torus(workload));
+    let view: View = View { rect: Rect::whole(side, side), scale: 1.0, light: Light::Linear };
+    Pyramid::new(&workload.picture).show(engine, view);
+    side
+}
+
+fn convolution(engine: &mut dyn Engine, workload: &Workload) -> Result<Measurement> {
+    let side: usize = show(engine, workload);
+    let [observed, mask, kernel, work]: [Field; 4] = [(); 4].map(|()| engine.field(1));
+    engine.run(Op::Differences { observed, copy: work, mask, limit: 1.0 });
+    engine.transform_taps(workload.kernel.plane(), work, kernel);
+    repeat(engine, work, side, |engine, _| {
+        engine.run(Op::Down { from: observed, to: work });
+        engine.run(Op::Filter { work, by: kernel, gain: Gain::Kernel });
+        engine.run(Op::Up { field: work, reach: usize::MAX });
+    })
+}
+
+fn step(engine: &mut dyn Engine, workload: &Workload) -> Result<Measurement> {
+    let side: usize = show(engine, workload);
+    let method: Method = Method::default();
+    // A round with no steps sets up the equations and leaves all the solving to be timed.
+    let schedule: Schedule<'_> = Schedule { reweightings: 1, steps: 0, ..Schedule::refine(&method) };
+    let scratch: Scratch = Scratch::new(engine);
+    let mut scene: Scene = Scene::new(engine, scratch, &schedule);
+    scene.add_frame(engine, 1.0, &schedule)?;
+    let round: Round = Round { update: 0, wants_kernels: false, wants_cost: false };
+    scene.infer(engine, std::slice::from_ref(workload.kernel.plane()), &schedule, round);
+    repeat(engine, scene.solver.mean, side, |engine, index| scene.step(engine, index == 0, false))
+}
+
+/// Times `work` by itself, then fetches a square of the `result`.
+fn repeat(
+    engine: &mut dyn Engine,
+    result: Field,
+    side: usize,
+    work: impl Fn(&mut dyn Engine, u32),
+) -> Result<Measurement> {
+    let wait = |engine: &mut dyn Engine| {
+        engine.run(Op::Report(Sum::Space));
+        engine.read().map(|_| engine.take_counters())
+    };
+    wait(engine)?;
+    let start: Instant = Instant::now();
+    (0..REPEATS).for_each(|index| work(engine, index));
+    let bytes_moved: u64 = bytes_moved(wait(engine)?) / u64::from(REPEATS);
+    let time: Duration = start.elapsed() / REPEATS;
+    engine.run(Op::Gather { field: result, corner: [0; 2], width: side, height: side, imaginary: false });
+    let product: Product = Product::Plane(Answers::read(engine)?.plane(side, side));
+    engine.take_counters();
+    Ok(Measurement { time, bytes_moved, product })
+}
+
+impl Product {
+    /// The largest difference from `reference`, over the largest value of that. Planes are laid middle on middle.
+    pub fn difference(&self, reference: &Self) -> f32 {
+        match (self, reference) {
+            (Self::Plane(own), Self::Plane(reference)) => {
+                let whole: Plane = Plane::zeros(own.width.max(reference.width), own.height.max(reference.height));
+                let at = |plane: &Plane, x: usize, y: usize| {
+                    let [left, top] = [whole.width - plane.width, whole.height - plane.height].map(|room| room / 2);
+                    plane.at(x as isize - left as isize, y as isize - top as isize)
+                };
+                relative(whole.cells().map(|(x, y, _)| (at(own, x, y), at(reference, x, y))))
+            }
+            (Self::Picture(own), Self::Picture(reference)) => with_samples!(own.samples(), own => {
+                with_samples!(reference.samples(), reference => {
+                    relative(own.iter().zip(reference).map(|(own, reference)| (own.unit(), reference.unit())))
+                })
+            }),
+            _ => f32::INFINITY,
+        }
+    }
+}
+
+fn relative(pairs: impl Iterator<Item = (f32, f32)>) -> f32 {
+    let (gap, peak): (f32, f32) = pairs.fold((0.0, f32::MIN_POSITIVE), |(gap, peak): (f32, f32), (own, reference)| {
+        (gap.max((own - reference).abs()), peak.max(reference.abs()))
+    });
+    gap / peak
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn kernels_in_different_windows_are_compared_middle_on_middle() {
+        let row = |values: &[f32]| Product::Plane(Plane { width: values.len(), height: 1, values: values.to_vec() });
+        assert_eq!(row(&[0.0, 0.25, 0.5, 0.25, 0.0]).difference(&row(&[0.25, 0.5, 0.25])), 0.0);
+        assert_eq!(row(&[1.0]).difference(&row(&[0.25, 0.5, 0.25])), 1.0);
+    }
+}
