@@ -2,7 +2,9 @@
 
 mod batches;
 mod bench;
+mod burst;
 mod commands;
+mod fields;
 mod formats;
 mod kernels;
 mod metadata;

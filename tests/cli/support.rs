@@ -205,3 +205,17 @@ pub fn tiff((width, height): (u16, u16), tags: &[(u16, &[u16])], strip: &[u8]) -
     file[4..8].copy_from_slice(&start);
     [file, table, vec![0; 4]].concat()
 }
+
+/// Stored pixels as a viewer shows them under this Exif orientation.
+pub fn displayed(mut stored: DynamicImage, tag: u8) -> DynamicImage {
+    stored.apply_orientation(image::metadata::Orientation::from_exif(tag).unwrap());
+    stored
+}
+
+/// A small TIFF with this Exif orientation that displays as `upright`.
+pub fn turned_tiff(upright: &DynamicImage, tag: u8) -> Vec<u8> {
+    // The two quarter turns undo each other, and the rest undo themselves.
+    let stored = displayed(upright.clone(), if tag == 6 || tag == 8 { 14 - tag } else { tag }).to_rgb8();
+    let tags: [(u16, &[u16]); 4] = [(258, &[8; 3]), (262, &[2]), (274, &[tag.into()]), (277, &[3])];
+    tiff((stored.width() as u16, stored.height() as u16), &tags, &stored)
+}

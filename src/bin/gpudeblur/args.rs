@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use gpudeblur::{Backend, Light, Options, Setup};
+use gpudeblur::{Backend, BlurModel, Light, Options, Setup};
 
-use crate::commands::{bench, blur, deblur, devices, estimate};
+use crate::commands::{bench, blur, burst, deblur, devices, estimate};
 use crate::output::Existing;
 use crate::photo::{Format, Limit};
 
@@ -19,6 +19,7 @@ Examples:
   gpudeblur trip/ -r -o sharp/ --skip-existing    resumes that batch
   gpudeblur scan.tif --kernel psf.csv         removes a known blur
   gpudeblur estimate shaken.jpg -o blur.png   finds the blur only
+  gpudeblur burst IMG_*.jpg -o sharp.jpg      one picture from several frames
 
 Exit codes:
   0 done   1 a file failed   2 wrong usage   3 all written, but a result is unreliable";
@@ -38,6 +39,8 @@ pub struct Cli {
 pub enum Command {
     /// Find the blur and write its kernel, leaving the photo alone
     Estimate(estimate::Args),
+    /// Make one sharp picture from several frames of a scene
+    Burst(burst::Args),
     /// Blur a sharp photo: shake, line, disc, Gaussian or a kernel file
     Blur(blur::Args),
     /// List the GPUs, and the one that would be used
@@ -130,6 +133,16 @@ impl Search {
         options.light = self.light.0;
         options
     }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Blur")]
+pub struct Model {
+    /// One kernel for the whole frame, or a turning camera's blur; auto takes that where it explains the photo better
+    #[arg(long, default_value = "auto", value_parser = choice(&[
+        ("uniform", BlurModel::Uniform), ("varying", BlurModel::Varying), ("auto", BlurModel::Auto),
+    ]))]
+    pub blur: BlurModel,
 }
 
 #[derive(Debug, Args)]

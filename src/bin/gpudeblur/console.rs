@@ -5,14 +5,15 @@ use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use anyhow::{Result, ensure};
 use gpudeblur::{Monitor, Stage, Verdict};
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 use serde_json::Value;
 
 use crate::args::Messages;
 use crate::batch::{Job, Plan};
-use crate::exit::{Exit, describe};
-use crate::names::shown;
+use crate::exit::{Exit, describe, usage};
+use crate::names::{is_stream, shown};
 use crate::record::{self, Record};
 
 /// Steps of the bar for one photo. The first half is the estimate.
@@ -41,9 +42,12 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(messages: &Messages, plan: &Plan) -> Self {
+    /// Starts with the jobs that the plan refuses or skips.
+    pub fn open(messages: &Messages, plan: &Plan) -> Result<Self> {
+        let streams: bool = plan.jobs.iter().flat_map(Job::paths).any(is_stream);
+        ensure!(!(streams && messages.json), usage("--json and - both write to standard output; give -o a file"));
         let jobs: usize = plan.jobs.len();
-        Self {
+        let console: Self = Self {
             json: messages.json,
             quiet: messages.quiet,
             jobs,
@@ -51,7 +55,10 @@ impl Console {
             bar: (!messages.quiet && jobs > 0 && io::stderr().is_terminal()).then(|| bar(jobs)),
             start: Instant::now(),
             tally: Mutex::default(),
-        }
+        };
+        plan.refused.iter().for_each(|(input, error)| console.failed(input, error));
+        plan.skipped.iter().for_each(|job| console.skipped(job));
+        Ok(console)
     }
 
     /// Shows that a job has begun, and gives the monitor that moves the bar.

@@ -8,6 +8,7 @@ mod commands;
 mod compare;
 mod console;
 mod exit;
+mod field_file;
 mod kernel_file;
 mod names;
 mod output;

@@ -1,9 +1,9 @@
 //! What became of one photo, as JSON and as a line of text.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use gpudeblur::{Backend, Counters, Kernel, Light, Report, Verdict};
+use gpudeblur::{Backend, BurstFrame, Counters, Kernel, Light, Mismatch, Report, Verdict};
 use serde_json::{Value, json};
 
 use crate::batch::Job;
@@ -17,6 +17,8 @@ pub struct Record {
     pub kernel_size: (usize, usize),
     /// Whether the output is the photo, with the verdict acted on.
     pub restored: bool,
+    /// The frames of a burst.
+    pub frames: Vec<(PathBuf, BurstFrame)>,
     pub warnings: Vec<String>,
     pub decode: Duration,
     pub compute: Duration,
@@ -33,6 +35,30 @@ impl Record {
         self.report = Some(report);
     }
 
+    pub fn set_frames(&mut self, frames: Vec<(PathBuf, BurstFrame)>) {
+        let warning = |(path, frame): &(PathBuf, BurstFrame)| {
+            frame.left_out.map(|mismatch| format!("{} was left out: {mismatch}", shown(path)))
+        };
+        self.warnings.extend(frames.iter().filter_map(warning));
+        self.frames = frames;
+    }
+
+    /// Says that a kernel file is not the whole blur, if it is not.
+    pub fn warn_of_kernel_file(&mut self) {
+        if self.is_varying() {
+            let warning: &str = "the kernel file holds only the blur at the middle; --save-field saves all of it";
+            self.warnings.push(warning.into());
+        }
+    }
+
+    fn is_varying(&self) -> bool {
+        self.report.as_ref().is_some_and(|report| report.field.is_some())
+    }
+
+    fn blur(&self) -> &'static str {
+        if self.is_varying() { "varying" } else { "uniform" }
+    }
+
     pub fn verdict(&self) -> Option<Verdict> {
         self.report.as_ref().map(|report| report.verdict)
     }
@@ -43,7 +69,7 @@ impl Record {
 
     pub fn json(&self, job: &Job) -> Value {
         let report: Option<&Report> = self.report.as_ref();
-        json!({
+        let mut object: Value = json!({
             "input": text(&job.input),
             "output": text(&job.output),
             "verdict": self.verdict().map(|verdict| verdict.to_string()),
@@ -57,21 +83,32 @@ impl Record {
                 "encode": seconds(self.encode),
             },
             "light": report.map(|report| if report.light == Light::Linear { "linear" } else { "encoded" }),
-            "noise": report.map(|report| (f64::from(report.noise) * 1e6).round() / 1e6),
+            "noise": report.map(|report| rounded(report.noise)),
+            "blur": report.map(|_| self.blur()),
             "kernel": { "width": self.kernel_size.0, "height": self.kernel_size.1 },
             "warnings": self.warnings,
             "gpu": report.and_then(|report| report.counters).map(counters),
-        })
+        });
+        if !self.frames.is_empty() {
+            object["frames"] = self.frames.iter().map(frame).collect();
+        }
+        object
     }
 
     pub fn line(&self, job: &Job) -> String {
         let (width, height): (usize, usize) = self.kernel_size;
         let kept: &str = if self.restored { ", left as it was" } else { "" };
+        let blur: String = match self.frames.iter().filter(|(_, frame)| frame.weight > 0.0).count() {
+            _ if self.report.is_none() => format!("{width}×{height} kernel"),
+            0 if self.is_varying() => format!("varying blur, {width}×{height} kernel at the middle"),
+            0 => format!("uniform blur, {width}×{height} kernel"),
+            used => format!("from {used} of {} frames", self.frames.len()),
+        };
         let what: String = match self.verdict() {
             Some(Verdict::Unreliable(doubt)) => format!("unreliable ({doubt}){kept}"),
             Some(Verdict::AlreadySharp) => format!("already sharp{kept}"),
-            _ if self.restored => format!("deblurred, {width}×{height} kernel"),
-            _ => format!("{width}×{height} kernel"),
+            _ if self.restored => format!("deblurred, {blur}"),
+            _ => blur,
         };
         let place: String =
             self.report.as_ref().map_or(String::new(), |report| format!(" on the {}", backend(report).to_uppercase()));
@@ -85,6 +122,19 @@ pub fn failure(input: &Path, error: &str) -> Value {
 
 pub fn skipped(job: &Job) -> Value {
     json!({ "input": text(&job.input), "output": text(&job.output), "skipped": true })
+}
+
+fn frame((path, frame): &(PathBuf, BurstFrame)) -> Value {
+    json!({
+        "input": text(path),
+        "left_out": frame.left_out.map(|mismatch| if mismatch == Mismatch::Size { "size" } else { "scene" }),
+        "weight": rounded(frame.weight),
+        "noise": (frame.weight > 0.0).then(|| rounded(frame.noise)),
+    })
+}
+
+fn rounded(value: f32) -> f64 {
+    (f64::from(value) * 1e6).round() / 1e6
 }
 
 fn backend(report: &Report) -> &'static str {

@@ -5,4 +5,4 @@ mod pipeline;
 mod plan;
 
 pub use pipeline::{Loaded, Task, run};
-pub use plan::{Job, Kind, Plan, Target, plan};
+pub use plan::{Job, Kind, Plan, Target, plan, plan_burst};

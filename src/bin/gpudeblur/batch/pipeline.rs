@@ -3,14 +3,13 @@
 use std::thread::{self, ScopedJoinHandle};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use gpudeblur::Monitor;
 
 use super::{Job, Plan};
 use crate::args::Messages;
 use crate::console::Console;
-use crate::exit::{Exit, usage};
-use crate::names::is_stream;
+use crate::exit::Exit;
 use crate::photo::{self, Limit, Photo};
 use crate::record::Record;
 
@@ -39,11 +38,7 @@ pub trait Task: Sync {
 }
 
 pub fn run<T: Task>(task: &T, plan: Plan, limit: Limit, messages: &Messages, overlap: bool) -> Result<Exit> {
-    let streams: bool = plan.jobs.iter().flat_map(Job::paths).any(is_stream);
-    ensure!(!(streams && messages.json), usage("--json and - both write to standard output; give -o a file"));
-    let console: Console = Console::new(messages, &plan);
-    plan.refused.iter().for_each(|(input, error)| console.failed(input, error));
-    plan.skipped.iter().for_each(|job| console.skipped(job));
+    let console: Console = Console::open(messages, &plan)?;
     if plan.jobs.is_empty() {
         return Ok(console.close());
     }

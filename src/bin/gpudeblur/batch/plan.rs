@@ -22,6 +22,8 @@ pub enum Kind {
     /// In this format, or else the one of the name or of the input.
     Picture(Option<Format>),
     Kernel,
+    /// A blur field, as JSON.
+    Field,
     /// Rows of numbers, as CSV.
     Table,
 }
@@ -59,6 +61,7 @@ impl Target<'_> {
         match self.kind {
             Kind::Picture(_) => Format::named(path).is_some(),
             Kind::Kernel => KernelFormat::named(path).is_some(),
+            Kind::Field => path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")),
             Kind::Table => path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")),
         }
     }
@@ -83,6 +86,7 @@ impl Target<'_> {
                 Err(usage(format!("{flag} {name}: pictures are written as .jpg, .png, .tif or .webp")))
             }
             (Kind::Kernel, _) => Err(usage(format!("{flag} {name}: kernels are written as .csv, .png or .tif"))),
+            (Kind::Field, _) => Err(usage(format!("{flag} {name}: fields are written as .json"))),
             (Kind::Table, _) => Err(usage(format!("{flag} {name}: tables are written as .csv"))),
         }
     }
@@ -97,6 +101,7 @@ impl Target<'_> {
         };
         let format: Option<Format> = match (self.kind, Content::of_file(&input.path)) {
             (Kind::Kernel | Kind::Table, _) => return derived(&base, self.suffix, "csv".as_ref()),
+            (Kind::Field, _) => return derived(&base, self.suffix, "json".as_ref()),
             (Kind::Picture(None), Content::Readable(format)) => Some(format),
             (Kind::Picture(None), _) => Format::named(&input.path),
             (Kind::Picture(asked), _) => asked,
@@ -138,16 +143,44 @@ pub fn plan(
             output: targets[0].path(folders[0], input),
             companions: targets.iter().zip(&folders).skip(1).map(companion).collect(),
         };
-        if matches!(targets[0].kind, Kind::Picture(_)) && is_stream(&job.output) {
+        plan.add(job, targets[0].kind, &mut claims, existing)?;
+    }
+    Ok(plan)
+}
+
+/// The frames that `names` stand for, and the one job that makes a picture of them, filed under the first.
+pub fn plan_burst(names: &[PathBuf], target: Target, existing: Existing) -> Result<(Vec<PathBuf>, Plan)> {
+    ensure!(!names.iter().any(|name| is_stream(name)), usage("a frame cannot come from standard input"));
+    let folder: Option<&Path> = target.folder(false)?;
+    let suffixes: Vec<&str> = RESULTS.into_iter().chain([target.suffix]).collect();
+    let found: Found = Search { recursive: false, suffixes: &suffixes, output_folders: Vec::new() }.find(names);
+    if let Some((folder, error)) = found.unreadable.into_iter().next() {
+        return Err(anyhow!(error).context(shown(&folder)));
+    }
+    let count: usize = found.photos.len();
+    ensure!(count >= 2, usage(format!("a burst needs at least two different frames, not {count}")));
+    let frames: Vec<PathBuf> = found.photos.iter().map(|input| input.path.clone()).collect();
+    let mut claims: Claims =
+        Claims { inputs: frames.iter().map(|path| identity(path)).collect(), outputs: HashMap::new() };
+    let output: PathBuf = target.path(folder, &found.photos[0]);
+    let mut plan: Plan = Plan { earlier_outputs: found.earlier_outputs.len(), ..Plan::default() };
+    plan.add(Job { input: frames[0].clone(), output, companions: Vec::new() }, target.kind, &mut claims, existing)?;
+    Ok((frames, plan))
+}
+
+impl Plan {
+    /// Files a job, whose main output is of this `kind`, as one to do, to skip or to refuse.
+    fn add(&mut self, job: Job, kind: Kind, claims: &mut Claims, existing: Existing) -> Result<()> {
+        if matches!(kind, Kind::Picture(_)) && is_stream(&job.output) {
             ensure!(!io::stdout().is_terminal(), usage("a picture is not written to a terminal; use -o FILE"));
         }
         match claims.admit(&job, existing) {
-            Ok(true) => plan.jobs.push(job),
-            Ok(false) => plan.skipped.push(job),
-            Err(error) => plan.refused.push((job.input, error)),
+            Ok(true) => self.jobs.push(job),
+            Ok(false) => self.skipped.push(job),
+            Err(error) => self.refused.push((job.input, error)),
         }
+        Ok(())
     }
-    Ok(plan)
 }
 
 impl Job {

@@ -1,15 +1,16 @@
 //! `gpudeblur PHOTO...`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use gpudeblur::{Deblurrer, Kernel, Monitor, Options, Outcome, Picture, Verdict};
+use anyhow::{Result, ensure};
+use gpudeblur::{BlurField, BlurModel, Deblurrer, Kernel, Monitor, Options, Outcome, Picture, Verdict};
 
 use super::encoding;
-use crate::args::{Files, Inputs, Machine, Messages, Search, Writing};
+use crate::args::{Files, Inputs, Machine, Messages, Model, Search, Writing};
 use crate::batch::{self, Job, Kind, Loaded, Plan, Target, Task};
-use crate::exit::Exit;
-use crate::photo::{self, Encoding, Format, Metadata};
+use crate::exit::{Exit, usage};
+use crate::field_file::{self, FieldOutputs};
+use crate::photo::{self, Encoding, Format, Metadata, Orientation};
 use crate::record::Record;
 use crate::research::{self, Research};
 use crate::{compare, kernel_file, output};
@@ -29,9 +30,16 @@ pub struct Args {
     /// Remove this known blur, given as numbers or as a picture, and estimate nothing
     #[arg(long, value_name = "FILE", conflicts_with_all = ["kernel_size", "research"], help_heading = "Blur")]
     kernel: Option<PathBuf>,
+    /// Remove this known blur, as --save-field wrote it, and estimate nothing
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["kernel", "kernel_size", "research"], help_heading = "Blur")]
+    field: Option<PathBuf>,
     /// Also write the kernel: .csv, .png or .tif
     #[arg(long, value_name = "FILE|FOLDER", help_heading = "Blur")]
     save_kernel: Option<PathBuf>,
+    #[command(flatten)]
+    field_outputs: FieldOutputs,
+    #[command(flatten)]
+    model: Model,
     #[command(flatten)]
     search: Search,
     #[command(flatten)]
@@ -51,23 +59,32 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Exit> {
     let mut options: Options = args.research.applied(args.search.options());
     options.strength = args.strength;
+    options.blur = args.model.blur;
     options.validate()?;
+    let clash = |known: &Option<PathBuf>, blur: BlurModel| known.is_some() && options.blur == blur;
+    ensure!(!clash(&args.kernel, BlurModel::Varying), usage("--kernel is one blur for the whole frame; drop --blur"));
+    ensure!(!clash(&args.field, BlurModel::Uniform), usage("--field is a varying blur; drop --blur"));
+    options.field = args.field.as_deref().map(field_file::load).transpose()?;
     options.kernel = args.kernel.as_deref().map(kernel_file::load).transpose()?;
     let (picture, sheet): (Kind, Kind) = (Kind::Picture(args.writing.format), Kind::Picture(Some(Format::Jpeg)));
-    let targets: [Target; 4] = [
+    let [field, drawing]: [Target; 2] = args.field_outputs.targets();
+    let targets: [Target; 6] = [
         Target { flag: "-o", given: args.output.as_deref(), suffix: "-deblurred", kind: picture },
         Target { flag: "--save-kernel", given: args.save_kernel.as_deref(), suffix: "-kernel", kind: Kind::Kernel },
         Target { flag: "--compare", given: args.compare.as_deref(), suffix: "-deblurred-compare", kind: sheet },
         args.research.target(),
+        field,
+        drawing,
     ];
     let inputs = (&args.inputs.photos[..], args.inputs.recursive);
-    let plan: Plan = batch::plan(inputs, &targets, args.kernel.as_deref(), args.files.existing())?;
+    let known: Option<&Path> = args.kernel.as_deref().or(args.field.as_deref());
+    let plan: Plan = batch::plan(inputs, &targets, known, args.files.existing())?;
     batch::run(&Deblur { args, options }, plan, args.files.limit(), &args.messages, args.machine.threads.apply())
 }
 
 struct Deblur<'a> {
     args: &'a Args,
-    /// With the kernel, if there is one, as displayed.
+    /// With the kernel or the field, if there is one, as displayed.
     options: Options,
 }
 
@@ -79,6 +96,19 @@ struct Done {
     original: Option<Vec<u8>>,
     /// The input's pixels, if a sheet needs them.
     before: Option<Picture>,
+}
+
+/// The size is checked here, so that the message gives both sizes as the user sees them.
+fn stored_field(displayed: &BlurField, picture: &Picture, orientation: Orientation) -> Result<BlurField> {
+    let (width, height): (usize, usize) = orientation.size(picture.width(), picture.height());
+    let made_for: (usize, usize) = (displayed.width(), displayed.height());
+    ensure!(
+        made_for == (width, height),
+        "the field is for a {}×{} picture, not {width}×{height}",
+        made_for.0,
+        made_for.1
+    );
+    Ok(orientation.inverse().turn_field(displayed)?)
 }
 
 impl Task for Deblur<'_> {
@@ -97,8 +127,10 @@ impl Task for Deblur<'_> {
         let original: Option<Vec<u8>> = Some(file).filter(|_| encoding.format == photo.format && !recode);
 
         let mut options: Options = self.options.clone();
-        let to_stored = |kernel: Kernel| photo.metadata.orientation().inverse().turn_kernel(&kernel);
-        options.kernel = options.kernel.map(to_stored).transpose()?;
+        let orientation: Orientation = photo.metadata.orientation();
+        options.kernel = options.kernel.map(|kernel| orientation.inverse().turn_kernel(&kernel)).transpose()?;
+        options.field = options.field.map(|field| stored_field(&field, &photo.picture, orientation)).transpose()?;
+        options.focal_length = photo.focal_length();
         options.monitor = monitor;
         let outcome: Outcome = deblurrer.deblur(&photo.picture, &options)?;
         Ok(Done {
@@ -126,9 +158,14 @@ impl Task for Deblur<'_> {
         if let Some(path) = &job.companions[2] {
             research::save_trace(path, &report.trace, existing)?;
         }
+        let layout = ((picture.width(), picture.height()), metadata.orientation());
+        field_file::save([&job.companions[3], &job.companions[4]], &report, layout, existing)?;
         record.restored = true;
         record.set_kernel(&kernel);
         record.set_report(report);
+        if job.companions[0].is_some() {
+            record.warn_of_kernel_file();
+        }
         if self.args.writing.strip_metadata {
             metadata.strip();
         }

@@ -2,6 +2,7 @@
 
 pub mod bench;
 pub mod blur;
+pub mod burst;
 pub mod deblur;
 pub mod devices;
 pub mod estimate;
@@ -19,6 +20,7 @@ pub fn run(cli: Cli) -> Result<Exit> {
     match cli.command {
         None => deblur::run(&cli.deblur),
         Some(Command::Estimate(args)) => estimate::run(&args),
+        Some(Command::Burst(args)) => burst::run(&args),
         Some(Command::Blur(args)) => blur::run(&args),
         Some(Command::Devices(args)) => devices::run(&args),
         Some(Command::Bench(args)) => bench::run(&args),

@@ -60,6 +60,13 @@ pub struct Photo {
     pub format: Format,
 }
 
+impl Photo {
+    /// In pixels, if the camera noted it.
+    pub fn focal_length(&self) -> Option<f32> {
+        metadata::lens::focal_length(self.metadata.exif.as_ref()?, self.picture.width(), self.picture.height())
+    }
+}
+
 /// How to write a picture.
 #[derive(Debug, Clone, Copy)]
 pub struct Encoding {

@@ -1,6 +1,6 @@
 //! The eight ways in which stored pixels are turned for display.
 
-use gpudeblur::{Kernel, Picture, Result, Samples};
+use gpudeblur::{BlurField, Kernel, Picture, Pose, Result, Samples};
 
 /// From stored to displayed: first the mirrors, then the swap of the axes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -39,6 +39,24 @@ impl Orientation {
     pub fn turn_kernel(self, kernel: &Kernel) -> Result<Kernel> {
         let (width, height): (usize, usize) = self.size(kernel.width(), kernel.height());
         Kernel::new(width, height, self.turn(kernel.taps(), kernel.width(), kernel.height()))
+    }
+
+    pub fn turn_field(self, field: &BlurField) -> Result<BlurField> {
+        // Subtracting from 0 leaves no negative zero.
+        let flip = |value: f32, flipped: bool| if flipped { 0.0 - value } else { value };
+        let turn = |pose: &Pose| {
+            let (x, y): (f32, f32) = (flip(pose.shift[0], self.mirror_x), flip(pose.shift[1], self.mirror_y));
+            // The swap is a reflection too, and each reflection reverses the sense of a turn.
+            let roll: f32 = flip(pose.roll, self.mirror_x ^ self.mirror_y ^ self.swap);
+            Pose::new(if self.swap { [y, x] } else { [x, y] }, roll, pose.weight)
+        };
+        let (width, height): (usize, usize) = self.size(field.width(), field.height());
+        BlurField::new(width, height, field.focal_length(), field.poses().iter().map(turn).collect())
+    }
+
+    /// The pixels that display under `other` as `picture` does under this orientation.
+    pub fn store_as(self, other: Self, picture: Picture) -> Result<Picture> {
+        if self == other { Ok(picture) } else { other.inverse().turn_picture(self.turn_picture(picture)?) }
     }
 
     pub fn turn_picture(self, picture: Picture) -> Result<Picture> {

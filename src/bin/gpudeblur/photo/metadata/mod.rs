@@ -2,6 +2,7 @@
 
 pub mod directory;
 pub mod exif;
+pub mod lens;
 pub mod photoshop;
 pub mod tag;
 

@@ -32,10 +32,16 @@ pub const PHOTOSHOP: u16 = 34377;
 pub const EXIF: u16 = 34665;
 pub const ICC: u16 = 34675;
 pub const GPS: u16 = 34853;
+pub const FOCAL_LENGTH: u16 = 37386;
 pub const MAKER_NOTE: u16 = 37500;
 pub const PHOTOSHOP_LAYERS: u16 = 37724;
 pub const COLOUR_SPACE: u16 = 40961;
+pub const TAKEN_WIDTH: u16 = 40962;
+pub const TAKEN_HEIGHT: u16 = 40963;
 pub const INTEROPERABILITY: u16 = 40965;
+pub const FOCAL_PLANE_RESOLUTION: u16 = 41486;
+pub const FOCAL_PLANE_UNIT: u16 = 41488;
+pub const FOCAL_LENGTH_ON_FILM: u16 = 41989;
 pub const GAMMA: u16 = 42240;
 pub const DNG_VERSION: u16 = 50706;
 
