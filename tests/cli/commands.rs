@@ -50,8 +50,11 @@ fn strength_light_and_kernel_size_reach_the_engine() {
         |flags: &str| sandbox.run(&format!("shaken.png -o - --backend cpu --kernel true.csv {flags}")).ok().stdout;
     assert!(result("--strength 0.3") != result("--strength 3"));
     assert!(result("--light linear") != result("--light encoded"));
-    let run = sandbox.run("estimate shaken.png --backend cpu --kernel-size 7 --json");
-    assert!(run.json()[0]["kernel"]["width"].as_u64().unwrap() <= 7);
+    // The file is centred on the kernel's weight, so it may be wider than the taps that were searched.
+    let table = sandbox.run("estimate shaken.png --backend cpu --blur uniform --kernel-size 7 -o -").stdout;
+    let rows = str::from_utf8(&table).unwrap().lines().map(|row| row.split(',').map(|tap| tap.parse::<f32>().unwrap()));
+    let lit: Vec<usize> = rows.flat_map(|row| row.enumerate().filter(|tap| tap.1 > 0.0).map(|tap| tap.0)).collect();
+    assert!(lit.iter().max().unwrap() - lit.iter().min().unwrap() < 7, "columns {lit:?}");
 }
 
 #[test]

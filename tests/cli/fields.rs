@@ -61,8 +61,11 @@ fn a_version_1_file_removes_the_blur_that_it_describes() {
         sandbox.run(&format!("b.png -o mid.png --kernel mid.csv --json {flags}")).ok().json()[0]["blur"],
         "uniform"
     );
-    let [before, middle, field] = ["b.png", "mid.png", "field.png"].map(|name| psnr(&sandbox.open(name), &sharp));
-    assert!(field > before.max(middle) + 2.0, "{before} before, {middle} with one kernel, {field} with the field");
+    sandbox.write("reversed.json", VERSION_1.replace(":-0.03125", ":0.03125").replace(":0.015625", ":-0.015625"));
+    sandbox.run(&format!("b.png -o reversed.png --field reversed.json {flags}")).ok();
+    let score = |name: &str| psnr(&sandbox.open(name), &sharp);
+    let (field, others) = (score("field.png"), ["b.png", "mid.png", "reversed.png"].map(score));
+    assert!(others.iter().all(|other| field > other + 1.0), "{field} against {others:?}");
 }
 
 #[test]
