@@ -1,12 +1,12 @@
 //! The time of each stage on both back ends, and a model of a real card's time for a whole photo.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Parser;
-use gpudeblur::probe::{Part, Rig, Row, Workload};
-use gpudeblur::{Backend, Counters, Deblurrer, Options, Picture, Report, Setup};
+use gpudeblur::probe::{self, Part, Rig, Row, Workload};
+use gpudeblur::{Backend, Counters, Options, Picture, Report, Setup};
 
 /// The modelled card: its bytes a second, and its seconds for a dispatch and for a round trip.
 const BANDWIDTH: f64 = 400e9;
@@ -20,8 +20,8 @@ struct Args {
     /// The side of a test picture; may be repeated [default: 3456; 64 on a software adapter]
     #[arg(long, value_name = "PIXELS")]
     size: Vec<usize>,
-    /// Instead, deblur this photo on the GPU back end, and model a real card's time from the counters
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["size", "cpu"])]
+    /// Instead, count what this photo asks of the GPU back end, and model a real card's time from the counters
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["size", "cpu", "device", "threads"])]
     photo: Option<PathBuf>,
     /// Time the CPU alone
     #[arg(long)]
@@ -48,8 +48,7 @@ fn main() -> Result<()> {
     let mut setup: Setup = Setup::default();
     (setup.threads, setup.device) = (args.threads, args.device);
     if let Some(photo) = &args.photo {
-        setup.backend = Backend::Gpu;
-        return model_photo(&setup, photo);
+        return model_photo(photo);
     }
     setup.backend = if args.cpu { Backend::Cpu } else { Backend::Auto };
     let mut rig: Rig = Rig::new(&setup)?;
@@ -65,16 +64,12 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-fn model_photo(setup: &Setup, path: &Path) -> Result<()> {
+fn model_photo(path: &Path) -> Result<()> {
     let picture: Picture = image::open(path).with_context(|| format!("cannot read {}", path.display()))?.try_into()?;
-    let mut deblurrer: Deblurrer = Deblurrer::new(setup)?;
-    let start: Instant = Instant::now();
-    let report: Report = deblurrer.deblur(&picture, &Options::default())?.report;
-    let wall: Duration = start.elapsed();
-    let counters: Counters = report.counters.context("the GPU back end gave no counters")?;
+    let (report, counters, host): (Report, Counters, Duration) = probe::count(&picture, &Options::default())?;
     let (width, height): (usize, usize) = (report.kernel.width(), report.kernel.height());
     println!("{}×{}: {}, {width}×{height} kernel", picture.width(), picture.height(), report.verdict);
-    print_model(&counters, wall.saturating_sub(counters.waiting));
+    print_model(&counters, host);
     Ok(())
 }
 

@@ -1,4 +1,4 @@
-// Two sums for the host or, if `marker` is not 0, that word, which shows that a batch has really run.
+// Two sums for the host or, as a `marker`, the number of batches that have run, this one too.
 
 struct Params {
     start: u32,
@@ -11,7 +11,7 @@ struct Params {
 @compute @workgroup_size(1)
 fn main() {
     if params.marker != 0u {
-        reported[params.start] = params.marker;
+        reported[params.start] = sums.batches + 1u;
     } else {
         reported[params.start] = bitcast<u32>(sums.totals[params.place].x);
         reported[params.start + 1u] = bitcast<u32>(sums.totals[params.place].y);

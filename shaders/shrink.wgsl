@@ -7,7 +7,6 @@ struct Params {
     rescale: f32,
     chroma: f32,
     threshold: f32,
-    most: f32,
 }
 
 @group(1) @binding(0) var<storage, read> sharp: array<vec2f>;
@@ -36,6 +35,6 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
             down[layer + i] = dy;
             size += dx * dx + dy * dy;
         }
-        shrinkage[i] = min(stiffness[i] * params.threshold / sqrt(size), vec2f(params.most));
+        shrinkage[i] = min(stiffness[i] * params.threshold / sqrt(size), vec2f(1.0));
     }
 }

@@ -35,7 +35,7 @@ pub struct Deblurrer {
     cpu: Cpu,
     pub(crate) gpu: Option<Gpu>,
     /// Whether a job that the GPU fails is done again on the CPU.
-    falls_back: bool,
+    pub(crate) falls_back: bool,
     /// Trouble to be told of in the next report.
     warnings: Vec<String>,
 }

@@ -19,6 +19,8 @@ mod report;
 mod restore;
 pub mod simulate;
 pub mod theory;
+#[cfg(test)]
+mod tests;
 mod varying;
 
 pub(crate) fn tune(name: &str, default: f32) -> f32 {

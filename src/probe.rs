@@ -1,11 +1,13 @@
 //! Timing the stages of a job on both back ends, for `gpudeblur bench` and the benchmarks. Not a stable interface.
 
+mod shadow;
 mod stages;
 mod workload;
 
 use std::fmt;
 use std::time::Duration;
 
+pub use shadow::count;
 pub use stages::Part;
 pub use workload::Workload;
 

@@ -17,6 +17,8 @@ struct Torus {
 struct Sums {
     // By place: two sums, then the first of those it held before.
     totals: array<vec4f, 4>,
+    // Batches that have run.
+    batches: u32,
     // One for each workgroup, in two banks.
     partial: array<vec2f>,
 }

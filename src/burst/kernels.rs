@@ -10,7 +10,6 @@ use crate::estimate::scene::{Scene, Scratch, torus};
 use crate::estimate::schedule::Schedule;
 use crate::estimate::support::{blob, centroid, drop_islands, resampled, room_for};
 use crate::model::plane::{Plane, Rect};
-use crate::tune as t;
 use crate::{Light, Picture, Result};
 
 /// The side of the region from which the kernels are found, and of the part of it that one level uses.
@@ -31,7 +30,7 @@ fn with_room(kernels: &[Plane], zoom: f32, most: usize) -> Vec<Plane> {
 }
 
 /// All `kernels` moved alike by whole pixels, until the first one's centroid is on its middle tap.
-pub fn anchored(kernels: &[Plane]) -> Vec<Plane> {
+fn anchored(kernels: &[Plane]) -> Vec<Plane> {
     let (first, middle): (&Plane, [f32; 2]) = (&kernels[0], centroid(&kernels[0]).map(f32::round));
     let side = |middle: f32, side: usize| 2 * (middle as usize).max(side - 1 - middle as usize) + 1;
     let window: [usize; 2] = [side(middle[0], first.width), side(middle[1], first.height)];
@@ -58,30 +57,9 @@ impl Estimator<'_> {
                 if level > 2 { Schedule::search(&options.method) } else { Schedule::refine(&options.method) };
             kernels = self.learn_jointly(&crops, region, view, kernels, &schedule)?;
         }
-        Ok(kernels)
-    }
-
-    /// The kernels within `bounds`, from those of the whole photo: a turning camera blurs each part differently.
-    pub fn adapt_kernels(
-        &mut self,
-        shots: &[Shot<'_>],
-        kernels: &[Plane],
-        bounds: &Rect,
-        light: Light,
-    ) -> Result<Vec<Plane>> {
-        let view: View = self.best_view(bounds, t("bside", 512.0) as usize, 1.0, light);
-        if !self.is_rich(&view.rect) || t("badapt", 1.0) == 0.0 {
-            return Ok(kernels.to_vec());
-        }
-        let crops: Vec<Picture> = shots.iter().map(|shot| shot.view(view.rect)).collect::<Result<_>>()?;
-        let most: usize = kernels[0].width.max(kernels[0].height) + 8;
-        self.learn_jointly(
-            &crops,
-            view.rect,
-            view,
-            with_room(kernels, 1.0, most),
-            &Schedule::polish(&self.options.method),
-        )
+        let view: View = self.best_view(&region, LEVEL_SIDE, 1.0, light);
+        let kernels: Vec<Plane> = with_room(&kernels, 1.0, (1.2 * largest) as usize);
+        Ok(anchored(&self.learn_jointly(&crops, region, view, kernels, &Schedule::polish(&options.method))?))
     }
 
     /// Runs the loop on `view`, given each frame's crop of `region`.

@@ -11,7 +11,6 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 
 use self::align::{Homography, Sketch};
-use self::kernels::anchored;
 use self::shot::Shot;
 use crate::engine::{Engine, Tile, Tiles};
 use crate::estimate::Estimator;
@@ -23,8 +22,6 @@ use crate::{Error, Kernel, Light, Options, Outcome, Picture, Report, Result, Sta
 
 /// Only the sharpest so many frames are used, which bounds the memory beyond their own pixels.
 const MOST_FRAMES: usize = 12;
-/// The side of a tile, each of which gets kernels of its own.
-const TILE_SIDE: usize = 768;
 
 /// Why a frame was left out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -142,18 +139,16 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
         fates[index].weight = precision * taps.sum_of_squares() / detail;
         fates[index].kernel = Kernel::from_plane(centred(taps))?;
     }
-    let (estimate_time, noise): (Duration, f32) = (start.elapsed(), total.sqrt().recip());
+    // What compression and smoothing did is much the same in all frames, and does not average out.
+    let noise: f32 = (total.recip() + estimator.grain.hidden_variance()).sqrt();
+    let estimate_time: Duration = start.elapsed();
 
-    // Kernels move a little from tile to tile, and the reference's need not lie in the middle of their window.
-    let window: [usize; 2] = anchored(&kernels).first().map_or([1, 1], |taps| [taps.width, taps.height]);
-    let Tiling { shape, tiles } = Tiling::singly([picture.width(), picture.height()], window, side.min(TILE_SIDE));
+    let window: [usize; 2] = [kernels[0].width, kernels[0].height];
+    let Tiling { shape, tiles } = Tiling::singly([picture.width(), picture.height()], window, side);
+    let weighted: Vec<(Plane, f32)> = kernels.into_iter().zip(precisions).collect();
     let mut result: Picture = picture.clone();
     for (index, &tile) in tiles.iter().enumerate() {
         options.monitor.report(Stage::Restore, index as f32 / tiles.len() as f32)?;
-        let local: Vec<Plane> = anchored(&estimator.adapt_kernels(&shots, &kernels, &tile.seen, light)?);
-        let fitted = local.iter().map(|taps| taps.cropped_about_middle([shape.width - 1, shape.height - 1]));
-        let weighted: Vec<(Plane, f32)> = fitted.zip(precisions.iter().copied()).collect();
-        let engine: &mut dyn Engine = &mut *estimator.engine;
         let mut admm: Admm = Admm::new(engine, shape, picture.channels().colours());
         let in_crop: Tile = Tile { seen: Rect::whole(tile.seen.width, tile.seen.height), ..tile };
         let view = |frame: usize| shots[frame].view(tile.seen);
@@ -168,7 +163,7 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
         admm.solve(engine, picture, light, Tuning::new(noise, options.strength));
         engine.store(admm.fields.sharp, &Tiles { first: tile, second: None, light }, &mut result)?;
     }
-    estimator.engine.finish(&mut result)?;
+    engine.finish(&mut result)?;
     let report: Report = Report {
         estimate_time,
         restore_time: start.elapsed() - estimate_time,

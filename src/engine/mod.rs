@@ -9,7 +9,7 @@ pub mod gpu;
 mod op;
 mod tile;
 #[cfg(test)]
-mod twin_tests;
+pub mod tests;
 
 pub use op::*;
 pub use tile::*;

@@ -179,8 +179,8 @@ pub enum Op<'a> {
     /// The data term's step, from and to a half-transformed `blurred`. Misfit beyond `huber` counts
     /// linearly, and a value from `clip` up only says "at least this bright".
     Fit { fields: Splitting, carry: Carry, penalty: f32, huber: f32, clip: f32 },
-    /// The prior's step: updates the slopes from `sharp`, and finds their shrinkage, which is at most `most`.
-    Shrink { fields: Splitting, carry: Carry, threshold: f32, most: f32 },
+    /// The prior's step: updates the slopes from `sharp`, and finds their shrinkage.
+    Shrink { fields: Splitting, carry: Carry, threshold: f32 },
     /// The divergence of the reflected slopes into `sharp`, transformed down.
     Spread { fields: Splitting, rescale: f32 },
     /// Solves for `sharp` and `blurred`, both left half-transformed. `ratio` is the prior's penalty over the

@@ -1,5 +1,7 @@
 //! The variational loop: infer the picture, then update the blur and λ, in turn.
 
+use rayon::prelude::*;
+
 use super::qp::Quadratic;
 use super::scene::{Answers, Finding, Round, Scene};
 use super::schedule::Schedule;
@@ -38,12 +40,13 @@ impl Blur for Separate {
     }
 
     fn update(&mut self, costs: &[(Quadratic, f32)], schedule: &Schedule<'_>, momentum: f32) {
-        for ((taps, solved), (quadratic, noise)) in self.kernels.iter_mut().zip(&mut self.solved).zip(costs) {
+        let each = self.kernels.par_iter_mut().zip(&mut self.solved).zip(costs);
+        each.for_each(|((taps, solved), (quadratic, noise))| {
             quadratic.minimise(taps, schedule.penalty, *noise);
             if !schedule.literal || taps.peak() == 0.0 {
                 settle(&mut taps.values, solved, momentum);
             }
-        }
+        });
     }
 }
 

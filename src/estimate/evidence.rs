@@ -12,6 +12,8 @@ use crate::{Doubt, Light, Method, Posterior, Result, Verdict};
 
 /// A kernel is weighed at the scale where it spans at most this many pixels…
 const JUDGED_EXTENT: f32 = 24.0;
+/// …or, to get clear of noise, as few as this…
+const LEAST_EXTENT: f32 = 10.0;
 /// …on a region of this side.
 const JUDGED_SIDE: usize = 300;
 /// Below this richness, or this isotropy, edges cannot tell a blur.
@@ -31,11 +33,7 @@ const MOST_LOSS_TO_BLOB: f32 = 0.03;
 /// A kernel with less variance along its long axis is not worth removing.
 const LEAST_SPREAD: f32 = 0.3;
 
-/// How much a kernel of the photo's own scale is shrunk to be weighed.
-pub fn judged_scale(taps: &Plane) -> f32 {
-    (JUDGED_EXTENT / extent(taps) as f32).min(1.0)
-}
-
+/// `taps` shrunk by `zoom` about their centroid.
 pub fn shrunk(taps: &Plane, zoom: f32) -> Plane {
     let [x, y] = centroid(taps).map(f32::round);
     let reach = |middle: f32, side: usize| middle.max(side as f32 - 1.0 - middle);
@@ -60,14 +58,8 @@ impl Estimator<'_> {
         self.survey.richness(&region) > LEAST_RICHNESS && self.survey.isotropy() > LEAST_ISOTROPY
     }
 
-    /// Whether `rect` has edges enough, beside the photo's best, to tell a blur of its own.
-    pub fn is_rich(&self, rect: &Rect) -> bool {
-        let best: Rect = self.survey.best_region(&self.pyramid.whole(), rect.width.max(rect.height));
-        self.survey.richness(rect) > 0.25 * self.survey.richness(&best)
-    }
-
     pub fn verdict(&mut self, taps: &Plane, light: Light) -> Result<Verdict> {
-        let (whole, scale): (Rect, f32) = (self.pyramid.whole(), judged_scale(taps));
+        let (whole, scale): (Rect, f32) = (self.pyramid.whole(), (JUDGED_EXTENT / extent(taps) as f32).min(self.finest_scale.max(LEAST_EXTENT / extent(taps) as f32)).min(1.0));
         let view: View = self.best_view(&whole, JUDGED_SIDE, scale, Light::Encoded);
         let [none, slight] = [self.weigh(view, &point(1, 1))?, self.weigh(view, &blob())?];
         let mut gain: f32 = none - self.weigh(view, &shrunk(taps, scale))?;
@@ -96,7 +88,7 @@ impl Estimator<'_> {
     }
 
     /// The mean square of the differences in `view`.
-    fn energy(&mut self, view: View) -> Result<f32> {
+    pub fn energy(&mut self, view: View) -> Result<f32> {
         Ok(self.scenes(&[view], [1, 1], &Schedule::refine(&Method::default()))?[0].frames[0].energy)
     }
 

@@ -24,6 +24,8 @@ pub struct Grain {
     pub fine: f32,
     /// Of the white noise that would be as much in the restoration's way. Cameras smooth their noise, and compress it.
     pub effective: f32,
+    /// Whether JPEG's blocks show.
+    pub compressed: bool,
 }
 
 fn calm_level(cells: impl Iterator<Item = Cell>, (place, reading): (f32, f32)) -> f32 {
@@ -33,6 +35,11 @@ fn calm_level(cells: impl Iterator<Item = Cell>, (place, reading): (f32, f32)) -
 }
 
 impl Grain {
+    /// The variance that does not show from pixel to pixel.
+    pub fn hidden_variance(&self) -> f32 {
+        self.effective * self.effective - self.fine * self.fine
+    }
+
     pub fn measure(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>, survey: &Survey) -> Result<Self> {
         let region: Rect = survey.best_region(&pyramid.whole(), SIDE);
         let rect: Rect = Rect { left: region.left / CELL * CELL, top: region.top / CELL * CELL, ..region };
@@ -45,7 +52,8 @@ impl Grain {
         if crate::tune("judge", 0.0) > 0.0 {
             eprint!("{fine:.4} {coarse:.4} {on_seams:.3} ");
         }
-        let hidden: f32 = if on_seams > BLOCKY && sound().count() > 100 { JPEG_NOISE } else { 0.0 };
-        Ok(Self { fine, effective: fine.max(coarse.min(4.0 * fine)).hypot(hidden) })
+        let compressed: bool = on_seams > BLOCKY && sound().count() > 100;
+        let hidden: f32 = if compressed { JPEG_NOISE } else { 0.0 };
+        Ok(Self { fine, effective: fine.max(coarse.min(2.0 * fine)).hypot(hidden), compressed })
     }
 }

@@ -25,6 +25,11 @@ const MEETING_SIDE: f32 = 310.0;
 const AMPLE_SIDE: f32 = 310.0;
 /// A kernel whose weight is spread over this many taps has found its shape.
 const SHAPED: f32 = 60.0;
+/// A kernel that spans this many pixels of a level can do without finer ones, if they are mostly noise.
+const RESOLVED: usize = 8;
+/// The share of the differences' mean square that such noise may have, and the level where it no longer matters.
+const MOST_HIDDEN: f32 = 0.15;
+const COARSEST_STOP: usize = 4;
 /// A kernel of more taps than this is broad: a finer level would cost much and show little.
 const MOST_TAPS: usize = 1200;
 
@@ -57,6 +62,11 @@ impl Climb {
         Self { taps: blob(), level, learned: false, largest, light }
     }
 
+    /// Whether the next level would be finer than `scale`, for a kernel that is well resolved already.
+    fn has_reached(&self, scale: f32) -> bool {
+        scale_of(self.level) < 1.2 * scale && extent(&self.taps) >= t("resolved", RESOLVED as f32) as usize
+    }
+
     fn is_broad(&self) -> bool {
         self.taps.values.iter().filter(|&&tap| tap > 0.0).count() > t("mosttaps", MOST_TAPS as f32) as usize
     }
@@ -66,6 +76,7 @@ impl Estimator<'_> {
     /// The kernel, with its centroid on its middle tap, and the values in which it was found.
     pub fn find_kernel(&mut self) -> Result<(Plane, Light)> {
         let (options, whole) = (self.options, self.pyramid.whole());
+        self.finest_scale = self.find_finest_scale()?;
         let tuned: bool = options.method.preset == Preset::Tuned;
         let largest: f32 = options.kernel_size.unwrap_or_else(|| largest_blur(&whole)) as f32;
         let mut climb: Climb = Climb::new(largest, largest, options.light.unwrap_or(Light::Encoded));
@@ -84,21 +95,10 @@ impl Estimator<'_> {
             }
         }
 
-        self.climb(&mut climb, 1, &Schedule::search(&options.method))?;
+        self.climb(&mut climb, 0, &Schedule::search(&options.method))?;
         if options.light.is_none() {
-            climb.light =
-                self.likelier_light(&|_| with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, usize::MAX))?;
-        }
-        if climb.level > 0 && !climb.is_broad() {
-            options.monitor.report(Stage::Estimate, 0.6)?;
-            climb.level -= 1;
-            let refine: Schedule<'_> = Schedule::refine(&options.method);
-            self.visit(
-                &mut climb,
-                SQRT_2,
-                &Schedule { updates: t("lastits", refine.updates as f32) as usize, ..refine },
-                t("rside", REFINE_SIDE as f32) as usize,
-            )?;
+            let taps: Plane = with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, usize::MAX);
+            climb.light = self.likelier_light(&|_| taps.clone())?;
         }
         if tuned && t("p_its", 1.0) > 0.0 {
             options.monitor.report(Stage::Estimate, 0.8)?;
@@ -110,15 +110,28 @@ impl Estimator<'_> {
         Ok((centred(&climb.taps), climb.light))
     }
 
+    /// A camera's sharpened, compressed noise is not blurred, and pulls the kernel towards a point. So the levels
+    /// where it is a fair part of the differences are left out. White noise is in the model, and does no such harm.
+    fn find_finest_scale(&mut self) -> Result<f32> {
+        let hidden: f32 = self.grain.hidden_variance();
+        for scale in (0..COARSEST_STOP).map(scale_of) {
+            let view: View = self.best_view(&self.pyramid.whole(), SEARCH_SIDE, scale, Light::Encoded);
+            if !self.grain.compressed || 2.0 * hidden * scale * scale < t("stopshare", MOST_HIDDEN) * self.energy(view)? {
+                return Ok(scale);
+            }
+        }
+        Ok(scale_of(COARSEST_STOP))
+    }
+
     /// Takes a kernel up to level `goal`, or as far as finer levels have something to add.
     fn climb(&mut self, climb: &mut Climb, goal: usize, search: &Schedule<'_>) -> Result<()> {
-        while !climb.learned || (climb.level > goal && !climb.is_broad()) {
+        while !climb.learned || (climb.level > goal && !climb.is_broad() && !climb.has_reached(self.finest_scale)) {
             let zoom: f32 = if climb.learned { SQRT_2 } else { 1.0 };
             climb.level -= usize::from(std::mem::replace(&mut climb.learned, true));
             self.options.monitor.report(Stage::Estimate, 0.7 * scale_of(climb.level))?;
             let ample: bool = climb.level <= t("amplelv", 1.0) as usize
                 || self.pyramid.whole().area() as f32 * scale_of(climb.level).powi(2) > t("ample", AMPLE_SIDE).powi(2);
-            if (ample && zoom * zoom / climb.taps.sum_of_squares() > t("shaped", SHAPED)) {
+            if ample && zoom * zoom / climb.taps.sum_of_squares() > t("shaped", SHAPED) || (climb.level == 0 && zoom > 1.0) {
                 let refine: Schedule<'_> = Schedule::refine(search.method);
                 let side: usize = t("rside", REFINE_SIDE as f32) as usize;
                 self.visit(climb, zoom, &refine, side)?;

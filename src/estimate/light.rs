@@ -20,7 +20,7 @@ const LEAST_WEIGHT: f32 = 4e-4;
 /// Slopes with a mean square below this are calm.
 const CALM: f32 = 1e-4;
 /// Cameras blur in linear light, so that wins even where it is this much the busier.
-const BENEFIT: f32 = 0.02;
+const BENEFIT: f32 = 0.04;
 
 impl Estimator<'_> {
     /// `kernel_at` gives the kernel at a place of the photo.

@@ -35,6 +35,8 @@ pub struct Estimator<'a> {
     pub pyramid: Pyramid<'a>,
     pub survey: Survey,
     pub grain: Grain,
+    /// Finer levels than this are mostly noise. It is 1 until a kernel is looked for.
+    pub finest_scale: f32,
     pub trace: Vec<TraceRow>,
 }
 
@@ -43,7 +45,7 @@ impl<'a> Estimator<'a> {
         let mut pyramid: Pyramid<'a> = Pyramid::new(picture);
         let survey: Survey = Survey::new(engine, &mut pyramid)?;
         let grain: Grain = Grain::measure(engine, &mut pyramid, &survey)?;
-        Ok(Self { engine, options, pyramid, survey, grain, trace: Vec::new() })
+        Ok(Self { engine, options, pyramid, survey, grain, finest_scale: 1.0, trace: Vec::new() })
     }
 
     /// The richest part of `bounds` that is about `side` pixels square at `scale`.
@@ -78,7 +80,7 @@ impl<'a> Estimator<'a> {
 
     /// `schedule`, told of the noise in `view`.
     pub fn fitted<'b>(&self, schedule: &Schedule<'b>, view: &View) -> Schedule<'b> {
-        let hidden: f32 = 2.0 * (self.grain.effective.powi(2) - self.grain.fine.powi(2)) * view.scale.powi(2);
+        let hidden: f32 = 2.0 * self.grain.hidden_variance() * view.scale.powi(2);
         schedule.above_noise(self.noise_in(view), hidden)
     }
 

@@ -110,3 +110,35 @@ impl Quadratic {
         chosen.iter().zip(weights).for_each(|(&at, weight)| taps.values[at] = weight);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tests::maths::eliminate;
+    use crate::engine::tests::noise;
+
+    #[test]
+    fn the_solution_is_the_best_of_all_dense_solutions_with_some_weights_held_at_zero() {
+        const COUNT: usize = 7;
+        for seed in 0..20 {
+            let data = noise(COUNT + 1, 30, seed);
+            let product = |i: usize, j: usize| (0..30).map(|row| (data[(i, row)] - 0.4) * (data[(j, row)] - 0.4)).sum::<f32>();
+            let cost = |weights: &[f32]| -> f32 {
+                let row = |i: usize| weights[i] * ((0..COUNT).map(|j| 0.5 * product(i, j) * weights[j]).sum::<f32>() - product(i, COUNT));
+                (0..COUNT).map(row).sum()
+            };
+            let dense = |free: usize| {
+                let entry = |i: usize, j: usize| if free >> i & 1 == 1 { product(i, j) } else { f32::from(i == j) };
+                eliminate((0..COUNT).map(|i| (0..=COUNT).map(|j| f64::from(entry(i, j))).collect()).collect())
+            };
+            let feasible = (0..1 << COUNT).map(dense).filter(|weights| weights.iter().all(|&weight| weight > -1e-7));
+            let best = feasible.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap();
+
+            let gram = (0..COUNT * COUNT).map(|at| product(at / COUNT, at % COUNT)).collect();
+            let mut weights = [0.0; COUNT];
+            let plain = Penalty { sparsity: 0.0, significance: 0.0, smoothness: 0.0, sweeps: 100 };
+            Programme { gram, downhill: (0..COUNT).map(|i| product(i, COUNT)).collect() }.solve(&mut weights, plain, 1.0);
+            assert!(weights.iter().zip(&best).all(|(a, b)| (a - b).abs() < 2e-3), "{weights:?} is not {best:?}");
+        }
+    }
+}

@@ -294,7 +294,7 @@ impl Scene {
             let lags: [usize; 2] = [2 * taps.width - 1, 2 * taps.height - 1];
             let whitening: Plane = frame.whitening.take().unwrap_or_else(|| answers.plane(lags[0], lags[1]));
             let whitened: Plane = filtered(taps, &whitening);
-            let norm: f32 = whitened.values.iter().zip(&taps.values).map(|(a, b)| a * b).sum();
+            let norm: f32 = whitened.dot(taps);
             let learned_noise: f32 = (weighted_misfit + spread * norm) / frame.count;
             cost += frame.count * (learned_noise / frame.noise + frame.noise.ln());
             let mut quadratic: Quadratic =

@@ -143,15 +143,16 @@ impl<'a> Schedule<'a> {
         .or_literal()
     }
 
-    /// For camera poses, `searching` or refining.
+    /// For camera poses, `searching` or refining. With a third dimension to spread in, they need more sparsity.
     pub fn poses(method: &'a Method, searching: bool) -> Self {
-        let penalty: Penalty = Penalty { sparsity: 3e-6, significance: 0.5, smoothness: 0.0, sweeps: 6 };
-        if searching {
-            Self { updates: 10, penalty, ..Self::search(method) }.tuned("vs")
-        } else {
-            Self { updates: 10, penalty, ..Self::refine(method) }.tuned("vr")
-        }
-        .or_literal()
+        let (base, updates, sparsity, significance) = if searching { (Self::search(method), 14, 2e-5, 1.5) } else { (Self::refine(method), 10, 5e-6, 1.0) };
+        Self { updates, penalty: Penalty { sparsity, significance, ..base.penalty }, ..base }.tuned(if searching { "vs" } else { "vr" }).or_literal()
+    }
+
+    /// For seeing where a kernel would drift to, on a small patch.
+    pub fn glance(method: &'a Method) -> Self {
+        let base: Self = Self::refine(method);
+        Self { updates: 5, momentum: 0.75, penalty: Penalty { significance: 1.5, smoothness: 1.0, ..base.penalty }, colour: Colour { picture: 0.3, ..base.colour }, ..base }.tuned("g")
     }
 
     /// For weighing a kernel that is held fixed.

@@ -103,6 +103,10 @@ impl Plane {
         self.values.iter_mut().zip(&other.values).for_each(|(value, term)| *value += factor * term);
     }
 
+    pub fn dot(&self, other: &Self) -> f32 {
+        self.values.iter().zip(&other.values).map(|(a, b)| a * b).sum()
+    }
+
     pub fn sum(&self) -> f32 {
         self.values.iter().map(|&value| f64::from(value)).sum::<f64>() as f32
     }

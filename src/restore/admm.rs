@@ -98,7 +98,6 @@ impl Admm {
                 fields,
                 carry: carry(before.prior / step.prior),
                 threshold: step.threshold,
-                most: t("most", 1.0),
             });
             engine.run(Op::Spread { fields, rescale: step.prior / next.prior });
             engine.run(Op::Solve {

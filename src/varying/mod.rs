@@ -12,7 +12,7 @@ use crate::estimate::evidence::shrunk;
 use crate::estimate::pyramid::View;
 use crate::estimate::scene::Scene;
 use crate::estimate::schedule::Schedule;
-use crate::estimate::support::{extent, point};
+use crate::estimate::support::{extent, point, with_room};
 use crate::model::plane::{Plane, Rect};
 use crate::tune as t;
 use crate::{BlurField, BlurModel, Light, Method, Pose, Result, Verdict};
@@ -21,10 +21,16 @@ use crate::{BlurField, BlurModel, Light, Method, Pose, Result, Verdict};
 const GRID: [usize; 2] = [4, 3];
 /// A patch's side on its level, at most: across more, roll would change the kernel too much.
 const PATCH_SIDE: f32 = 144.0;
-/// The photo's longer side on the first level, where 2° of roll moves a corner by some four pixels.
-const FIRST_SIDE: f32 = 200.0;
+/// The photo's longer side on the first level, where 2° of roll moves a corner by some seven pixels.
+const FIRST_SIDE: f32 = 360.0;
 /// In a shorter photo the corners are too near the middle for roll to be worth asking about.
 const LEAST_SIDE: usize = 384;
+/// The quick look at the corners shrinks the photo's longer side to this, and the kernel to at most that…
+const GLANCE_SIDE: f32 = 512.0;
+const GLANCE_EXTENT: f32 = 32.0;
+/// …and goes on if the kernels of opposite corners correlate this much less than fully.
+const DISAGREEMENT: f32 = 0.065;
+const STEADY_EXTENT: f32 = 15.0;
 /// The level after which `auto` decides, and what the field must then gain in cost for each value.
 const TRIAL_LEVELS: usize = 2;
 const LEAST_GAIN: f32 = 0.01;
@@ -58,6 +64,9 @@ impl Estimator<'_> {
         {
             return Ok(None);
         }
+        if !forced && !self.corners_disagree(uniform, light)? {
+            return Ok(None);
+        }
         let steps: i32 = (2.0 * (side as f32 / t("vfirst", FIRST_SIDE)).log2()).round().max(0.0) as i32;
         let radius: f32 = 0.5 * (whole.width as f32).hypot(whole.height as f32);
         let mut frame: Frame = Frame { scale: FRAC_1_SQRT_2.powi(steps), radius, focal_length: options.focal_length };
@@ -84,31 +93,17 @@ impl Estimator<'_> {
                 let alike = |taps: Plane| vec![taps; views.len()];
                 let rival: f32 = self.weigh_patches(&views, alike(shrunk(uniform, frame.scale)))?;
                 let field: BlurField = BlurField::new(whole.width, whole.height, None, centred(&poses))?;
-                if t("judge", 0.0) > 0.0 {
-                    let flat =
-                        self.weigh_patches(&views, alike(shrunk(&field.taps_at(whole.middle()), frame.scale)))?;
-                    eprint!(
-                        "vary {:.3} {:.3} roll {:.2} ",
-                        rival - own,
-                        flat - own,
-                        field.roll_spread().to_degrees() * 3.46
-                    );
-                }
-                let mut better_than = |rival: f32| rival - own > t("vgain", LEAST_GAIN);
-                let better_than = &mut better_than;
-                // Without its roll, the field must do worse too: or it has only mended a poor uniform kernel.
-                if !forced
-                    && !(better_than(rival)
-                        && better_than(
-                            self.weigh_patches(&views, alike(shrunk(&field.taps_at(whole.middle()), frame.scale)))?,
-                        ))
-                {
+                let centre: Plane = shrunk(&field.taps_at(whole.middle()), frame.scale);
+                // Without its roll the field must do worse too, or it has only mended a poor uniform kernel.
+                let unrolled: f32 = self.weigh_patches(&views, alike(centre))?;
+                if t("judge", 0.0) > 0.0 { eprint!("vary {:.3} {:.3} roll {:.2} ", rival - own, unrolled - own, field.roll_spread().to_degrees() * 3.46); }
+                if !forced && rival.min(unrolled) - own < t("vgain", LEAST_GAIN) {
                     return Ok(None);
                 }
                 gain = self.weigh_patches(&views, alike(point(1, 1)))? - own;
             }
             if level + 1 >= TRIAL_LEVELS
-                && (poses.len() > MOST_POSES || lattice.kernels().iter().any(|taps| extent(taps) > MOST_WINDOW))
+                && (poses.len() > MOST_POSES || frame.scale > 0.9 * self.finest_scale || lattice.kernels().iter().any(|taps| extent(taps) > MOST_WINDOW))
             {
                 break;
             }
@@ -118,6 +113,23 @@ impl Estimator<'_> {
             field: BlurField::new(whole.width, whole.height, options.focal_length, centred(&poses))?,
             gain,
         }))
+    }
+
+    /// A quick look: whether the kernel drifts apart in opposite corners, when each is left to itself.
+    fn corners_disagree(&mut self, uniform: &Plane, light: Light) -> Result<bool> {
+        let whole: Rect = self.pyramid.whole();
+        let scale: f32 = (t("gside", GLANCE_SIDE) / whole.width.max(whole.height) as f32).min(GLANCE_EXTENT / extent(uniform) as f32).min(1.0);
+        let all: Vec<View> = self.patches(scale, light);
+        let columns: usize = GRID[usize::from(whole.width < whole.height)];
+        let corners: [View; 4] = [0, all.len() - 1, columns - 1, all.len() - columns].map(|index| all[index]);
+        let start: Plane = with_room(&shrunk(uniform, scale), 1.0, 0, usize::MAX);
+        let window: [usize; 2] = [start.width, start.height];
+        let mut blur: Separate = Separate::new(vec![start; 4]);
+        self.learn_patches(&corners, window, &mut blur, &Schedule::glance(&Method::default()), Aim::Learn)?;
+        let unlike = |pair: &[Plane]| 1.0 - pair[0].dot(&pair[1]) / (pair[0].sum_of_squares() * pair[1].sum_of_squares()).sqrt();
+        // A kernel that is large beside its patch drifts by itself.
+        let allowed: f32 = DISAGREEMENT * (scale * extent(uniform) as f32 / STEADY_EXTENT).max(1.0).powi(2);
+        Ok(blur.kernels.chunks(2).all(|pair| unlike(pair) > allowed))
     }
 
     /// The richest patch of each cell of a grid. All are of one size.

@@ -6,6 +6,7 @@ mod burst;
 mod commands;
 mod fields;
 mod formats;
+mod gpu;
 mod kernels;
 mod metadata;
 #[cfg(unix)]

@@ -11,7 +11,7 @@ impl Cpu {
         let wrapped = |start: isize, side: usize| (0..side).cycle().skip(start.rem_euclid(side as isize) as usize);
         for y in wrapped(corner[1], shape.height).take(height) {
             self.reported.extend(wrapped(corner[0], shape.width).take(width).map(|x| {
-                let pack: &Pack = &field[x / LANES * shape.height + y];
+                let pack: &Pack = &self.grid.strip(field, x / LANES)[y];
                 if imaginary { pack.im[x % LANES] } else { pack.re[x % LANES] }
             }));
         }

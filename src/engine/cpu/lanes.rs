@@ -225,11 +225,10 @@ fearless_simd::kernel!(
         use std::arch::x86_64::*;
         let from: &[[__m128; 4]; LANES] = bytemuck::cast_ref(from);
         let to: &mut [[__m256; 2]; LANES] = bytemuck::cast_mut(to);
-        for quarter in 0..4 {
+        for (quarter, (part, first)) in [(0, 0), (0, 4), (1, 0), (1, 4)].into_iter().enumerate() {
             let row = |i: usize| _mm256_set_m128(from[i + 4][quarter], from[i][quarter]);
             let low: [__m256; 2] = [_mm256_unpacklo_ps(row(0), row(1)), _mm256_unpacklo_ps(row(2), row(3))];
             let high: [__m256; 2] = [_mm256_unpackhi_ps(row(0), row(1)), _mm256_unpackhi_ps(row(2), row(3))];
-            let (part, first): (usize, usize) = (quarter / 2, quarter % 2 * 4);
             to[first][part] = _mm256_shuffle_ps::<0x44>(low[0], low[1]);
             to[first + 1][part] = _mm256_shuffle_ps::<0xEE>(low[0], low[1]);
             to[first + 2][part] = _mm256_shuffle_ps::<0x44>(high[0], high[1]);

@@ -175,7 +175,7 @@ impl Engine for Cpu {
             Op::Load { picture, tiles, observed, blurred } => self.load(picture, tiles, observed, blurred),
             Op::Begin { fields, speck, light } => self.begin(fields, speck, light),
             Op::Fit { fields, carry, penalty, huber, clip } => self.fit(fields, carry, penalty, huber, clip),
-            Op::Shrink { fields, carry, threshold, most } => self.shrink(fields, carry, threshold, most),
+            Op::Shrink { fields, carry, threshold } => self.shrink(fields, carry, threshold),
             Op::Spread { fields, rescale } => self.spread(fields, rescale),
             Op::Solve { fields, kernel, roughness, ratio } => self.solve(fields, [kernel, roughness], ratio),
         }

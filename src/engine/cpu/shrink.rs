@@ -6,7 +6,7 @@ use super::lanes::*;
 use crate::engine::{Carry, Splitting};
 
 impl Cpu {
-    pub(super) fn shrink(&mut self, fields: Splitting, carry: Carry, threshold: f32, most: f32) {
+    pub(super) fn shrink(&mut self, fields: Splitting, carry: Carry, threshold: f32) {
         let grid = &self.grid;
         let height: usize = grid.shape.height;
         let (written, [sharp, stiffness]) = self
@@ -35,7 +35,7 @@ impl Cpu {
                     down[at].store(dy);
                     size = dx.mul_add(dx, dy.mul_add(dy, size));
                 }
-                shrinkage[y].store((stiffness[y].load(simd) * threshold / size.sqrt()).min(Pair::splat(simd, most)));
+                shrinkage[y].store((stiffness[y].load(simd) * threshold / size.sqrt()).min(Pair::splat(simd, 1.0)));
             });
             NONE
         });

@@ -235,10 +235,10 @@ impl Gpu {
                 );
                 self.record(Op::Down { from: fields.blurred, to: fields.blurred });
             }
-            Op::Shrink { fields, carry, threshold, most } => {
+            Op::Shrink { fields, carry, threshold } => {
                 let [along, down] = fields.slopes.map(update);
                 let params =
-                    [&self.carry(fields, carry)[..], &params!(chroma: fields.chroma, threshold, most)].concat();
+                    [&self.carry(fields, carry)[..], &params!(chroma: fields.chroma, threshold)].concat();
                 let bindings = [read(fields.sharp), read(fields.stiffness), along, down, update(fields.shrinkage)];
                 self.recorder.dispatch(SHRINK, &bindings, &params, all);
             }

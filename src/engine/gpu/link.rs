@@ -22,7 +22,7 @@ pub enum Fault {
     Memory(u64),
     /// The device is destroyed at this submission.
     Lost(u64),
-    /// From this submission on, the work is dropped but readbacks complete.
+    /// This submission is dropped without a word.
     Dropped(u64),
     /// From this submission on, readbacks never complete.
     Silent(u64),
@@ -48,6 +48,8 @@ pub struct Link {
     broken: Arc<OnceLock<String>>,
     /// An allocation has failed, so all work since then is void.
     pub starved: bool,
+    /// Nothing is really submitted.
+    pub rehearsing: bool,
     /// Bytes of all buffers alive.
     pub held: u64,
     /// When the work submitted so far must be done.
@@ -76,7 +78,7 @@ impl Link {
             counters: Counters::default(),
             software: description.kind == AdapterKind::Software,
             broken,
-            starved: false,
+            starved: false, rehearsing: false,
             held: 0,
             deadline: Instant::now(),
             #[cfg(test)]
@@ -129,12 +131,16 @@ impl Link {
     pub fn submit(&mut self, encoder: wgpu::CommandEncoder, bytes: u64) -> Option<wgpu::SubmissionIndex> {
         self.check().ok()?;
         self.counters.submissions += 1;
+        if self.rehearsing {
+            drop(encoder.finish());
+            return self.queue.submit([]);
+        }
         let allowance: Duration = Duration::from_secs_f64(bytes as f64 / SLOWEST[usize::from(self.software)]);
         self.deadline = self.deadline.max(Instant::now()) + allowance;
         #[cfg(test)]
         match self.fault {
             Some(Fault::Lost(at)) if self.counters.submissions >= at => self.device.destroy(),
-            Some(Fault::Dropped(at)) if self.counters.submissions >= at => return self.queue.submit([]),
+            Some(Fault::Dropped(at)) if self.counters.submissions == at => return self.queue.submit([]),
             _ => {}
         }
         self.guarded(|| self.queue.submit([encoder.finish()]))?

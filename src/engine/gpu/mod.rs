@@ -62,6 +62,11 @@ impl Gpu {
         self.recorder.reserve(Slot::Nothing, 0, false);
     }
 
+    /// From here on, batches are encoded and counted but not run, and every result is zeros.
+    pub fn rehearse(&mut self) {
+        self.recorder.link.rehearsing = true;
+    }
+
     #[cfg(test)]
     pub fn stage(&mut self, fault: link::Fault) {
         self.recorder.link.fault = Some(fault);

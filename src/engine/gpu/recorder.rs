@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use wgpu::BufferUsages as Usage;
 
 use super::link::{Link, Mapping};
-use super::shaders::{Params, REPORT, Shader, params};
+use super::shaders::{MARK, Params, REPORT, Shader, params};
 use crate::engine::{Field, MAX_SIDE, Sum};
 use crate::{Error, Result};
 
@@ -73,7 +73,8 @@ pub struct Recorder {
     params: Vec<u32>,
     uploads: Vec<f32>,
     traffic: u64,
-    marker: u32,
+    /// Batches submitted, which the device counts too.
+    batches: u32,
 }
 
 fn layout(
@@ -107,7 +108,7 @@ impl Recorder {
             (MOST_DISPATCHES * PARAMS_BYTES, Uniform),
             (32, Uniform),
             (2 * MAX_SIDE * 8, Storage { read_only: true }),
-            (Sum::COUNT * 16 + 2 * MAX_SIDE * 8, Storage { read_only: false }),
+            (Sum::COUNT * 16 + 16 + 2 * MAX_SIDE * 8, Storage { read_only: false }),
             (MOST_UPLOADS * 4, Storage { read_only: true }),
         ];
         let allocate = |&(bytes, kind): &(usize, wgpu::BufferBindingType)| {
@@ -135,7 +136,7 @@ impl Recorder {
             params: Vec::new(),
             uploads: Vec::new(),
             traffic: 0,
-            marker: 0,
+            batches: 0,
         })
     }
 
@@ -231,7 +232,8 @@ impl Recorder {
         self.traffic += bytes;
         self.link.counters.dispatches += 1;
         self.link.counters.bytes_moved += bytes;
-        if self.dispatches.len() == MOST_DISPATCHES || self.traffic >= MOST_TRAFFIC {
+        // What moves no bytes (a total, a marker) has room kept for it, and never ends a batch.
+        if bytes > 0 && (self.dispatches.len() + 3 >= MOST_DISPATCHES || self.traffic >= MOST_TRAFFIC) {
             self.flush();
         }
     }
@@ -244,6 +246,7 @@ impl Recorder {
 
     /// Submits the dispatches, and then a copy of some bytes from one buffer to another.
     fn submit(&mut self, copy: Option<(&wgpu::Buffer, &wgpu::Buffer, u64)>) -> Option<wgpu::SubmissionIndex> {
+        self.dispatch_moving(MARK, &[], &params!(batches: 1), [1, 1], 0);
         self.link.write(&self.common[0], bytemuck::cast_slice(&self.params));
         self.link.write(&self.common[4], bytemuck::cast_slice(&self.uploads));
         let mut encoder: wgpu::CommandEncoder = self.link.device.create_command_encoder(&Default::default());
@@ -260,7 +263,7 @@ impl Recorder {
         }
         let traffic: u64 = self.traffic;
         self.forget_batch();
-        self.link.submit(encoder, traffic)
+        self.link.submit(encoder, traffic).inspect(|_| self.batches = self.batches.wrapping_add(1))
     }
 
     fn forget_batch(&mut self) {
@@ -272,9 +275,8 @@ impl Recorder {
 
     /// Submits, and starts to bring back the first `words` of `slot`, which has room for one more.
     pub fn request(&mut self, slot: Slot, words: usize) -> Result<Readback> {
-        self.marker = self.marker.wrapping_add(1).max(1);
-        let marking = params!(start: words, place: 0, marker: self.marker as usize);
-        self.dispatch_moving(REPORT, &[(slot, Access::Write)], &marking, [1, 1], 4);
+        let marking = params!(start: words, place: 0, marker: true);
+        self.dispatch_moving(REPORT, &[(slot, Access::Write)], &marking, [1, 1], 0);
         let bytes: u64 = 4 * (words as u64 + 1);
         let mut staging: Option<wgpu::Buffer> = self.staging.pop();
         if let Some(small) = staging.take_if(|buffer| buffer.size() < bytes) {
@@ -285,12 +287,12 @@ impl Recorder {
         self.link.check()?;
         let (source, staging) = (self.buffers[&slot].0.clone(), staging.ok_or(Error::OutOfMemory)?);
         let submission: Option<wgpu::SubmissionIndex> = self.submit(Some((&source, &staging, bytes)));
-        Ok(Readback { mapping: self.link.map(staging, bytes, submission), marker: self.marker })
+        Ok(Readback { mapping: self.link.map(staging, bytes, submission), marker: self.batches })
     }
 
     /// Waits for a readback, and hands its bytes to `take`.
     pub fn receive<T>(&mut self, mut readback: Readback, take: impl FnOnce(&[u8]) -> T) -> Result<T> {
-        let marker: [u8; 4] = readback.marker.to_le_bytes();
+        let marker: [u8; 4] = if self.link.rehearsing { 0 } else { readback.marker }.to_le_bytes();
         let result: Option<T> = self.link.wait(&mut readback.mapping, |bytes| bytes.strip_suffix(&marker).map(take))?;
         self.staging.push(readback.mapping.buffer);
         result.ok_or_else(|| self.link.fail("the device dropped a batch of work"))

@@ -37,6 +37,7 @@ shaders! {
     GATHER: "gather",
     LOAD: "load" + "tone" + "pixels",
     LUMINANCE: "luminance" + "tone" + "pixels",
+    MARK: "mark",
     PLACE: "place" + "fft",
     POSTERIOR: "posterior" + "sweep" + "reduce" + "prior",
     PRODUCT: "product" + "fft",

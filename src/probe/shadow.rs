@@ -1,0 +1,82 @@
+//! Counting what a job would ask of a GPU, without waiting for one.
+//!
+//! The CPU back end computes. Beside it the GPU back end records, uploads and encodes the same operations, and
+//! then drops each batch instead of submitting it.
+
+use std::time::{Duration, Instant};
+
+use crate::engine::cpu::Cpu;
+use crate::engine::gpu::Gpu;
+use crate::engine::{Engine, Field, Op, Shape, Tiles};
+use crate::restore::tiling::USUAL_SIDE;
+use crate::{Counters, Options, Picture, Report, Result, job};
+
+struct Shadowed {
+    cpu: Cpu,
+    gpu: Gpu,
+    /// Takes the GPU's meaningless tiles.
+    discard: Picture,
+    /// Spent on what a real GPU would do.
+    computing: Duration,
+}
+
+impl Shadowed {
+    fn compute<T>(&mut self, work: impl FnOnce(&mut Cpu) -> T) -> T {
+        let start: Instant = Instant::now();
+        let result: T = work(&mut self.cpu);
+        self.computing += start.elapsed();
+        result
+    }
+}
+
+impl Engine for Shadowed {
+    fn prepare(&mut self, shape: Shape) {
+        self.gpu.prepare(shape);
+        self.compute(|cpu| cpu.prepare(shape));
+    }
+
+    fn field(&mut self, layers: usize) -> Field {
+        self.gpu.field(layers);
+        self.compute(|cpu| cpu.field(layers))
+    }
+
+    fn run(&mut self, op: Op<'_>) {
+        self.gpu.run(op);
+        self.compute(|cpu| cpu.run(op));
+    }
+
+    fn read(&mut self) -> Result<Vec<f32>> {
+        self.gpu.read()?;
+        self.compute(Cpu::read)
+    }
+
+    fn store(&mut self, sharp: Field, tiles: &Tiles, picture: &mut Picture) -> Result<()> {
+        self.gpu.store(sharp, tiles, &mut self.discard)?;
+        self.compute(|cpu| cpu.store(sharp, tiles, picture))
+    }
+
+    fn finish(&mut self, _: &mut Picture) -> Result<()> {
+        self.gpu.finish(&mut self.discard)
+    }
+
+    fn take_counters(&mut self) -> Option<Counters> {
+        self.gpu.take_counters()
+    }
+}
+
+/// The report and the GPU counters of a whole job on `picture`, and the time that the host itself needs for it.
+pub fn count(picture: &Picture, options: &Options) -> Result<(Report, Counters, Duration)> {
+    let mut gpu: Gpu = Gpu::open(None, true)?;
+    gpu.rehearse();
+    let mut engine: Shadowed = Shadowed { cpu: Cpu::default(), gpu, discard: picture.clone(), computing: Duration::ZERO };
+    let mut once = || -> Result<(Report, Counters, Duration)> {
+        let start: Instant = Instant::now();
+        let report: Report = job::examine(&mut engine, picture, options)?;
+        job::mend(&mut engine, picture, options, &report, USUAL_SIDE)?;
+        let host: Duration = start.elapsed() - std::mem::take(&mut engine.computing);
+        Ok((report, engine.take_counters().unwrap_or_default(), host))
+    };
+    // The first run compiles the shaders and makes the buffers, which a batch does once.
+    once()?;
+    once()
+}
