@@ -64,7 +64,7 @@ impl Climb {
 
     /// Whether the next level would be finer than `scale`, for a kernel that is well resolved already.
     fn has_reached(&self, scale: f32) -> bool {
-        scale_of(self.level) < 1.2 * scale && extent(&self.taps) >= t("resolved", RESOLVED as f32) as usize
+        scale_of(self.level) > 0.85 * scale && extent(&self.taps) >= t("resolved", RESOLVED as f32) as usize
     }
 
     fn is_broad(&self) -> bool {
