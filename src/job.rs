@@ -51,7 +51,7 @@ pub fn examine(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
     let mut estimator: Estimator<'_> = Estimator::new(engine, picture, options)?;
     let lack: Option<Doubt> = lack_of_evidence(&estimator);
     let mut report: Report =
-        Report::new(Verdict::Deblurred, Kernel::identity(), Light::Linear, estimator.grain.effective);
+        Report::new(Verdict::Deblurred, Kernel::identity(), Light::Linear, estimator.restoration_noise());
     // The light and the noise follow from the photo and the blur alone, so a saved blur gives the same result.
     let light = |estimator: &mut Estimator<'_>, report: &Report| match (options.light, lack) {
         (Some(light), _) => Ok(light),

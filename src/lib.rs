@@ -18,14 +18,10 @@ pub mod probe;
 mod report;
 mod restore;
 pub mod simulate;
-pub mod theory;
 #[cfg(test)]
 mod tests;
+pub mod theory;
 mod varying;
-
-pub(crate) fn tune(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
 
 pub use burst::{Burst, BurstFrame, Mismatch};
 pub use deblurrer::Deblurrer;

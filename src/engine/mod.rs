@@ -7,9 +7,9 @@
 pub mod cpu;
 pub mod gpu;
 mod op;
-mod tile;
 #[cfg(test)]
 pub mod tests;
+mod tile;
 
 pub use op::*;
 pub use tile::*;

@@ -27,7 +27,7 @@ const CRISP: f32 = 0.25;
 /// …and then a kernel must explain it this much better than no blur: it may be sharp one way only.
 const GAIN_OVER_CRISP: f32 = 0.25;
 /// Any other kernel must gain this much over no blur…
-const LEAST_GAIN: f32 = 0.04;
+const LEAST_GAIN: f32 = 0.1;
 /// …and may lose this much to the blob, which gains by smoothing noise alone.
 const MOST_LOSS_TO_BLOB: f32 = 0.03;
 /// A kernel with less variance along its long axis is not worth removing.
@@ -59,7 +59,12 @@ impl Estimator<'_> {
     }
 
     pub fn verdict(&mut self, taps: &Plane, light: Light) -> Result<Verdict> {
-        let (whole, scale): (Rect, f32) = (self.pyramid.whole(), (JUDGED_EXTENT / extent(taps) as f32).min(self.finest_scale.max(LEAST_EXTENT / extent(taps) as f32)).min(1.0));
+        let (whole, scale): (Rect, f32) = (
+            self.pyramid.whole(),
+            (JUDGED_EXTENT / extent(taps) as f32)
+                .min(self.finest_scale.max(LEAST_EXTENT / extent(taps) as f32))
+                .min(1.0),
+        );
         let view: View = self.best_view(&whole, JUDGED_SIDE, scale, Light::Encoded);
         let [none, slight] = [self.weigh(view, &point(1, 1))?, self.weigh(view, &blob())?];
         let mut gain: f32 = none - self.weigh(view, &shrunk(taps, scale))?;
@@ -75,9 +80,6 @@ impl Estimator<'_> {
             if scale < 1.0 { self.weigh(close, &blob())? - self.weigh(close, &point(1, 1))? } else { slight - none };
         let noisy: bool = self.noise_in(&close) > 0.5 * self.energy(close)?;
         log::debug!("gain {gain:.2} over no blur and {over_blob:.2} over a blob; crispness {crispness:.2}");
-        if crate::tune("judge", 0.0) > 0.0 {
-            eprint!("ext {} gain {gain:.2} blob {over_blob:.2} crisp {crispness:.2}", extent(taps));
-        }
         Ok(if (crispness > CRISP && gain < GAIN_OVER_CRISP) || (spread(taps)[0] < LEAST_SPREAD && !noisy) {
             Verdict::AlreadySharp
         } else if gain < LEAST_GAIN || over_blob < -MOST_LOSS_TO_BLOB {

@@ -15,7 +15,7 @@ const COARSE: (f32, f32) = (0.04, 0.2);
 /// The corners of JPEG's blocks are a sixteenth of the pixels. This share of the noise on them shows the blocks.
 const BLOCKY: f32 = 0.11;
 /// JPEG hides its errors from the measure, by removing the finest detail. They are about this large.
-const JPEG_NOISE: f32 = 0.006;
+const JPEG_NOISE: f32 = 0.007;
 
 /// Standard deviations of the noise in the stored luminance, where white is 1.
 #[derive(Debug, Clone, Copy)]
@@ -49,9 +49,6 @@ impl Grain {
         let fine: f32 = calm_level(sound(), FINE);
         let coarse: f32 = calm_level(far.into_iter().filter(|cell| cell[4] <= 1.0), COARSE);
         let on_seams: f32 = sound().map(|cell| cell[5] / cell[3]).sum::<f32>() / sound().count().max(1) as f32;
-        if crate::tune("judge", 0.0) > 0.0 {
-            eprint!("{fine:.4} {coarse:.4} {on_seams:.3} ");
-        }
         let compressed: bool = on_seams > BLOCKY && sound().count() > 100;
         let hidden: f32 = if compressed { JPEG_NOISE } else { 0.0 };
         Ok(Self { fine, effective: fine.max(coarse.min(2.0 * fine)).hypot(hidden), compressed })

@@ -5,9 +5,8 @@ use std::f32::consts::SQRT_2;
 use super::Estimator;
 use super::pyramid::View;
 use super::schedule::Schedule;
-use super::support::{blob, centred, drop_islands, extent, touches_edge, with_room};
+use super::support::{blob, centred, drop_islands, extent, touches_edge, trim_skirt, with_room};
 use crate::model::plane::{Plane, Rect};
-use crate::tune as t;
 use crate::{Light, Preset, Result, Stage};
 
 /// The window at the coarsest scale.
@@ -19,10 +18,9 @@ const REFINE_SIDE: usize = 512;
 const MOST_SIDE: usize = 800;
 /// The second search allows at first for this share of the largest blur.
 const SECOND_START: f32 = 0.6;
-/// The two searches meet on the finest level that is no larger than a square of this side.
+/// The two searches meet on the finest level that is no larger than a square of this side. Such a level also holds
+/// too little to trust a kernel's shape.
 const MEETING_SIDE: f32 = 310.0;
-/// A level smaller than a square of this side holds too little to trust a kernel's shape.
-const AMPLE_SIDE: f32 = 310.0;
 /// A kernel whose weight is spread over this many taps has found its shape.
 const SHAPED: f32 = 60.0;
 /// A kernel that spans this many pixels of a level can do without finer ones, if they are mostly noise.
@@ -36,7 +34,7 @@ const MOST_TAPS: usize = 1200;
 /// The largest blur that is looked for unasked: a quarter of a small photo, 150 pixels of most, more of a huge one.
 fn largest_blur(whole: &Rect) -> usize {
     let side: usize = whole.width.min(whole.height);
-    ((side as f32 * t("frac", 0.25)) as usize).min(150.max(side / 20)).min(300)
+    (side / 4).min(150.max(side / 20)).min(300)
 }
 
 fn scale_of(level: usize) -> f32 {
@@ -64,11 +62,11 @@ impl Climb {
 
     /// Whether the next level would be finer than `scale`, for a kernel that is well resolved already.
     fn has_reached(&self, scale: f32) -> bool {
-        scale_of(self.level) > 0.85 * scale && extent(&self.taps) >= t("resolved", RESOLVED as f32) as usize
+        scale_of(self.level) > 0.85 * scale && extent(&self.taps) >= RESOLVED
     }
 
     fn is_broad(&self) -> bool {
-        self.taps.values.iter().filter(|&&tap| tap > 0.0).count() > t("mosttaps", MOST_TAPS as f32) as usize
+        self.taps.values.iter().filter(|&&tap| tap > 0.0).count() > MOST_TAPS
     }
 }
 
@@ -76,18 +74,21 @@ impl Estimator<'_> {
     /// The kernel, with its centroid on its middle tap, and the values in which it was found.
     pub fn find_kernel(&mut self) -> Result<(Plane, Light)> {
         let (options, whole) = (self.options, self.pyramid.whole());
-        self.finest_scale = self.find_finest_scale()?;
         let tuned: bool = options.method.preset == Preset::Tuned;
         let largest: f32 = options.kernel_size.unwrap_or_else(|| largest_blur(&whole)) as f32;
         let mut climb: Climb = Climb::new(largest, largest, options.light.unwrap_or(Light::Encoded));
         let meeting: usize =
-            ((whole.area() as f32 / t("meet", MEETING_SIDE).powi(2)).log2().ceil().max(2.0) as usize).min(climb.level);
+            ((whole.area() as f32 / MEETING_SIDE.powi(2)).log2().ceil().max(2.0) as usize).min(climb.level);
         self.climb(&mut climb, meeting, &Schedule::search(&options.method))?;
 
         // In a window much larger than the blur, a kernel can take up the scene's own lines. So a second search
-        // starts from a smaller blur, and the cost decides between the two.
-        let mut rival: Climb = Climb::new(largest, t("second", SECOND_START) * largest, climb.light);
-        if tuned && options.kernel_size.is_none() && rival.level > meeting {
+        // starts from a smaller blur, and the cost decides between the two. A small picture holds too little to decide by.
+        let mut rival: Climb = Climb::new(largest, SECOND_START * largest, climb.light);
+        if tuned
+            && options.kernel_size.is_none()
+            && rival.level > meeting
+            && whole.width.min(whole.height) > MEETING_SIDE as usize
+        {
             self.climb(&mut rival, meeting, &Schedule::search_again(&options.method))?;
             let view: View = self.best_view(&whole, SEARCH_SIDE, scale_of(climb.level), climb.light);
             if rival.level == climb.level && self.weigh(view, &rival.taps)? < self.weigh(view, &climb.taps)? {
@@ -100,9 +101,18 @@ impl Estimator<'_> {
             let taps: Plane = with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, usize::MAX);
             climb.light = self.likelier_light(&|_| taps.clone())?;
         }
-        if tuned && t("p_its", 1.0) > 0.0 {
+        if tuned {
             options.monitor.report(Stage::Estimate, 0.8)?;
-            self.visit(&mut climb, 1.0, &Schedule::polish(&options.method), t("pside", REFINE_SIDE as f32) as usize)?;
+            self.visit(&mut climb, 1.0, &Schedule::polish(&options.method), REFINE_SIDE)?;
+        }
+        let stopped: bool = climb.level > 0 && tuned;
+        // Merely magnified, the kernel would lack detail that the photo has, and the restoration would ring.
+        while climb.level > 0 && !climb.is_broad() {
+            climb.level -= 1;
+            self.visit(&mut climb, SQRT_2, &Schedule::sharpen(&options.method), REFINE_SIDE)?;
+        }
+        if stopped {
+            trim_skirt(&mut climb.taps);
         }
         if climb.level > 0 {
             climb.taps = with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, (1.2 * largest) as usize);
@@ -112,11 +122,11 @@ impl Estimator<'_> {
 
     /// A camera's sharpened, compressed noise is not blurred, and pulls the kernel towards a point. So the levels
     /// where it is a fair part of the differences are left out. White noise is in the model, and does no such harm.
-    fn find_finest_scale(&mut self) -> Result<f32> {
+    pub(super) fn find_finest_scale(&mut self) -> Result<f32> {
         let hidden: f32 = self.grain.hidden_variance();
         for scale in (0..COARSEST_STOP).map(scale_of) {
             let view: View = self.best_view(&self.pyramid.whole(), SEARCH_SIDE, scale, Light::Encoded);
-            if !self.grain.compressed || 2.0 * hidden * scale * scale < t("stopshare", MOST_HIDDEN) * self.energy(view)? {
+            if 2.0 * hidden * scale * scale < MOST_HIDDEN * self.energy(view)? {
                 return Ok(scale);
             }
         }
@@ -129,17 +139,17 @@ impl Estimator<'_> {
             let zoom: f32 = if climb.learned { SQRT_2 } else { 1.0 };
             climb.level -= usize::from(std::mem::replace(&mut climb.learned, true));
             self.options.monitor.report(Stage::Estimate, 0.7 * scale_of(climb.level))?;
-            let ample: bool = climb.level <= t("amplelv", 1.0) as usize
-                || self.pyramid.whole().area() as f32 * scale_of(climb.level).powi(2) > t("ample", AMPLE_SIDE).powi(2);
-            if ample && zoom * zoom / climb.taps.sum_of_squares() > t("shaped", SHAPED) || (climb.level == 0 && zoom > 1.0) {
+            let ample: bool = climb.level <= 1
+                || self.pyramid.whole().area() as f32 * scale_of(climb.level).powi(2) > MEETING_SIDE.powi(2);
+            if ample && zoom * zoom / climb.taps.sum_of_squares() > SHAPED || (climb.level == 0 && zoom > 1.0) {
                 let refine: Schedule<'_> = Schedule::refine(search.method);
-                let side: usize = t("rside", REFINE_SIDE as f32) as usize;
+                let side: usize = REFINE_SIDE;
                 self.visit(climb, zoom, &refine, side)?;
                 if touches_edge(&climb.taps) && self.options.kernel_size.is_none() {
                     self.visit(climb, 1.0, &refine, side)?;
                 }
             } else {
-                self.visit(climb, zoom, search, t("sside", SEARCH_SIDE as f32) as usize)?;
+                self.visit(climb, zoom, search, SEARCH_SIDE)?;
             }
         }
         Ok(())
@@ -156,7 +166,9 @@ impl Estimator<'_> {
         let view: View =
             self.best_view(&self.pyramid.whole(), side.max(4 * extent(&taps)).min(MOST_SIDE), scale, climb.light);
         climb.taps = self.learn(view, taps, schedule)?;
-        drop_islands(&mut climb.taps);
+        if !schedule.literal {
+            drop_islands(&mut climb.taps);
+        }
         Ok(())
     }
 }

@@ -19,7 +19,7 @@ const ITERATIONS: usize = 8;
 const LEAST_WEIGHT: f32 = 4e-4;
 /// Slopes with a mean square below this are calm.
 const CALM: f32 = 1e-4;
-/// Cameras blur in linear light, so that wins even where it is this much the busier.
+/// Cameras blur in linear light, so in a JPEG that wins even where it is this much the busier.
 const BENEFIT: f32 = 0.04;
 
 impl Estimator<'_> {
@@ -42,6 +42,6 @@ impl Estimator<'_> {
         };
         let excess: f32 = busyness(Light::Linear)? - busyness(Light::Encoded)?;
         self.pyramid.forget();
-        Ok(if excess < BENEFIT { Light::Linear } else { Light::Encoded })
+        Ok(if excess < if self.grain.compressed { BENEFIT } else { 0.0 } { Light::Linear } else { Light::Encoded })
     }
 }

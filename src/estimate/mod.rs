@@ -20,7 +20,6 @@ use self::schedule::Schedule;
 use self::survey::Survey;
 use crate::engine::Engine;
 use crate::model::plane::{Plane, Rect};
-use crate::tune as t;
 use crate::{Light, Options, Picture, Result, TraceRow};
 
 /// A pixel is left out once this share of its luminance is clipped…
@@ -35,7 +34,7 @@ pub struct Estimator<'a> {
     pub pyramid: Pyramid<'a>,
     pub survey: Survey,
     pub grain: Grain,
-    /// Finer levels than this are mostly noise. It is 1 until a kernel is looked for.
+    /// Finer levels than this are mostly noise.
     pub finest_scale: f32,
     pub trace: Vec<TraceRow>,
 }
@@ -45,7 +44,18 @@ impl<'a> Estimator<'a> {
         let mut pyramid: Pyramid<'a> = Pyramid::new(picture);
         let survey: Survey = Survey::new(engine, &mut pyramid)?;
         let grain: Grain = Grain::measure(engine, &mut pyramid, &survey)?;
-        Ok(Self { engine, options, pyramid, survey, grain, finest_scale: 1.0, trace: Vec::new() })
+        let mut estimator: Self =
+            Self { engine, options, pyramid, survey, grain, finest_scale: 1.0, trace: Vec::new() };
+        if grain.compressed {
+            estimator.finest_scale = estimator.find_finest_scale()?;
+        }
+        Ok(estimator)
+    }
+
+    /// The noise that the restoration must allow for. Where the finest levels are mostly noise, the kernel says
+    /// little about them.
+    pub fn restoration_noise(&self) -> f32 {
+        self.grain.effective * self.finest_scale.powf(-0.6)
     }
 
     /// The richest part of `bounds` that is about `side` pixels square at `scale`.
@@ -55,7 +65,7 @@ impl<'a> Estimator<'a> {
 
     /// The flaws from which a pixel of `view` is left out.
     pub fn flaw_limit(&self, view: &View) -> f32 {
-        if self.survey.flawed(&view.rect) > t("white", MOSTLY_WHITE) { 1.01 } else { t("clipped", CLIPPED) }
+        if self.survey.flawed(&view.rect) > MOSTLY_WHITE { 1.01 } else { CLIPPED }
     }
 
     /// A scene for each of `views`, which are of one size, for kernels in `window`.

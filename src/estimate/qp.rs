@@ -122,9 +122,12 @@ mod tests {
         const COUNT: usize = 7;
         for seed in 0..20 {
             let data = noise(COUNT + 1, 30, seed);
-            let product = |i: usize, j: usize| (0..30).map(|row| (data[(i, row)] - 0.4) * (data[(j, row)] - 0.4)).sum::<f32>();
+            let product =
+                |i: usize, j: usize| (0..30).map(|row| (data[(i, row)] - 0.4) * (data[(j, row)] - 0.4)).sum::<f32>();
             let cost = |weights: &[f32]| -> f32 {
-                let row = |i: usize| weights[i] * ((0..COUNT).map(|j| 0.5 * product(i, j) * weights[j]).sum::<f32>() - product(i, COUNT));
+                let row = |i: usize| {
+                    weights[i] * ((0..COUNT).map(|j| 0.5 * product(i, j) * weights[j]).sum::<f32>() - product(i, COUNT))
+                };
                 (0..COUNT).map(row).sum()
             };
             let dense = |free: usize| {
@@ -137,7 +140,11 @@ mod tests {
             let gram = (0..COUNT * COUNT).map(|at| product(at / COUNT, at % COUNT)).collect();
             let mut weights = [0.0; COUNT];
             let plain = Penalty { sparsity: 0.0, significance: 0.0, smoothness: 0.0, sweeps: 100 };
-            Programme { gram, downhill: (0..COUNT).map(|i| product(i, COUNT)).collect() }.solve(&mut weights, plain, 1.0);
+            Programme { gram, downhill: (0..COUNT).map(|i| product(i, COUNT)).collect() }.solve(
+                &mut weights,
+                plain,
+                1.0,
+            );
             assert!(weights.iter().zip(&best).all(|(a, b)| (a - b).abs() < 2e-3), "{weights:?} is not {best:?}");
         }
     }

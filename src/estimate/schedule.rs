@@ -2,7 +2,6 @@
 
 use super::qp::Penalty;
 use crate::engine::Belief;
-use crate::tune as t;
 use crate::{Inference, Method, Noise, Preset};
 
 /// The residual's spectrum is taken to be λ·(1 + `picture`·P + `roughness`·|D|² + `texture`·|K|²).
@@ -49,32 +48,12 @@ pub struct Schedule<'a> {
 
 /// What is left of the haze after each update.
 const HAZE_DECAY: f32 = 0.85;
+/// The weight of |D|² for each part of sensor noise in a part of signal: λ comes to about a quarter of the signal.
+const SENSOR_ROUGHNESS: f32 = 2.0;
 /// Annealing starts from this λ.
 const ANNEALING_START: f32 = 1e-2;
 
 impl<'a> Schedule<'a> {
-    fn tuned(mut self, p: &str) -> Self {
-        let f = |n: &str, v: f32| t(&format!("{p}_{n}"), v);
-        self.updates = f("its", self.updates as f32) as usize;
-        self.reweightings = f("rw", self.reweightings as f32) as usize;
-        self.steps = f("cg", self.steps as f32) as usize;
-        self.curl = f("curl", self.curl);
-        self.mix = f("mix", self.mix);
-        self.momentum = f("over", self.momentum);
-        self.colour.picture = f("wa", self.colour.picture);
-        self.colour.roughness = f("tau", self.colour.roughness);
-        self.colour.texture = f("rho", self.colour.texture);
-        self.outlier = f("nu", self.outlier);
-        self.first_noise = f("lam0", self.first_noise);
-        self.penalty.smoothness = f("sm", self.penalty.smoothness);
-        self.haze = f("haze", self.haze);
-        self.floor = f("floor", self.floor);
-        self.penalty.sparsity = f("sparse", self.penalty.sparsity);
-        self.penalty.significance = f("l1", self.penalty.significance);
-        self.penalty.sweeps = f("sweeps", self.penalty.sweeps as f32) as usize;
-        self
-    }
-
     /// For a kernel that has no shape yet: many quick updates.
     pub fn search(method: &'a Method) -> Self {
         Self {
@@ -95,24 +74,17 @@ impl<'a> Schedule<'a> {
             floor: 5e-6,
             penalty: Penalty { sparsity: 2e-5, significance: 1.0, smoothness: 0.0, sweeps: 6 },
         }
-        .tuned("s")
         .or_literal()
     }
 
     /// For a second search, which should not fail on the same photos as the first.
     pub fn search_again(method: &'a Method) -> Self {
-        Self { colour: Colour { picture: 0.3, ..Colour::default() }, haze: 0.5, ..Self::search(method) }
-            .tuned("b")
-            .or_literal()
+        Self { colour: Colour { picture: 0.3, ..Colour::default() }, haze: 0.5, ..Self::search(method) }.or_literal()
     }
 
-    /// The same, for a picture whose differences have noise of this variance.
+    /// The same, for a picture whose differences have white noise of this `variance`, and `hidden` noise besides.
     pub fn above_noise(self, variance: f32, hidden: f32) -> Self {
-        if self.literal {
-            self
-        } else {
-            Self { sensor: variance, floor: self.floor + t("hfloor", 1.0) * hidden, ..self }
-        }
+        if self.literal { self } else { Self { sensor: variance, floor: self.floor + hidden, ..self } }
     }
 
     /// For a kernel that only needs finer detail.
@@ -127,7 +99,6 @@ impl<'a> Schedule<'a> {
             penalty: Penalty { sparsity: 5e-6, significance: 0.3, smoothness: 0.3, sweeps: 6 },
             ..Self::search(method)
         }
-        .tuned("r")
         .or_literal()
     }
 
@@ -139,20 +110,40 @@ impl<'a> Schedule<'a> {
             penalty: Penalty { sparsity: 1.5e-6, significance: 1.0, smoothness: 0.3, sweeps: 6 },
             ..Self::refine(method)
         }
-        .tuned("p")
+        .or_literal()
+    }
+
+    /// For levels that are mostly noise: the boldest edges only, just enough to thin a magnified kernel.
+    pub fn sharpen(method: &'a Method) -> Self {
+        let base: Self = Self::refine(method);
+        Self {
+            updates: 4,
+            first_noise: 1.0,
+            haze: 0.7,
+            momentum: 0.5,
+            penalty: Penalty { sparsity: 2e-6, smoothness: 1.0, ..base.penalty },
+            ..base
+        }
         .or_literal()
     }
 
     /// For camera poses, `searching` or refining. With a third dimension to spread in, they need more sparsity.
     pub fn poses(method: &'a Method, searching: bool) -> Self {
-        let (base, updates, sparsity, significance) = if searching { (Self::search(method), 14, 2e-5, 1.5) } else { (Self::refine(method), 10, 5e-6, 1.0) };
-        Self { updates, penalty: Penalty { sparsity, significance, ..base.penalty }, ..base }.tuned(if searching { "vs" } else { "vr" }).or_literal()
+        let (base, updates, sparsity, significance) =
+            if searching { (Self::search(method), 14, 2e-5, 1.5) } else { (Self::refine(method), 10, 5e-6, 1.0) };
+        Self { updates, penalty: Penalty { sparsity, significance, ..base.penalty }, ..base }.or_literal()
     }
 
     /// For seeing where a kernel would drift to, on a small patch.
     pub fn glance(method: &'a Method) -> Self {
         let base: Self = Self::refine(method);
-        Self { updates: 5, momentum: 0.75, penalty: Penalty { significance: 1.5, smoothness: 1.0, ..base.penalty }, colour: Colour { picture: 0.3, ..base.colour }, ..base }.tuned("g")
+        Self {
+            updates: 5,
+            momentum: 0.75,
+            penalty: Penalty { significance: 1.5, smoothness: 1.0, ..base.penalty },
+            colour: Colour { picture: 0.3, ..base.colour },
+            ..base
+        }
     }
 
     /// For weighing a kernel that is held fixed.
@@ -166,7 +157,6 @@ impl<'a> Schedule<'a> {
             colour: Colour { picture: 0.3, ..Colour::default() },
             ..Self::refine(method)
         }
-        .tuned("j")
         .or_literal()
     }
 
@@ -198,7 +188,7 @@ impl<'a> Schedule<'a> {
 
     /// The weight of |D|² in the residual's spectrum, given the differences' mean square.
     pub fn roughness(&self, energy: f32) -> f32 {
-        self.colour.roughness + t("ntau", 2.0) * self.sensor / (energy - self.sensor).max(0.1 * energy).max(1e-12)
+        self.colour.roughness + SENSOR_ROUGHNESS * self.sensor / (energy - self.sensor).max(0.1 * energy).max(1e-12)
     }
 
     /// λ for the first update, given the differences' mean square.

@@ -6,6 +6,8 @@ use crate::model::plane::{Plane, Rect};
 const FAINT: f32 = 0.02;
 /// A window leaves this share of the kernel's extent, and this many pixels, for it to grow into.
 const ROOM: (f32, f32) = (0.3, 6.0);
+/// The share of the [`body`] that [`trim_skirt`] takes off.
+const SKIRT: f32 = 0.08;
 /// Taps above this share of the [`body`] form islands…
 const SHORE: f32 = 0.04;
 /// …and one with less than this share of the weight is noise.
@@ -36,7 +38,7 @@ pub fn blob() -> Plane {
 
 /// The height of a kernel's body, which a single bright tap raises less than it does the peak.
 fn body(taps: &Plane) -> f32 {
-    taps.peak().min(crate::tune("body", 2.0) * taps.sum_of_squares() / taps.sum())
+    taps.peak().min(2.0 * taps.sum_of_squares() / taps.sum())
 }
 
 /// The smallest rectangle round the taps above `share` of the [`body`].
@@ -119,6 +121,13 @@ pub fn centred(taps: &Plane) -> Plane {
     let side = |middle: usize, start: usize, end: usize| 2 * (middle - start).max(end - 1 - middle) + 1;
     let window: [usize; 2] = [side(x, outline.left, outline.right()), side(y, outline.top, outline.bottom())];
     resampled(taps, 1.0, [x as f32, y as f32], window.map(|side| side.min(crate::Kernel::MAX_SIDE)))
+}
+
+/// Lowers a kernel until its faint skirt is gone. Where it is in doubt, one that is too thin does less harm.
+pub fn trim_skirt(taps: &mut Plane) {
+    let skirt: f32 = SKIRT * body(taps);
+    taps.values.iter_mut().for_each(|tap| *tap = (*tap - skirt).max(0.0));
+    normalise(taps);
 }
 
 /// Drops light islands, keeping a halo of one pixel round the rest.

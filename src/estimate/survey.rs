@@ -12,7 +12,7 @@ const FLAW_LIMIT: f32 = 0.25;
 
 pub type Cell = [f32; CELL_VALUES];
 
-/// The cells of `view`, and how many there are in a row.
+/// How many cells `view` has in a row, and all its cells.
 pub fn cells(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>, view: View) -> Result<(usize, Vec<Cell>)> {
     let [columns, rows] = view.size().map(|side| (side - 2) / CELL);
     if columns * rows == 0 {

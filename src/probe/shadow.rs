@@ -68,7 +68,8 @@ impl Engine for Shadowed {
 pub fn count(picture: &Picture, options: &Options) -> Result<(Report, Counters, Duration)> {
     let mut gpu: Gpu = Gpu::open(None, true)?;
     gpu.rehearse();
-    let mut engine: Shadowed = Shadowed { cpu: Cpu::default(), gpu, discard: picture.clone(), computing: Duration::ZERO };
+    let mut engine: Shadowed =
+        Shadowed { cpu: Cpu::default(), gpu, discard: picture.clone(), computing: Duration::ZERO };
     let mut once = || -> Result<(Report, Counters, Duration)> {
         let start: Instant = Instant::now();
         let report: Report = job::examine(&mut engine, picture, options)?;

@@ -5,8 +5,26 @@
 
 use crate::engine::{Carry, Engine, Field, Op, Shape, Splitting, Tiles, clip_level};
 use crate::model::plane::Plane;
-use crate::tune as t;
 use crate::{Light, Picture};
+
+/// w is the first number plus the second times the noise's variance, which suits noise from 0.3% to 3%.
+const WEIGHT: [f32; 2] = [3e-5, 10.0];
+/// About w for a clean photo. It needs the most iterations, and one with a greater w fewer, down to the least.
+const CLEAN_WEIGHT: f32 = 7e-5;
+const ITERATIONS: [f32; 2] = [24.0, 11.0];
+/// w at first, and the share of the iterations over which it and the penalties reach their last values.
+const FIRST_WEIGHT: f32 = 1.4e-3;
+const RAMP: f32 = 0.8;
+/// The first and the last shrinkage threshold, which is w over the prior's penalty.
+const THRESHOLD: [f32; 2] = [0.2, 0.1];
+/// The data term's first and last penalty. It is low, so that unseen pixels are quick to move.
+const DATA_PENALTY: [f32; 2] = [0.03, 0.05];
+/// Near the limit of 2, where ADMM is about twice as fast as without.
+const RELAXATION: f32 = 1.85;
+/// How much more a change of colour costs than one of brightness. It keeps fringes away.
+const CHROMA: f32 = 3.0;
+/// Misfit this far beyond three times the noise counts linearly.
+const HUBER: f32 = 0.02;
 
 /// What the restoration is told of the photo.
 #[derive(Debug, Clone, Copy)]
@@ -38,13 +56,19 @@ struct Step {
 }
 
 impl Tuning {
+    pub fn new(noise: f32, strength: f32) -> Self {
+        let weight: f32 = (WEIGHT[0] + WEIGHT[1] * noise * noise) / (strength * strength);
+        let iterations: f32 = (ITERATIONS[0] * (CLEAN_WEIGHT / weight).powf(0.33)).clamp(ITERATIONS[1], ITERATIONS[0]);
+        Self { noise, weight, iterations: iterations.round() as usize }
+    }
+
     /// The weight starts high and falls, which settles the unseen border and clipped lights in far fewer steps.
     fn step(&self, iteration: usize) -> Step {
-        let progress: f32 = (iteration as f32 / (t("ramp", 0.8) * self.iterations as f32)).min(1.0);
-        let between = |first: f32, last: f32| first * (last / first).powf(progress);
-        let weight: f32 = between(self.weight.max(t("wstart", 1.4e-3)), self.weight);
-        let threshold: f32 = between(t("th0", 0.2), t("th1", 0.1));
-        let data: f32 = between(t("rd0", 0.03), t("rd1", 0.05)) * (self.weight / 7e-5).max(1.0).powf(t("rdp", 0.3));
+        let progress: f32 = (iteration as f32 / (RAMP * self.iterations as f32)).min(1.0);
+        let between = |[first, last]: [f32; 2]| first * (last / first).powf(progress);
+        let weight: f32 = between([self.weight.max(FIRST_WEIGHT), self.weight]);
+        let threshold: f32 = between(THRESHOLD);
+        let data: f32 = between(DATA_PENALTY) * (self.weight / CLEAN_WEIGHT).max(1.0).powf(0.3);
         Step { data, prior: weight / threshold, threshold }
     }
 }
@@ -57,16 +81,8 @@ impl Admm {
         let laplacian: Plane =
             Plane { width: 3, height: 3, values: vec![0.0, -1.0, 0.0, -1.0, 4.0, -1.0, 0.0, -1.0, 0.0] };
         engine.transform_taps(&laplacian, shrinkage, roughness);
-        let fields: Splitting = Splitting {
-            observed,
-            sharp,
-            blurred,
-            fit,
-            slopes: [along, down],
-            shrinkage,
-            stiffness,
-            chroma: t("ch", 3.0),
-        };
+        let fields: Splitting =
+            Splitting { observed, sharp, blurred, fit, slopes: [along, down], shrinkage, stiffness, chroma: CHROMA };
         Self { fields, kernel, roughness, peak: 1.0 }
     }
 
@@ -91,14 +107,10 @@ impl Admm {
         for iteration in 0..tuning.iterations {
             let (step, next): (Step, Step) = (tuning.step(iteration), tuning.step(iteration + 1));
             let before: Step = tuning.step(iteration.saturating_sub(1));
-            let carry = |rescale: f32| Carry { first: iteration == 0, relaxation: t("al", 1.85), rescale };
-            let huber: f32 = t("hub", 0.02) + 3.0 * tuning.noise;
+            let carry = |rescale: f32| Carry { first: iteration == 0, relaxation: RELAXATION, rescale };
+            let huber: f32 = HUBER + 3.0 * tuning.noise;
             engine.run(Op::Fit { fields, carry: carry(step.data / next.data), penalty: step.data, huber, clip });
-            engine.run(Op::Shrink {
-                fields,
-                carry: carry(before.prior / step.prior),
-                threshold: step.threshold,
-            });
+            engine.run(Op::Shrink { fields, carry: carry(before.prior / step.prior), threshold: step.threshold });
             engine.run(Op::Spread { fields, rescale: step.prior / next.prior });
             engine.run(Op::Solve {
                 fields,

@@ -7,20 +7,13 @@ use self::admm::{Admm, Tuning};
 use self::tiling::Tiling;
 use crate::engine::{Engine, Tiles};
 use crate::model::plane::Plane;
-use crate::tune as t;
 use crate::{BlurField, Light, Monitor, Picture, Result, Stage};
 
 /// From one tile of a varying blur to the next, a typical pose moves by this many pixels…
 const DRIFT: f32 = 1.0;
-/// …unless tiles would be closer than this.
+/// …unless tiles would be closer than this, or than twice their kernel, and be mostly margin.
 const LEAST_SPACING: usize = 96;
-
-impl Tuning {
-    pub fn new(noise: f32, strength: f32) -> Self {
-        let weight: f32 = (t("wmin", 4e-5) + t("wn", 10.0) * noise * noise) / (strength * strength);
-        Self { noise, weight, iterations: t("rits", 22.0) as usize }
-    }
-}
+const VARYING_ITERATIONS: usize = 11;
 
 /// `picture` without the blur `taps`, in tiles on a torus of at most `side`.
 pub fn restore(
@@ -60,13 +53,13 @@ pub fn restore_varying(
     let bend: f32 = field
         .focal_length()
         .map_or(0.0, |length| 0.25 * (field.window()[0] * picture.width()) as f32 / (length * length));
-    let spacing: usize =
-        ((t("vdrift", DRIFT) / (field.roll_spread() + bend + 1e-9)) as usize).max(LEAST_SPACING).min(side / 2);
+    let spacing: usize = ((DRIFT / (field.roll_spread() + bend + 1e-9)) as usize)
+        .max(LEAST_SPACING.max(field.window()[0] + field.window()[1]))
+        .min(side / 2);
     let Tiling { shape, tiles } = Tiling::patches([picture.width(), picture.height()], field.window(), spacing);
     let mut admm: Admm = Admm::new(engine, shape, picture.channels().colours());
     // No kernel is quite right all over its tile, so there is less to gain from a low weight or from many steps.
-    let tuning: Tuning =
-        Tuning { weight: tuning.weight * t("vw", 2.0), iterations: t("vits", 12.0) as usize, ..tuning };
+    let tuning: Tuning = Tuning { weight: tuning.weight * 2.0, iterations: VARYING_ITERATIONS, ..tuning };
     let mut result: Picture = picture.clone();
     for (index, &tile) in tiles.iter().enumerate() {
         monitor.report(Stage::Restore, index as f32 / tiles.len() as f32)?;

@@ -2,7 +2,6 @@
 
 use crate::engine::{MAX_SIDE, Shape, Tile};
 use crate::model::plane::Rect;
-use crate::tune as t;
 
 /// The side that a torus should keep to: two lines of it fit a workgroup, and its fields take about 170 MB.
 pub const USUAL_SIDE: usize = 1024;
@@ -27,7 +26,7 @@ struct Cut {
 
 impl Cut {
     fn new(length: usize, count: usize, kernel: usize) -> Self {
-        Self { length, count, margin: (kernel as f32 * t("margin", 0.75)) as usize + 16, gap: kernel + 7 }
+        Self { length, count, margin: kernel * 3 / 4 + 16, gap: kernel + 7 }
     }
 
     /// Half of this is taken from each of two neighbours' margins, to fade one into the other.
@@ -79,7 +78,7 @@ impl Tiling {
     /// Tiles about `spacing` apart, which read little beyond what they keep: there, their kernel is wrong anyway.
     pub fn patches(size: [usize; 2], kernel: [usize; 2], spacing: usize) -> Self {
         Self::of([0, 1].map(|axis| {
-            let (length, margin): (usize, usize) = (size[axis], (kernel[axis] as f32 * t("vmargin", 0.5)) as usize + 8);
+            let (length, margin): (usize, usize) = (size[axis], kernel[axis] / 2 + 8);
             let count: usize = length.saturating_sub(2 * margin).div_ceil(spacing.max(margin + 1)).max(1);
             Cut { length, count, margin, gap: kernel[axis] }
         }))

@@ -21,7 +21,8 @@ fn a_step_stays_on_the_device_and_an_update_reads_back_only_the_kernels_sums() {
         let view = View { rect: estimator.pyramid.whole(), scale: 1.0, light: Light::Encoded };
         let mut scenes = estimator.scenes(&[view], [5, 5], &schedule).unwrap();
         gpu.take_counters();
-        descend(&mut gpu, &mut scenes, &mut Separate::new(vec![blob()]), &schedule, Aim::Learn, &options.monitor).unwrap();
+        descend(&mut gpu, &mut scenes, &mut Separate::new(vec![blob()]), &schedule, Aim::Learn, &options.monitor)
+            .unwrap();
         let update = gpu.take_counters().unwrap();
         assert_eq!((update.readbacks, update.submissions), (1, 1));
         for (masked, dispatches) in [(false, 5), (true, 7)] {
@@ -61,11 +62,20 @@ fn running_out_of_memory_retries_with_smaller_tiles() {
 
 #[test]
 fn a_failing_device_is_left_for_the_cpu_or_named_in_an_error() {
-    let faults = [(Fault::Memory(0), "out of memory"), (Fault::Lost(2), "GPU failed"), (Fault::Dropped(3), "dropped a batch"), (Fault::Dropped(4), "dropped a batch"), (Fault::Silent(3), "stopped answering")];
+    let faults = [
+        (Fault::Memory(0), "out of memory"),
+        (Fault::Lost(2), "GPU failed"),
+        (Fault::Dropped(3), "dropped a batch"),
+        (Fault::Dropped(4), "dropped a batch"),
+        (Fault::Silent(3), "stopped answering"),
+    ];
     for (fault, words) in faults {
         let Some((outcome, expected)) = under(fault, Backend::Auto, 64) else { return };
         let Outcome { picture, report } = outcome.unwrap();
-        assert!(picture == expected && report.backend == Backend::Cpu && report.warnings[0].contains(words), "{fault:?}: {report:?}");
+        assert!(
+            picture == expected && report.backend == Backend::Cpu && report.warnings[0].contains(words),
+            "{fault:?}: {report:?}"
+        );
         let error = under(fault, Backend::Gpu, 64).unwrap().0.unwrap_err();
         assert!(error.to_string().contains(words), "{fault:?}: {error}");
     }

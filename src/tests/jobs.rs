@@ -8,7 +8,7 @@ use crate::restore::tiling::Tiling;
 #[test]
 fn shakes_of_unknown_size_and_light_are_removed() {
     let sharp = leaves(320, 240, 1);
-    for (size, light) in [(5.0, Light::Encoded), (13.0, Light::Linear), (31.0, Light::Encoded)] {
+    for (size, light) in [(5.0, Light::Encoded), (21.0, Light::Linear), (31.0, Light::Encoded)] {
         let blurred = Simulation { light, ..shake(size, 3) }.apply(&sharp).unwrap();
         let Outcome { picture, report } = on_cpu(2).deblur(&blurred, &Options::default()).unwrap();
         assert_eq!(report.verdict, Verdict::Deblurred, "size {size}");
@@ -55,7 +55,11 @@ fn pictures_with_nothing_to_remove_or_to_go_by_are_left_alone() {
 #[test]
 fn long_thin_pictures_and_large_windows_fit_the_torus() {
     let mut deblurrer = on_cpu(2);
-    for (width, height, kernel_size, blur) in [(4000, 50, None, BlurModel::Varying), (48, 48, Some(47), BlurModel::Varying), (60, 2500, Some(3), BlurModel::Auto)] {
+    for (width, height, kernel_size, blur) in [
+        (4000, 50, None, BlurModel::Varying),
+        (48, 48, Some(47), BlurModel::Varying),
+        (60, 2500, Some(3), BlurModel::Auto),
+    ] {
         let blurred = shake(5.0, 1).apply(&leaves(width, height, 4)).unwrap();
         let outcome = deblurrer.deblur(&blurred, &Options { kernel_size, blur, ..Options::default() }).unwrap();
         assert_eq!((outcome.picture.width(), outcome.picture.height()), (width, height));
@@ -67,7 +71,16 @@ fn tiles_leave_no_seam() {
     let simulation = shake(15.0, 2);
     let (blurred, kernel) = (simulation.apply(&leaves(300, 260, 6)).unwrap(), simulation.kernel().unwrap());
     let [whole, tiled] = [1024, 160].map(|side| {
-        restore(&mut Cpu::default(), &blurred, kernel.plane(), Light::Encoded, Tuning::new(0.003, 1.0), side, &Monitor::default()).unwrap()
+        restore(
+            &mut Cpu::default(),
+            &blurred,
+            kernel.plane(),
+            Light::Encoded,
+            Tuning::new(0.003, 1.0),
+            side,
+            &Monitor::default(),
+        )
+        .unwrap()
     });
     assert!(Tiling::new([300, 260], [kernel.width(), kernel.height()], 160).tiles.len() >= 9);
     let worst = values(&whole).iter().zip(values(&tiled)).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
@@ -81,12 +94,22 @@ fn tiles_cover_any_picture_and_fade_only_over_what_is_there() {
         let size = [random.usize(1..6000), random.usize(1..900)];
         let kernel = size.map(|side| random.usize(..side.min(Kernel::MAX_SIDE)) | 1);
         let side = [128, 512, 1024][random.usize(..3)];
-        for Tiling { shape, tiles } in [Tiling::new(size, kernel, side), Tiling::singly(size, kernel, side), Tiling::patches(size, kernel, side / 2)] {
+        for Tiling { shape, tiles } in [
+            Tiling::new(size, kernel, side),
+            Tiling::singly(size, kernel, side),
+            Tiling::patches(size, kernel, side / 2),
+        ] {
             assert!(shape.width.max(shape.height) <= engine::MAX_SIDE);
             let mut reached = 0;
             for tile in tiles.iter().filter(|tile| tile.kept.top == 0) {
-                assert!(Rect::whole(size[0], size[1]).contains(&tile.seen) && tile.seen.contains(&tile.kept), "{tile:?}");
-                assert!(tile.kept.left + tile.feather[0] <= reached && tile.seen.width + kernel[0] - 1 <= shape.width, "{tile:?}");
+                assert!(
+                    Rect::whole(size[0], size[1]).contains(&tile.seen) && tile.seen.contains(&tile.kept),
+                    "{tile:?}"
+                );
+                assert!(
+                    tile.kept.left + tile.feather[0] <= reached && tile.seen.width + kernel[0] - 1 <= shape.width,
+                    "{tile:?}"
+                );
                 reached = tile.kept.right();
             }
             assert_eq!((reached, tiles[tiles.len() - 1].kept.bottom()), (size[0], size[1]));
@@ -101,7 +124,8 @@ fn hot_pixels_pull_neither_the_kernel_nor_the_result() {
     let mut spotted = clean.clone();
     let Samples::U8(samples) = spotted.samples_mut() else { unreachable!() };
     samples.chunks_mut(3).step_by(997).for_each(|pixel| pixel.fill(255));
-    let [clean, spotted] = [clean, spotted].map(|photo| psnr(&on_cpu(2).deblur(&photo, &Options::default()).unwrap().picture, &sharp));
+    let [clean, spotted] =
+        [clean, spotted].map(|photo| psnr(&on_cpu(2).deblur(&photo, &Options::default()).unwrap().picture, &sharp));
     assert!(spotted > clean - 2.0, "{spotted} dB against {clean} dB");
 }
 
@@ -112,9 +136,14 @@ fn clipped_lights_do_not_ring() {
     for (x, y) in lights.into_iter().flat_map(|(x, y)| (0..25).map(move |i| (x + i % 5, y + i / 5))) {
         scene[3 * (y * 160 + x)..][..3].fill(4.0);
     }
-    let stored = |values: &[f32]| Picture::new(160, 160, Channels::Rgb, Samples::U8(values.iter().map(|&value| u8::nearest(value)).collect())).unwrap();
+    let stored = |values: &[f32]| {
+        Picture::new(160, 160, Channels::Rgb, Samples::U8(values.iter().map(|&value| u8::nearest(value)).collect()))
+            .unwrap()
+    };
     let simulation = shake(13.0, 5);
-    let blurred = stored(&values(&simulation.apply(&Picture::new(160, 160, Channels::Rgb, Samples::F32(scene.clone())).unwrap()).unwrap()));
+    let blurred = stored(&values(
+        &simulation.apply(&Picture::new(160, 160, Channels::Rgb, Samples::F32(scene.clone())).unwrap()).unwrap(),
+    ));
     let result = on_cpu(2).deblur(&blurred, &knowing(&simulation)).unwrap().picture;
     assert!(psnr(&result, &stored(&scene)) > 28.0, "{} dB", psnr(&result, &stored(&scene)));
 }
@@ -125,9 +154,12 @@ fn hidden_colours_do_not_bleed() {
     let colours = values(&simulation.apply(&leaves(120, 100, 9)).unwrap());
     let hidden = |pixel: usize| (pixel % 120).abs_diff(60) < 15 && pixel / 120 > 40;
     let [black, white] = [0.0, 1.0].map(|fill| {
-        let pixel = |(at, rgb): (usize, &[f32])| if hidden(at) { [fill, fill, fill, 0.0] } else { [rgb[0], rgb[1], rgb[2], 1.0] };
+        let pixel = |(at, rgb): (usize, &[f32])| {
+            if hidden(at) { [fill, fill, fill, 0.0] } else { [rgb[0], rgb[1], rgb[2], 1.0] }
+        };
         let samples = Samples::U8(colours.chunks(3).enumerate().flat_map(pixel).map(u8::nearest).collect());
-        let result = on_cpu(2).deblur(&Picture::new(120, 100, Channels::Rgba, samples).unwrap(), &Options::default()).unwrap();
+        let result =
+            on_cpu(2).deblur(&Picture::new(120, 100, Channels::Rgba, samples).unwrap(), &Options::default()).unwrap();
         assert_eq!(result.report.verdict, Verdict::Deblurred);
         values(&result.picture)
     });
@@ -141,7 +173,8 @@ fn strength_trades_smoothness_for_detail_and_a_job_can_be_cancelled() {
     let simulation = Simulation { noise: 0.02, ..shake(9.0, 1) };
     let blurred = simulation.apply(&leaves(96, 96, 9)).unwrap();
     let roughness = [0.3, 1.0, 3.0].map(|strength| {
-        let result = values(&on_cpu(1).deblur(&blurred, &Options { strength, ..knowing(&simulation) }).unwrap().picture);
+        let result =
+            values(&on_cpu(1).deblur(&blurred, &Options { strength, ..knowing(&simulation) }).unwrap().picture);
         result.iter().zip(&result[3..]).map(|(a, b)| (a - b).abs()).sum::<f32>()
     });
     assert!(1.1 * roughness[0] < roughness[1] && 1.1 * roughness[1] < roughness[2], "{roughness:?}");

@@ -30,7 +30,8 @@ fn psnr(picture: &Picture, truth: &Picture) -> f32 {
     let (a, b, channels) = (values(picture), values(truth), truth.channels().count());
     let stride = truth.width() * channels;
     let error = |shift: usize| {
-        let inner = (12..truth.height() - 12).flat_map(|y| y * stride + 12 * channels..(y + 1) * stride - 12 * channels);
+        let inner =
+            (12..truth.height() - 12).flat_map(|y| y * stride + 12 * channels..(y + 1) * stride - 12 * channels);
         let moved = |at: usize| at + shift / 3 * stride + shift % 3 * channels - stride - channels;
         inner.clone().map(|at| f64::from(a[moved(at)] - b[at]).powi(2)).sum::<f64>() / inner.count() as f64
     };

@@ -7,7 +7,8 @@ use crate::model::plane::Rect;
 fn auto_takes_the_varying_model_for_a_turning_camera_only() {
     let sharp = leaves(560, 420, 1);
     let turned = Simulation { roll: 2.0, ..shake(11.0, 2) }.apply(&sharp).unwrap();
-    let [uniform, auto] = [BlurModel::Uniform, BlurModel::Auto].map(|blur| on_cpu(2).deblur(&turned, &Options { blur, ..Options::default() }).unwrap());
+    let [uniform, auto] = [BlurModel::Uniform, BlurModel::Auto]
+        .map(|blur| on_cpu(2).deblur(&turned, &Options { blur, ..Options::default() }).unwrap());
     assert!(uniform.report.field.is_none() && auto.report.field.is_some());
     assert!(psnr(&auto.picture, &sharp) > psnr(&uniform.picture, &sharp) + 1.5);
     let given = Options { field: auto.report.field, ..Options::default() };
@@ -18,9 +19,13 @@ fn auto_takes_the_varying_model_for_a_turning_camera_only() {
 #[test]
 fn a_burst_is_aligned_evened_out_and_rid_of_strangers_and_ghosts() {
     let scene = leaves(300, 260, 3);
-    let view = |index: usize| scene.cropped(Rect { left: 10 + [0, 7, 3, 12][index], top: 10 + [0, 2, 11, 6][index], width: 256, height: 224 });
+    let view = |index: usize| {
+        scene.cropped(Rect { left: 10 + [0, 7, 3, 12][index], top: 10 + [0, 2, 11, 6][index], width: 256, height: 224 })
+    };
     let frame = |index: usize| {
-        let mut frame = Simulation { noise: 0.01, ..shake(if index == 0 { 6.0 } else { 15.0 }, 10 + index as u64) }.apply(&view(index)).unwrap();
+        let mut frame = Simulation { noise: 0.01, ..shake(if index == 0 { 6.0 } else { 15.0 }, 10 + index as u64) }
+            .apply(&view(index))
+            .unwrap();
         let Samples::U8(samples) = frame.samples_mut() else { unreachable!() };
         match index {
             1 => samples.iter_mut().for_each(|sample| *sample = (f32::from(*sample) * 0.85) as u8),
@@ -32,7 +37,10 @@ fn a_burst_is_aligned_evened_out_and_rid_of_strangers_and_ghosts() {
     let frames: Vec<Picture> = (0..4).map(frame).chain([leaves(256, 224, 4), leaves(90, 80, 3)]).collect();
     let burst = on_cpu(2).burst(&frames, &Options::default()).unwrap();
     let left_out: Vec<_> = burst.frames.iter().map(|frame| frame.left_out).collect();
-    assert_eq!((burst.reference, &left_out[..]), (0, &[None, None, None, None, Some(Mismatch::Scene), Some(Mismatch::Size)][..]));
+    assert_eq!(
+        (burst.reference, &left_out[..]),
+        (0, &[None, None, None, None, Some(Mismatch::Scene), Some(Mismatch::Size)][..])
+    );
     let single = psnr(&on_cpu(2).deblur(&frames[0], &Options::default()).unwrap().picture, &view(0));
     assert!(psnr(&burst.picture, &view(0)) > single + 0.5, "{} dB against {single} dB", psnr(&burst.picture, &view(0)));
     let passed = Rect { left: 105, top: 113, width: 20, height: 20 };

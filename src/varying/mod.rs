@@ -14,7 +14,6 @@ use crate::estimate::scene::Scene;
 use crate::estimate::schedule::Schedule;
 use crate::estimate::support::{extent, point, with_room};
 use crate::model::plane::{Plane, Rect};
-use crate::tune as t;
 use crate::{BlurField, BlurModel, Light, Method, Pose, Result, Verdict};
 
 /// Patches along the longer and the shorter side.
@@ -23,6 +22,8 @@ const GRID: [usize; 2] = [4, 3];
 const PATCH_SIDE: f32 = 144.0;
 /// The photo's longer side on the first level, where 2° of roll moves a corner by some seven pixels.
 const FIRST_SIDE: f32 = 360.0;
+/// On a large photo that may hide a small blur, so the kernel spans at least this many pixels of a level.
+const LEAST_EXTENT: f32 = 5.0;
 /// In a shorter photo the corners are too near the middle for roll to be worth asking about.
 const LEAST_SIDE: usize = 384;
 /// The quick look at the corners shrinks the photo's longer side to this, and the kernel to at most that…
@@ -33,9 +34,13 @@ const DISAGREEMENT: f32 = 0.065;
 const STEADY_EXTENT: f32 = 15.0;
 /// The level after which `auto` decides, and what the field must then gain in cost for each value.
 const TRIAL_LEVELS: usize = 2;
-const LEAST_GAIN: f32 = 0.01;
+const LEAST_GAIN: f32 = 0.025;
+/// What it may lose to the uniform kernel, which has been through finer levels.
+const MOST_LOSS: f32 = 0.05;
 /// What it must gain over no blur, to be trusted where the uniform kernel is not.
-const LEAST_GAIN_OVER_NONE: f32 = 0.1;
+const LEAST_GAIN_OVER_NONE: f32 = 0.2;
+/// Added to each patch's λ, as a share of all patches' mean square.
+const SHARED_FLOOR: f32 = 0.02;
 /// Finer levels are left out once the kernels or the poses are this many.
 const MOST_WINDOW: usize = 80;
 const MOST_POSES: usize = 900;
@@ -67,7 +72,8 @@ impl Estimator<'_> {
         if !forced && !self.corners_disagree(uniform, light)? {
             return Ok(None);
         }
-        let steps: i32 = (2.0 * (side as f32 / t("vfirst", FIRST_SIDE)).log2()).round().max(0.0) as i32;
+        let first: f32 = (FIRST_SIDE / side as f32).max(LEAST_EXTENT / extent(uniform) as f32).min(1.0);
+        let steps: i32 = (-2.0 * first.log2()).round() as i32;
         let radius: f32 = 0.5 * (whole.width as f32).hypot(whole.height as f32);
         let mut frame: Frame = Frame { scale: FRAC_1_SQRT_2.powi(steps), radius, focal_length: options.focal_length };
         // Every tap starts out alike at a few rolls.
@@ -96,21 +102,22 @@ impl Estimator<'_> {
                 let centre: Plane = shrunk(&field.taps_at(whole.middle()), frame.scale);
                 // Without its roll the field must do worse too, or it has only mended a poor uniform kernel.
                 let unrolled: f32 = self.weigh_patches(&views, alike(centre))?;
-                if t("judge", 0.0) > 0.0 { eprint!("vary {:.3} {:.3} roll {:.2} ", rival - own, unrolled - own, field.roll_spread().to_degrees() * 3.46); }
-                if !forced && rival.min(unrolled) - own < t("vgain", LEAST_GAIN) {
+                if !forced && (unrolled - own < LEAST_GAIN || own - rival > MOST_LOSS) {
                     return Ok(None);
                 }
                 gain = self.weigh_patches(&views, alike(point(1, 1)))? - own;
             }
             if level + 1 >= TRIAL_LEVELS
-                && (poses.len() > MOST_POSES || frame.scale > 0.9 * self.finest_scale || lattice.kernels().iter().any(|taps| extent(taps) > MOST_WINDOW))
+                && (poses.len() > MOST_POSES
+                    || frame.scale > 0.9 * self.finest_scale
+                    || lattice.kernels().iter().any(|taps| extent(taps) > MOST_WINDOW))
             {
                 break;
             }
-            frame.scale = if level + 1 == steps as usize { 1.0 } else { frame.scale * SQRT_2 };
+            frame.scale = if level + 1 >= steps as usize { 1.0 } else { frame.scale * SQRT_2 };
         }
         Ok(Some(Found {
-            field: BlurField::new(whole.width, whole.height, options.focal_length, centred(&poses))?,
+            field: BlurField::new(whole.width, whole.height, options.focal_length, frame.filled(&centred(&poses)))?,
             gain,
         }))
     }
@@ -118,15 +125,33 @@ impl Estimator<'_> {
     /// A quick look: whether the kernel drifts apart in opposite corners, when each is left to itself.
     fn corners_disagree(&mut self, uniform: &Plane, light: Light) -> Result<bool> {
         let whole: Rect = self.pyramid.whole();
-        let scale: f32 = (t("gside", GLANCE_SIDE) / whole.width.max(whole.height) as f32).min(GLANCE_EXTENT / extent(uniform) as f32).min(1.0);
+        let blur: f32 = extent(uniform) as f32;
+        let scale: f32 = (GLANCE_SIDE / whole.width.max(whole.height) as f32)
+            .clamp(LEAST_EXTENT / blur, GLANCE_EXTENT / blur)
+            .min(1.0);
         let all: Vec<View> = self.patches(scale, light);
         let columns: usize = GRID[usize::from(whole.width < whole.height)];
-        let corners: [View; 4] = [0, all.len() - 1, columns - 1, all.len() - columns].map(|index| all[index]);
+        // Of the cell in a corner and the two beside it, the richest.
+        let corner = |[index, across, down]: [usize; 3]| {
+            let richness = |view: &View| self.survey.richness(&view.rect);
+            let beside =
+                [all[across], all[down]].into_iter().filter(|view| richness(view) > 4.0 * richness(&all[index]));
+            beside.max_by(|a, b| richness(a).total_cmp(&richness(b))).unwrap_or(all[index])
+        };
+        let (last, below): (usize, usize) = (all.len() - 1, all.len() - columns);
+        let corners: [View; 4] = [
+            [0, 1, columns],
+            [last, last - 1, last - columns],
+            [columns - 1, columns - 2, 2 * columns - 1],
+            [below, below + 1, below - columns],
+        ]
+        .map(corner);
         let start: Plane = with_room(&shrunk(uniform, scale), 1.0, 0, usize::MAX);
         let window: [usize; 2] = [start.width, start.height];
         let mut blur: Separate = Separate::new(vec![start; 4]);
         self.learn_patches(&corners, window, &mut blur, &Schedule::glance(&Method::default()), Aim::Learn)?;
-        let unlike = |pair: &[Plane]| 1.0 - pair[0].dot(&pair[1]) / (pair[0].sum_of_squares() * pair[1].sum_of_squares()).sqrt();
+        let unlike =
+            |pair: &[Plane]| 1.0 - pair[0].dot(&pair[1]) / (pair[0].sum_of_squares() * pair[1].sum_of_squares()).sqrt();
         // A kernel that is large beside its patch drifts by itself.
         let allowed: f32 = DISAGREEMENT * (scale * extent(uniform) as f32 / STEADY_EXTENT).max(1.0).powi(2);
         Ok(blur.kernels.chunks(2).all(|pair| unlike(pair) > allowed))
@@ -137,7 +162,7 @@ impl Estimator<'_> {
         let whole: Rect = self.pyramid.whole();
         let [columns, rows] = if whole.width >= whole.height { GRID } else { [GRID[1], GRID[0]] };
         let (width, height): (usize, usize) = (whole.width / columns, whole.height / rows);
-        let side: usize = (t("vpatch", PATCH_SIDE) / scale) as usize;
+        let side: usize = (PATCH_SIDE / scale) as usize;
         let patch = |index: usize| {
             let cell: Rect = Rect { left: index % columns * width, top: index / columns * height, width, height };
             View { rect: self.survey.best_region(&cell, side), scale, light }
@@ -159,7 +184,7 @@ impl Estimator<'_> {
         // A bare patch must not count for more just because it is easily explained.
         let count: f32 = scenes.iter().map(|scene| scene.frames[0].count).sum();
         let energy: f32 = scenes.iter().map(|scene| scene.frames[0].energy).sum::<f32>() / scenes.len() as f32;
-        let schedule: Schedule<'_> = Schedule { floor: schedule.floor + t("vfloor", 0.02) * energy, ..schedule };
+        let schedule: Schedule<'_> = Schedule { floor: schedule.floor + SHARED_FLOOR * energy, ..schedule };
         scenes.iter_mut().for_each(|scene| scene.frames[0].noise = schedule.starting_noise(energy));
         let turns = descend(self.engine, &mut scenes, blur, &schedule, aim, &self.options.monitor)?;
         Ok(turns.last().map_or(0.0, |turn| turn.cost) / count)

@@ -13,6 +13,9 @@ use crate::model::plane::Plane;
 /// Steps that poses may spread beyond those they start with, on one level.
 const ROOM: i32 = 3;
 
+/// A pose is a stray if the weight round it is less than this share of the most round any.
+const STRAY: f32 = 0.05;
+
 /// How a lattice lies on the photo.
 #[derive(Debug, Clone, Copy)]
 pub struct Frame {
@@ -25,6 +28,19 @@ pub struct Frame {
 impl Frame {
     fn pose(&self, [x, y, roll]: [i32; 3], weight: f32) -> Pose {
         Pose::new([x as f32 / self.scale, y as f32 / self.scale], roll as f32 / (self.radius * self.scale), weight)
+    }
+
+    /// Each of `poses` spread over its cell of the lattice, so that a coarse lattice leaves no comb in the kernels.
+    pub fn filled(&self, poses: &[Pose]) -> Vec<Pose> {
+        let parts: usize = (1.0 / self.scale - 0.01).ceil() as usize;
+        let offset = move |part: usize| ((part as f32 + 0.5) / parts as f32 - 0.5) / self.scale;
+        let split = |pose: &Pose| {
+            let Pose { shift: [x, y], roll, weight } = *pose;
+            (0..parts * parts).map(move |i| {
+                Pose::new([x + offset(i % parts), y + offset(i / parts)], roll, weight / (parts * parts) as f32)
+            })
+        };
+        poses.iter().flat_map(split).collect()
     }
 
     /// `poses` shared out among the lattice's points, with their mean on its origin.
@@ -98,9 +114,18 @@ impl Lattice {
         self.kernels.iter().fold([1, 1], |[width, height], taps| [width.max(taps.width), height.max(taps.height)])
     }
 
+    /// The poses in use, less strays with little weight round them.
     pub fn poses(&self) -> Vec<Pose> {
-        let used = self.points.iter().zip(&self.weights).filter(|(_, weight)| **weight > 0.0);
-        used.map(|(&point, &weight)| self.frame.pose(point, weight)).collect()
+        let used: Vec<([i32; 3], f32)> =
+            self.points.iter().copied().zip(self.weights.iter().copied()).filter(|(_, weight)| *weight > 0.0).collect();
+        let near = |a: &[i32; 3], b: &[i32; 3]| (0..3).all(|axis| a[axis].abs_diff(b[axis]) <= 1);
+        let company = |(point, _): &([i32; 3], f32)| {
+            used.iter().filter(|other| near(point, &other.0)).map(|other| other.1).sum::<f32>()
+        };
+        let least: f32 = STRAY * used.iter().map(company).fold(0.0, f32::max);
+        let kept: Vec<([i32; 3], f32)> = used.iter().filter(|pose| company(pose) > least).copied().collect();
+        let total: f32 = kept.iter().map(|pose| pose.1).sum();
+        kept.into_iter().map(|(point, weight)| self.frame.pose(point, weight / total)).collect()
     }
 
     /// Where a pose puts its weight in the kernel at `place`, from the middle tap.

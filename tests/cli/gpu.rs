@@ -15,7 +15,8 @@ fn taps(sandbox: &Sandbox, name: &str) -> Vec<Vec<f32>> {
 fn likeness(a: &[Vec<f32>], b: &[Vec<f32>]) -> f32 {
     let norm = |taps: &[Vec<f32>]| taps.iter().flatten().map(|tap| tap * tap).sum::<f32>().sqrt();
     let overlap = |shift: usize| {
-        let other = |x: usize, y: usize| Some(*b.get((y + shift / 9).checked_sub(4)?)?.get((x + shift % 9).checked_sub(4)?)?);
+        let other =
+            |x: usize, y: usize| Some(*b.get((y + shift / 9).checked_sub(4)?)?.get((x + shift % 9).checked_sub(4)?)?);
         let cells = a.iter().enumerate().flat_map(|(y, row)| row.iter().enumerate().map(move |(x, tap)| (x, y, tap)));
         cells.map(|(x, y, tap)| tap * other(x, y).unwrap_or(0.0)).sum::<f32>()
     };
@@ -29,13 +30,19 @@ fn the_gpu_recovers_a_known_kernel_and_agrees_with_the_cpu() {
         return std::io::stderr().write_all(b"SKIPPED: the GPU back end was NOT tested: no adapter\n").unwrap();
     }
     let mut random = fastrand::Rng::with_seed(1);
-    let discs: Vec<_> = (0..60).map(|_| (88.0 * random.f32(), 88.0 * random.f32(), 4.0 + 10.0 * random.f32(), random.u8(20..230))).collect();
-    let shade = |x: u32, y: u32| discs.iter().find(|disc| (x as f32 - disc.0).hypot(y as f32 - disc.1) < disc.2).map_or(120, |disc| disc.3);
+    let discs: Vec<_> = (0..60)
+        .map(|_| (88.0 * random.f32(), 88.0 * random.f32(), 4.0 + 10.0 * random.f32(), random.u8(20..230)))
+        .collect();
+    let shade = |x: u32, y: u32| {
+        discs.iter().find(|disc| (x as f32 - disc.0).hypot(y as f32 - disc.1) < disc.2).map_or(120, |disc| disc.3)
+    };
     let sandbox = Sandbox::new();
     sandbox.save("sharp.png", &DynamicImage::ImageLuma8(GrayImage::from_fn(88, 88, |x, y| Luma([shade(x, y)]))));
     sandbox.run("blur sharp.png -o a.png --kernel k.csv --light encoded").ok();
     let [gpu, _] = ["gpu", "cpu"].map(|name| {
-        let line = format!("a.png -o {name}.png --save-kernel {name}.csv --backend {name} --kernel-size 7 --light encoded --json");
+        let line = format!(
+            "a.png -o {name}.png --save-kernel {name}.csv --backend {name} --kernel-size 7 --light encoded --json"
+        );
         sandbox.run(&line).ok().json().remove(0)
     });
     assert!(gpu["backend"] == "gpu" && gpu["verdict"] == "deblurred", "{gpu}");

@@ -237,8 +237,7 @@ impl Gpu {
             }
             Op::Shrink { fields, carry, threshold } => {
                 let [along, down] = fields.slopes.map(update);
-                let params =
-                    [&self.carry(fields, carry)[..], &params!(chroma: fields.chroma, threshold)].concat();
+                let params = [&self.carry(fields, carry)[..], &params!(chroma: fields.chroma, threshold)].concat();
                 let bindings = [read(fields.sharp), read(fields.stiffness), along, down, update(fields.shrinkage)];
                 self.recorder.dispatch(SHRINK, &bindings, &params, all);
             }

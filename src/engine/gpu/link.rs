@@ -78,7 +78,8 @@ impl Link {
             counters: Counters::default(),
             software: description.kind == AdapterKind::Software,
             broken,
-            starved: false, rehearsing: false,
+            starved: false,
+            rehearsing: false,
             held: 0,
             deadline: Instant::now(),
             #[cfg(test)]

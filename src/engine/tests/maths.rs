@@ -36,7 +36,8 @@ fn the_fft_equals_the_plain_sum() {
                     let (a, b) = (f64::from(parts[0][(x, y)]), f64::from(parts[1][(x, y)]));
                     [re + a * cos - b * sin, im + a * sin + b * cos]
                 });
-                let error = (f64::from(spectrum[0][(x, place)]) - sum[0]).hypot(f64::from(spectrum[1][(x, place)]) - sum[1]);
+                let error =
+                    (f64::from(spectrum[0][(x, place)]) - sum[0]).hypot(f64::from(spectrum[1][(x, place)]) - sum[1]);
                 assert!(error < 1e-6 * length as f64, "length {length}, place {place}: off by {error}");
             }
         }
@@ -46,7 +47,10 @@ fn the_fft_equals_the_plain_sum() {
 fn convolved(picture: &Plane, taps: &Plane) -> Plane {
     Plane::from_fn(picture.width, picture.height, |x, y| {
         let term = |(i, j, tap): (usize, usize, f32)| {
-            tap * picture[((x + picture.width + taps.width / 2 - i) % picture.width, (y + picture.height + taps.height / 2 - j) % picture.height)]
+            tap * picture[(
+                (x + picture.width + taps.width / 2 - i) % picture.width,
+                (y + picture.height + taps.height / 2 - j) % picture.height,
+            )]
         };
         taps.cells().map(term).sum()
     })
@@ -70,9 +74,18 @@ fn the_blur_equals_the_plain_sum_and_has_its_adjoint() {
             });
             assert_close(&forward[0].values, &convolved(&a, &taps).values, 1e-5, "real part");
             assert_close(&forward[1].values, &convolved(&b, &taps).values, 1e-5, "imaginary part");
-            let centred = |plane: &Plane| Plane { values: plane.values.iter().map(|value| value - 0.5 * taps.sum()).collect(), ..*plane };
-            let less_half = |plane: &Plane| Plane { values: plane.values.iter().map(|value| value - 0.5).collect(), ..*plane };
-            assert_close(&[centred(&forward[0]).dot(&less_half(&b))], &[less_half(&a).dot(&centred(&adjoint[1]))], 1e-3, "<Ha, b> = <a, H'b>");
+            let centred = |plane: &Plane| Plane {
+                values: plane.values.iter().map(|value| value - 0.5 * taps.sum()).collect(),
+                ..*plane
+            };
+            let less_half =
+                |plane: &Plane| Plane { values: plane.values.iter().map(|value| value - 0.5).collect(), ..*plane };
+            assert_close(
+                &[centred(&forward[0]).dot(&less_half(&b))],
+                &[less_half(&a).dot(&centred(&adjoint[1]))],
+                1e-3,
+                "<Ha, b> = <a, H'b>",
+            );
         }
     }
 }
@@ -105,13 +118,23 @@ fn conjugate_gradients_reach_the_dense_solution_of_the_valid_convolution() {
         let mut pyramid = Pyramid::new(&picture);
         pyramid.show(engine, View { rect: pyramid.whole(), scale: 1.0, light: Light::Encoded });
         scene.add_frame(engine, 1.0, &schedule).unwrap();
-        scene.infer(engine, std::slice::from_ref(&taps), &schedule, Round { update: 0, wants_kernels: false, wants_cost: false });
+        scene.infer(
+            engine,
+            std::slice::from_ref(&taps),
+            &schedule,
+            Round { update: 0, wants_kernels: false, wants_cost: false },
+        );
         Answers::read(engine).unwrap();
-        let [mean, damping, coverage] = [scene.solver.mean, scene.solver.damping, scene.solver.coverage].map(|field| parts_of(engine, field, shape));
+        let [mean, damping, coverage] = [scene.solver.mean, scene.solver.damping, scene.solver.coverage]
+            .map(|field| parts_of(engine, field, shape));
 
         // The unknowns are the 11 × 11 pixels that the 9 × 7 differences see.
-        let of = |plane: &Plane, i: usize| plane[((i % 11 + shape.width - 1) % shape.width, (i / 11 + shape.height - 2) % shape.height)];
-        let blur = |seen: usize, i: usize| f64::from(taps.at((seen % 9 + 2) as isize - (i % 11) as isize, (seen / 9 + 4) as isize - (i / 11) as isize));
+        let of = |plane: &Plane, i: usize| {
+            plane[((i % 11 + shape.width - 1) % shape.width, (i / 11 + shape.height - 2) % shape.height)]
+        };
+        let blur = |seen: usize, i: usize| {
+            f64::from(taps.at((seen % 9 + 2) as isize - (i % 11) as isize, (seen / 9 + 4) as isize - (i / 11) as isize))
+        };
         let slope = |seen: usize| f64::from(photo[(seen % 9 + 1, seen / 9)] - photo[(seen % 9, seen / 9)]);
         let gram = |i, j| (0..63).map(|seen| blur(seen, i) * blur(seen, j)).sum::<f64>();
         let row = |i: usize| {

@@ -36,7 +36,8 @@ pub fn leaves(width: usize, height: usize, seed: u64) -> Picture {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut samples = vec![128_u8; width * height * 3];
     for _ in 0..width * height / 90 {
-        let (cx, cy, radius) = (random.f32() * width as f32, random.f32() * height as f32, 3.0 / (random.f32() + 0.02).sqrt());
+        let (cx, cy, radius) =
+            (random.f32() * width as f32, random.f32() * height as f32, 3.0 / (random.f32() + 0.02).sqrt());
         let grey = random.u8(30..190);
         let colour = [(); 3].map(|()| grey + random.u8(..40));
         for y in (cy - radius).max(0.0) as usize..((cy + radius) as usize + 1).min(height) {
@@ -76,7 +77,8 @@ fn parts_of(engine: &mut dyn Engine, field: Field, Shape { width, height }: Shap
 #[track_caller]
 fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32, what: &str) {
     assert_eq!(actual.len(), expected.len(), "{what}");
-    let scale = expected.iter().filter(|value| **value > 0.5 * UNSEEN).fold(0.0_f32, |most, value| most.max(value.abs()));
+    let scale =
+        expected.iter().filter(|value| **value > 0.5 * UNSEEN).fold(0.0_f32, |most, value| most.max(value.abs()));
     for (index, (a, b)) in actual.iter().zip(expected).enumerate() {
         assert!((a - b).abs() <= tolerance * scale, "{what}: value {index} is {a}, not {b} (largest {scale})");
     }

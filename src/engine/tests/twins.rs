@@ -73,7 +73,8 @@ impl Bench<'_> {
         self.engine.finish(&mut picture).unwrap();
         // A last bit may round either way, which 255 times the tolerance allows for.
         let coarse = matches!(picture.samples(), Samples::U8(_));
-        let mut values: Vec<f32> = with_samples!(picture.samples(), samples => samples.iter().map(|sample| sample.unit()).collect());
+        let mut values: Vec<f32> =
+            with_samples!(picture.samples(), samples => samples.iter().map(|sample| sample.unit()).collect());
         values.push(if coarse { 20.0 } else { 0.0 });
         self.results.push((name.into(), values));
     }
@@ -90,7 +91,12 @@ fn transforms_and_filters() {
             bench.check_spectrum("weigh", op, weights, Some(Sum::Norm));
         }
         bench.check("down", Op::Down { from, to: work }, &[work], None);
-        bench.check_spectrum("across", Op::Across { from: work, to: spectrum, weights: Some(weights) }, spectrum, Some(Sum::Energy));
+        bench.check_spectrum(
+            "across",
+            Op::Across { from: work, to: spectrum, weights: Some(weights) },
+            spectrum,
+            Some(Sum::Energy),
+        );
         let op = Op::Product { left: spectrum, right: kernel, conjugate: true, weights: Some(weights), to: work };
         bench.check("product", op, &[work], None);
         for (by, gain) in [(weights, Gain::Curvature), (kernel, Gain::Kernel), (kernel, Gain::Adjoint)] {
@@ -100,32 +106,67 @@ fn transforms_and_filters() {
         bench.engine.report_window(other, 7, 3);
         bench.results.push(("up and gather, near the origin".into(), bench.engine.read().unwrap()));
         for exponent in [-1.0, -0.5, 0.5] {
-            let op = Op::Quotient { left: kernel, right: colour, power: weights, offset: 0.1, exponent, factor: 0.7, to: spectrum };
+            let op = Op::Quotient {
+                left: kernel,
+                right: colour,
+                power: weights,
+                offset: 0.1,
+                exponent,
+                factor: 0.7,
+                to: spectrum,
+            };
             bench.check_spectrum("quotient", op, spectrum, None);
         }
-        bench.check("blend", Op::Blend { to: other, kept: 0.0, from, added: 1.0, doubt: None, keeps_unseen: false }, &[other], None);
+        bench.check(
+            "blend",
+            Op::Blend { to: other, kept: 0.0, from, added: 1.0, doubt: None, keeps_unseen: false },
+            &[other],
+            None,
+        );
         let doubt = Some((bench.random(), 0.5));
-        bench.check("blend", Op::Blend { to: other, kept: 0.5, from, added: 2.0, doubt, keeps_unseen: true }, &[other], None);
+        bench.check(
+            "blend",
+            Op::Blend { to: other, kept: 0.5, from, added: 2.0, doubt, keeps_unseen: true },
+            &[other],
+            None,
+        );
     });
 }
 
 #[test]
 fn the_variational_updates() {
     compare(|bench| {
-        let [mean, pull, damping, coverage, direction, work, observed, mask, weights] = [(); 9].map(|()| bench.random());
+        let [mean, pull, damping, coverage, direction, work, observed, mask, weights] =
+            [(); 9].map(|()| bench.random());
         let solver = Solver { mean, pull, damping, coverage, direction, work, curl: 0.7 };
         let kernel = bench.kernel();
         bench.engine.run(Op::Weigh { kernel, colour: kernel, weights, texture: 0.0, precision: 3.0, add: false });
         for (observed, add) in [(Some(observed), false), (None, true)] {
             bench.engine.run(Op::Down { from: direction, to: work });
-            bench.check("residual", Op::Residual { work, observed, mask, outlier: 0.3 }, &[work], observed.map(|_| Sum::Space));
+            bench.check(
+                "residual",
+                Op::Residual { work, observed, mask, outlier: 0.3 },
+                &[work],
+                observed.map(|_| Sum::Space),
+            );
             bench.check("pull", Op::Pull { solver, precision: 0.5, add }, &[pull], None);
         }
-        let priors = [Prior::Jeffreys, Prior::Lp(0.8), Prior::Affine(3.0, 1.0), Prior::Mixture(vec![(0.3, 40.0), (0.7, 2.0)])];
+        let priors =
+            [Prior::Jeffreys, Prior::Lp(0.8), Prior::Affine(3.0, 1.0), Prior::Mixture(vec![(0.3, 40.0), (0.7, 2.0)])];
         for (index, prior) in priors.iter().chain([&Prior::Jeffreys]).enumerate() {
             let belief = Belief { prior, uncertain: index < 4, mix: 0.2 };
-            bench.check("reweight", Op::Reweight { solver, belief, reset: (index == 1).then_some(2.0) }, &[damping], Some(Sum::Progress));
-            bench.check("posterior", Op::Posterior { solver, belief }, &[work][..usize::from(index < 4)], Some(Sum::Space));
+            bench.check(
+                "reweight",
+                Op::Reweight { solver, belief, reset: (index == 1).then_some(2.0) },
+                &[damping],
+                Some(Sum::Progress),
+            );
+            bench.check(
+                "posterior",
+                Op::Posterior { solver, belief },
+                &[work][..usize::from(index < 4)],
+                Some(Sum::Space),
+            );
         }
         for restart in [true, false] {
             bench.check("direction", Op::Direction { solver, restart }, &[direction, work], None);
@@ -154,17 +195,41 @@ fn pictures(width: usize, height: usize) -> Vec<Picture> {
 fn the_pyramid() {
     compare(|bench| {
         let [observed, copy, mask] = [(); 3].map(|()| bench.engine.field(1));
-        for (picture, (step, light)) in pictures(67, 53).iter().zip([(1, Light::Linear), (2, Light::Encoded)].into_iter().cycle()) {
-            bench.engine.run(Op::Luminance { picture, rect: Rect { left: 3, top: 1, width: 61, height: 49 }, step, light });
-            bench.engine.run(Op::Resample(Sampling { origin: [0.3, 0.6], spacing: 1.13, sigma: 0.61, width: 21, height: 19 }));
+        for (picture, (step, light)) in
+            pictures(67, 53).iter().zip([(1, Light::Linear), (2, Light::Encoded)].into_iter().cycle())
+        {
+            bench.engine.run(Op::Luminance {
+                picture,
+                rect: Rect { left: 3, top: 1, width: 61, height: 49 },
+                step,
+                light,
+            });
+            bench.engine.run(Op::Resample(Sampling {
+                origin: [0.3, 0.6],
+                spacing: 1.13,
+                sigma: 0.61,
+                width: 21,
+                height: 19,
+            }));
             bench.engine.run(Op::Survey);
             let cells = bench.engine.read().unwrap();
             for value in 0..CELL_VALUES {
                 let column = cells.iter().skip(value).step_by(CELL_VALUES).copied().chain([1e-6]).collect();
                 bench.results.push((format!("luminance, resample and survey, value {value}"), column));
             }
-            bench.engine.run(Op::Resample(Sampling { origin: [2.0, 1.0], spacing: 1.0, sigma: 0.1, width: 7, height: 5 }));
-            bench.check("differences", Op::Differences { observed, copy, mask, limit: 45.0 }, &[observed, copy, mask], Some(Sum::Space));
+            bench.engine.run(Op::Resample(Sampling {
+                origin: [2.0, 1.0],
+                spacing: 1.0,
+                sigma: 0.1,
+                width: 7,
+                height: 5,
+            }));
+            bench.check(
+                "differences",
+                Op::Differences { observed, copy, mask, limit: 45.0 },
+                &[observed, copy, mask],
+                Some(Sum::Space),
+            );
         }
     });
 }
@@ -173,16 +238,25 @@ fn the_pyramid() {
 fn the_restoration() {
     compare(|bench| {
         let (width, height) = (bench.shape.width - 3, bench.shape.height - 1);
-        for (picture, light) in pictures(width + 2, height + 4).into_iter().zip([Light::Linear, Light::Encoded].into_iter().cycle()) {
-            let [observed, sharp, blurred, fit, along, down] = [(); 6].map(|()| bench.engine.field(picture.channels().colours()));
+        for (picture, light) in
+            pictures(width + 2, height + 4).into_iter().zip([Light::Linear, Light::Encoded].into_iter().cycle())
+        {
+            let [observed, sharp, blurred, fit, along, down] =
+                [(); 6].map(|()| bench.engine.field(picture.channels().colours()));
             let [shrinkage, stiffness] = [(); 2].map(|()| bench.engine.field(1));
-            let fields = Splitting { observed, sharp, blurred, fit, slopes: [along, down], shrinkage, stiffness, chroma: 2.0 };
+            let fields =
+                Splitting { observed, sharp, blurred, fit, slopes: [along, down], shrinkage, stiffness, chroma: 2.0 };
             let tile = |left, top| {
                 let seen = Rect { left, top, width, height };
                 Tile { seen, kept: Rect { left: left + 1, width: width - 1, ..seen }, feather: [left, top] }
             };
             let tiles = Tiles { first: tile(0, 0), second: Some(tile(2, 4)), light };
-            bench.check("load", Op::Load { picture: &picture, tiles: &tiles, observed, blurred }, &[observed, blurred], None);
+            bench.check(
+                "load",
+                Op::Load { picture: &picture, tiles: &tiles, observed, blurred },
+                &[observed, blurred],
+                None,
+            );
             bench.check("begin", Op::Begin { fields, speck: 0.333, light }, &[observed, sharp, fit, stiffness], None);
             let mut taps = noise(3, 3, 2);
             crate::estimate::support::normalise(&mut taps);
@@ -190,7 +264,12 @@ fn the_restoration() {
             bench.engine.transform_taps(&taps, shrinkage, kernel);
             for first in [true, false] {
                 let carry = Carry { first, relaxation: 1.7, rescale: 0.9 };
-                bench.check("fit", Op::Fit { fields, carry, penalty: 0.3, huber: 0.05, clip: 0.91 }, &[blurred, fit], None);
+                bench.check(
+                    "fit",
+                    Op::Fit { fields, carry, penalty: 0.3, huber: 0.05, clip: 0.91 },
+                    &[blurred, fit],
+                    None,
+                );
                 bench.check("shrink", Op::Shrink { fields, carry, threshold: 0.2 }, &[along, down, shrinkage], None);
                 bench.check("spread", Op::Spread { fields, rescale: 1.1 }, &[sharp], None);
                 bench.check("solve", Op::Solve { fields, kernel, roughness, ratio: 0.003 }, &[sharp, blurred], None);
