@@ -5,6 +5,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::engine::Engine;
 use crate::engine::cpu::Cpu;
 use crate::engine::gpu::Gpu;
+use crate::engine::gpu::adapter::hardware_is_possible;
 use crate::restore::tiling::USUAL_SIDE;
 use crate::{Backend, Burst, Error, Options, Outcome, Picture, Posterior, Report, Result, Setup, burst, job};
 
@@ -52,6 +53,7 @@ impl Deblurrer {
             .map_err(|error| Error::Setting(format!("the threads could not be started: {error}")))?;
         let gpu: Option<Gpu> = match (setup.backend, setup.device.as_deref()) {
             (Backend::Cpu, _) => None,
+            (Backend::Auto, None) if !hardware_is_possible() => None,
             (Backend::Auto, None) => Gpu::open(None, false).inspect_err(|error| log::info!("{error}")).ok(),
             (_, wanted) => Some(Gpu::open(wanted, true)?),
         };

@@ -11,9 +11,10 @@ use crate::{Light, Preset, Result, Stage};
 
 /// The window at the coarsest scale.
 const FIRST_WINDOW: usize = 5;
-/// The side of the region in which a kernel is sought, and of that in which it is refined.
+/// The side of the region in which a kernel is sought, refined and polished.
 const SEARCH_SIDE: usize = 280;
-const REFINE_SIDE: usize = 512;
+const REFINE_SIDE: usize = 400;
+const POLISH_SIDE: usize = 512;
 /// With the largest kernel, a region twice this long still fits a torus.
 const MOST_SIDE: usize = 800;
 /// The second search allows at first for this share of the largest blur.
@@ -103,7 +104,7 @@ impl Estimator<'_> {
         }
         if tuned {
             options.monitor.report(Stage::Estimate, 0.8)?;
-            self.visit(&mut climb, 1.0, &Schedule::polish(&options.method), REFINE_SIDE)?;
+            self.visit(&mut climb, 1.0, &Schedule::polish(&options.method), POLISH_SIDE)?;
         }
         let stopped: bool = climb.level > 0 && tuned;
         // Merely magnified, the kernel would lack detail that the photo has, and the restoration would ring.

@@ -13,7 +13,7 @@ use crate::restore::tiling::USUAL_SIDE;
 use crate::{Light, Monitor, Picture, Result};
 
 /// The side of the crop, unless the kernel needs more.
-const SIDE: usize = 384;
+const SIDE: usize = 352;
 /// A quick, smooth restoration shows halos well enough.
 const ITERATIONS: usize = 8;
 const LEAST_WEIGHT: f32 = 4e-4;

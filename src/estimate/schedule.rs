@@ -90,7 +90,7 @@ impl<'a> Schedule<'a> {
     /// For a kernel that only needs finer detail.
     pub fn refine(method: &'a Method) -> Self {
         Self {
-            updates: 8,
+            updates: 7,
             curl: 4.0,
             momentum: 0.6,
             colour: Colour::default(),

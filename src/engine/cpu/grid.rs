@@ -16,8 +16,9 @@ pub type Sums = [f32; 2];
 /// The sums of a sweep that has none.
 pub const NONE: Sums = [0.0; 2];
 
-/// Packs that are worth handing to another thread: about 10 µs of work.
-const GRAIN: usize = 512;
+/// Packs that are worth a thread. Each transform moves half of a field to another core's cache, which for a
+/// smaller share costs more than the second core gains.
+const GRAIN: usize = 4096;
 /// Scratch lines that a sweep's body may use.
 const SCRATCH_LINES: usize = 2;
 

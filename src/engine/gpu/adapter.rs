@@ -52,6 +52,14 @@ fn ranked() -> Vec<(Adapter, wgpu::Adapter)> {
     found
 }
 
+/// False where there is surely no hardware GPU. Asking the drivers takes longer than a small estimate.
+pub fn hardware_is_possible() -> bool {
+    let is_gpu = |name: &str| ["dri", "nvidia", "dxg", "mali", "kgsl"].iter().any(|start| name.starts_with(start));
+    !cfg!(target_os = "linux")
+        || std::fs::read_dir("/dev")
+            .map_or(true, |nodes| nodes.flatten().any(|node| is_gpu(&node.file_name().to_string_lossy())))
+}
+
 /// The adapter with the number or the part of a name that is `wanted`, or else the best.
 pub fn choose(wanted: Option<&str>, software_too: bool) -> Result<(Adapter, wgpu::Adapter)> {
     let found: Vec<(Adapter, wgpu::Adapter)> = ranked();
