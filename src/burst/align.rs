@@ -103,6 +103,19 @@ impl Sketch {
         squares.sum::<f64>() as f32 / self.0[0].values.len() as f32
     }
 
+    /// `rough` made exact, given both frames' kernels under it, in pixels of a picture `width` wide.
+    ///
+    /// Frames that are blurred differently mislead [`align`](Self::align). Each under the other's kernel, they match.
+    pub fn realign(&self, other: &Self, rough: Homography, kernels: [&Plane; 2], width: usize) -> Homography {
+        let zoom: f32 = self.0[0].width as f32 / width as f32;
+        let (plane, moved): (Plane, Plane) =
+            (blurred(&self.0[0], kernels[1], zoom), blurred(&warped(&other.0[0], rough), kernels[0], zoom));
+        let mut rest: Homography = Homography::default();
+        (0..STEPS).for_each(|_| improve(&plane, &moved, &mut rest, 8));
+        // Both are near the identity, so they compose by adding.
+        Homography(std::array::from_fn(|i| rough.0[i] + rest.0[i]))
+    }
+
     /// The homography from this frame to `other`, or none if that shows another scene.
     pub fn align(&self, other: &Self) -> Option<Homography> {
         let (coarse, moved): (&Plane, &Plane) = (self.0.last()?, other.0.last()?);
@@ -120,6 +133,27 @@ impl Sketch {
         let level: usize = self.0.len().saturating_sub(2);
         (likeness(&self.0[level], &other.0[level], found) > LEAST_LIKENESS).then_some(found)
     }
+}
+
+/// `plane` under `taps` shrunk by `zoom`, with NaN where the blur reaches beyond it.
+fn blurred(plane: &Plane, taps: &Plane, zoom: f32) -> Plane {
+    let reach: [usize; 2] = [taps.width, taps.height].map(|side| ((side / 2) as f32 * zoom).ceil() as usize);
+    let mut small: Plane = Plane::zeros(2 * reach[0] + 1, 2 * reach[1] + 1);
+    let place = |at: usize, side: usize, reach: usize| reach as f32 + (at as f32 - (side / 2) as f32) * zoom;
+    taps.cells()
+        .for_each(|(x, y, tap)| small.splat(place(x, taps.width, reach[0]), place(y, taps.height, reach[1]), tap));
+    let mut result: Plane = Plane::from_fn(plane.width, plane.height, |_, _| f32::NAN);
+    let inner: usize = plane.width.saturating_sub(2 * reach[0]);
+    for y in (reach[1]..plane.height.saturating_sub(reach[1])).filter(|_| inner > 0) {
+        let sums: &mut [f32] = &mut result.values[y * plane.width + reach[0]..][..inner];
+        sums.fill(0.0);
+        for (i, j, tap) in small.cells().filter(|cell| cell.2 > 0.0) {
+            sums.iter_mut()
+                .zip(&plane.row(y + reach[1] - j)[2 * reach[0] - i..])
+                .for_each(|(sum, value)| *sum += tap * value);
+        }
+    }
+    result
 }
 
 /// `moved` as the reference would see it, with NaN where it has nothing.

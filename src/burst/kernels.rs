@@ -2,6 +2,9 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
+use rayon::prelude::*;
+
+use super::align::Sketch;
 use super::shot::Shot;
 use crate::estimate::Estimator;
 use crate::estimate::descent::{Aim, Separate, descend};
@@ -37,29 +40,45 @@ fn anchored(kernels: &[Plane]) -> Vec<Plane> {
     kernels.iter().map(|taps| resampled(taps, 1.0, middle, window)).collect()
 }
 
+/// Aligns each shot anew, given the kernels at `scale`.
+fn realign(shots: &mut [Shot<'_>], kernels: &[Plane], scale: f32) {
+    let reference: Sketch = Sketch::new(shots[0].picture);
+    let width: usize = (shots[0].picture.width() as f32 * scale) as usize;
+    shots.par_iter_mut().zip(kernels).skip(1).for_each(|(shot, taps)| {
+        shot.homography = reference.realign(&Sketch::new(shot.picture), shot.homography, [&kernels[0], taps], width);
+    });
+}
+
 impl Estimator<'_> {
-    /// A kernel for each of `shots`, the first of which is this estimator's photo.
-    pub fn find_kernels(&mut self, shots: &[Shot<'_>], light: Light) -> Result<Vec<Plane>> {
+    /// A kernel for each of `shots`, the first of which is this estimator's photo, and the light of the blur.
+    /// The shots are realigned as their kernels become known.
+    pub fn find_kernels(&mut self, shots: &mut [Shot<'_>]) -> Result<(Vec<Plane>, Light)> {
         let (options, region): (_, Rect) = (self.options, self.survey.best_region(&self.pyramid.whole(), REGION_SIDE));
-        let crops: Vec<Picture> = shots.iter().map(|shot| shot.view(region)).collect::<Result<_>>()?;
+        let cropped = |shots: &[Shot<'_>]| shots.iter().map(|shot| shot.view(region)).collect::<Result<Vec<Picture>>>();
+        let mut crops: Vec<Picture> = cropped(shots)?;
         let largest: f32 = options.kernel_size.unwrap_or(LARGEST.min(region.width.min(region.height) / 5)) as f32;
         let coarsest: i32 = (2.0 * (largest / 5.0).log2()).ceil().max(0.0) as i32;
+        let mut light: Light = options.light.unwrap_or(Light::Encoded);
         let mut kernels: Vec<Plane> = vec![blob(); shots.len()];
         for level in (0..=coarsest).rev() {
             let scale: f32 = FRAC_1_SQRT_2.powi(level);
-            kernels = with_room(
-                &kernels,
-                if level == coarsest { 1.0 } else { SQRT_2 },
-                ((1.2 * largest * scale) as usize).max(5),
-            );
+            let most: usize = ((1.2 * largest * scale) as usize).max(5);
+            kernels = with_room(&kernels, if level == coarsest { 1.0 } else { SQRT_2 }, most);
             let view: View = self.best_view(&region, LEVEL_SIDE, scale, light);
             let schedule: Schedule<'_> =
                 if level > 2 { Schedule::search(&options.method) } else { Schedule::refine(&options.method) };
             kernels = self.learn_jointly(&crops, region, view, kernels, &schedule)?;
+            if level <= 2 {
+                realign(shots, &kernels, scale);
+                crops = cropped(shots)?;
+            }
+        }
+        if options.light.is_none() {
+            light = self.likelier_light(&|_| kernels[0].clone())?;
         }
         let view: View = self.best_view(&region, LEVEL_SIDE, 1.0, light);
         let kernels: Vec<Plane> = with_room(&kernels, 1.0, (1.2 * largest) as usize);
-        Ok(anchored(&self.learn_jointly(&crops, region, view, kernels, &Schedule::polish(&options.method))?))
+        Ok((anchored(&self.learn_jointly(&crops, region, view, kernels, &Schedule::polish(&options.method))?), light))
     }
 
     /// Runs the loop on `view`, given each frame's crop of `region`.

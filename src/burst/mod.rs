@@ -114,7 +114,7 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     let reference: usize = chosen[0].0;
     let picture: &Picture = &frames[reference];
     job::check_fit(picture, options)?;
-    let shots: Vec<Shot<'_>> =
+    let mut shots: Vec<Shot<'_>> =
         chosen.iter().map(|&(index, homography)| Shot::new(&frames[index], picture, homography)).collect();
     for (shot, &(index, _)) in shots.iter().zip(&chosen) {
         fates[index].noise =
@@ -130,8 +130,7 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     }
 
     options.monitor.report(Stage::Estimate, 0.2)?;
-    let kernels: Vec<Plane> = estimator.find_kernels(&shots, options.light.unwrap_or(Light::Encoded))?;
-    let light: Light = options.light.map_or_else(|| estimator.likelier_light(&|_| kernels[0].clone()), Ok)?;
+    let (kernels, light): (Vec<Plane>, Light) = estimator.find_kernels(&mut shots)?;
     let total: f32 = chosen.iter().map(|&(index, _)| fates[index].noise.powi(-2)).sum();
     let precisions: Vec<f32> = chosen.iter().map(|&(index, _)| fates[index].noise.powi(-2) / total).collect();
     let detail: f32 = kernels.iter().zip(&precisions).map(|(taps, precision)| precision * taps.sum_of_squares()).sum();

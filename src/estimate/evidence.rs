@@ -28,7 +28,8 @@ const CRISP: f32 = 0.25;
 const GAIN_OVER_CRISP: f32 = 0.25;
 /// Any other kernel must gain this much over no blur…
 const LEAST_GAIN: f32 = 0.1;
-/// …and may lose this much to the blob, which gains by smoothing noise alone.
+/// …and must beat the blob, which gains by smoothing noise alone. In a JPEG, which no kernel fits well, it may
+/// lose this much to it.
 const MOST_LOSS_TO_BLOB: f32 = 0.03;
 /// A kernel with less variance along its long axis is not worth removing.
 const LEAST_SPREAD: f32 = 0.3;
@@ -82,7 +83,7 @@ impl Estimator<'_> {
         log::debug!("gain {gain:.2} over no blur and {over_blob:.2} over a blob; crispness {crispness:.2}");
         Ok(if (crispness > CRISP && gain < GAIN_OVER_CRISP) || (spread(taps)[0] < LEAST_SPREAD && !noisy) {
             Verdict::AlreadySharp
-        } else if gain < LEAST_GAIN || over_blob < -MOST_LOSS_TO_BLOB {
+        } else if gain < LEAST_GAIN || over_blob < if self.grain.compressed { -MOST_LOSS_TO_BLOB } else { 0.0 } {
             Verdict::Unreliable(if noisy { Doubt::TooMuchNoise } else { Doubt::UnevenBlur })
         } else {
             Verdict::Deblurred

@@ -12,10 +12,21 @@ fn shakes_of_unknown_size_and_light_are_removed() {
         let blurred = Simulation { light, ..shake(size, 3) }.apply(&sharp).unwrap();
         let Outcome { picture, report } = on_cpu(2).deblur(&blurred, &Options::default()).unwrap();
         assert_eq!(report.verdict, Verdict::Deblurred, "size {size}");
-        assert!(size < 10.0 || report.light == light, "size {size}");
         assert!((0.002..0.009).contains(&report.noise), "noise {}", report.noise);
         let (before, after) = (psnr(&blurred, &sharp), psnr(&picture, &sharp));
         assert!(after > before + 2.5, "size {size}: {before} dB to {after} dB");
+    }
+}
+
+#[test]
+fn the_light_of_a_blur_is_found() {
+    let mut stark = leaves(240, 200, 1);
+    let Samples::U8(samples) = stark.samples_mut() else { unreachable!() };
+    samples.iter_mut().for_each(|sample| *sample = if *sample > 150 { 230 } else { 20 + *sample / 4 });
+    for light in [Light::Linear, Light::Encoded] {
+        let simulation = Simulation { light, ..shake(15.0, 3) };
+        let options = Options { light: None, ..knowing(&simulation) };
+        assert_eq!(on_cpu(2).estimate(&simulation.apply(&stark).unwrap(), &options).unwrap().light, light);
     }
 }
 

@@ -23,7 +23,7 @@ fn a_burst_is_aligned_evened_out_and_rid_of_strangers_and_ghosts() {
         scene.cropped(Rect { left: 10 + [0, 7, 3, 12][index], top: 10 + [0, 2, 11, 6][index], width: 256, height: 224 })
     };
     let frame = |index: usize| {
-        let mut frame = Simulation { noise: 0.01, ..shake(if index == 0 { 6.0 } else { 15.0 }, 10 + index as u64) }
+        let mut frame = Simulation { noise: 0.01, ..shake(if index == 0 { 11.0 } else { 23.0 }, 10 + index as u64) }
             .apply(&view(index))
             .unwrap();
         let Samples::U8(samples) = frame.samples_mut() else { unreachable!() };

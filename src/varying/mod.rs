@@ -130,6 +130,10 @@ impl Estimator<'_> {
             .clamp(LEAST_EXTENT / blur, GLANCE_EXTENT / blur)
             .min(1.0);
         let all: Vec<View> = self.patches(scale, light);
+        if all[0].size().iter().any(|&side| (side as f32) < 4.0 * scale * blur) {
+            // The patches would hold too little to tell so large a kernel.
+            return Ok(false);
+        }
         let columns: usize = GRID[usize::from(whole.width < whole.height)];
         // Of the cell in a corner and the two beside it, the richest.
         let corner = |[index, across, down]: [usize; 3]| {
