@@ -20,6 +20,8 @@ const REGION_SIDE: usize = 1200;
 const LEVEL_SIDE: usize = 400;
 /// The largest blur that is looked for unasked.
 const LARGEST: usize = 100;
+/// A burst all but surely comes from a camera, so its light is linear unless that is this much the busier.
+const LINEAR_BENEFIT: f32 = 0.25;
 
 /// All `kernels` magnified and moved alike, so that they stay aligned, into a window with room for each.
 fn with_room(kernels: &[Plane], zoom: f32, most: usize) -> Vec<Plane> {
@@ -74,10 +76,13 @@ impl Estimator<'_> {
             }
         }
         if options.light.is_none() {
-            light = self.likelier_light(&|_| kernels[0].clone())?;
+            light = self.light_given(LINEAR_BENEFIT, &|_| kernels[0].clone())?;
         }
         let view: View = self.best_view(&region, LEVEL_SIDE, 1.0, light);
-        let kernels: Vec<Plane> = with_room(&kernels, 1.0, (1.2 * largest) as usize);
+        let mut kernels: Vec<Plane> = with_room(&kernels, 1.0, (1.2 * largest) as usize);
+        if options.light.is_none() && light == Light::Linear {
+            kernels = self.learn_jointly(&crops, region, view, kernels, &Schedule::refine(&options.method))?;
+        }
         Ok((anchored(&self.learn_jointly(&crops, region, view, kernels, &Schedule::polish(&options.method))?), light))
     }
 

@@ -186,4 +186,6 @@ pub enum Op<'a> {
     /// Solves for `sharp` and `blurred`, both left half-transformed. `ratio` is the prior's penalty over the
     /// data term's, and `roughness` the spectrum of the Laplacian.
     Solve { fields: Splitting, kernel: Field, roughness: Field, ratio: f32 },
+    /// Where `sharp` has fallen below a positive `observed`, by a share f of it up to 1, adds `share`·f³ of it back.
+    Cushion { fields: Splitting, share: f32 },
 }

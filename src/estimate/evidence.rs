@@ -26,8 +26,9 @@ const LEAST_ISOTROPY: f32 = 0.1;
 const CRISP: f32 = 0.25;
 /// …and then a kernel must explain it this much better than no blur: it may be sharp one way only.
 const GAIN_OVER_CRISP: f32 = 0.25;
-/// Any other kernel must gain this much over no blur…
+/// Any other kernel must gain this much over no blur, or less where noise, which none explains, is most of the cost…
 const LEAST_GAIN: f32 = 0.1;
+const LEAST_NOISY_GAIN: f32 = 0.05;
 /// …and must beat the blob, which gains by smoothing noise alone. In a JPEG, which no kernel fits well, it may
 /// lose this much to it.
 const MOST_LOSS_TO_BLOB: f32 = 0.03;
@@ -80,10 +81,11 @@ impl Estimator<'_> {
         let crispness: f32 =
             if scale < 1.0 { self.weigh(close, &blob())? - self.weigh(close, &point(1, 1))? } else { slight - none };
         let noisy: bool = self.noise_in(&close) > 0.5 * self.energy(close)?;
+        let least_gain: f32 = if noisy { LEAST_NOISY_GAIN } else { LEAST_GAIN };
         log::debug!("gain {gain:.2} over no blur and {over_blob:.2} over a blob; crispness {crispness:.2}");
         Ok(if (crispness > CRISP && gain < GAIN_OVER_CRISP) || (spread(taps)[0] < LEAST_SPREAD && !noisy) {
             Verdict::AlreadySharp
-        } else if gain < LEAST_GAIN || over_blob < if self.grain.compressed { -MOST_LOSS_TO_BLOB } else { 0.0 } {
+        } else if gain < least_gain || over_blob < if self.grain.compressed { -MOST_LOSS_TO_BLOB } else { 0.0 } {
             Verdict::Unreliable(if noisy { Doubt::TooMuchNoise } else { Doubt::UnevenBlur })
         } else {
             Verdict::Deblurred

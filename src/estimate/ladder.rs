@@ -101,6 +101,9 @@ impl Estimator<'_> {
         if options.light.is_none() {
             let taps: Plane = with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, usize::MAX);
             climb.light = self.likelier_light(&|_| taps.clone())?;
+            if climb.light == Light::Linear {
+                self.visit(&mut climb, 1.0, &Schedule::refine(&options.method), REFINE_SIDE)?;
+            }
         }
         if tuned {
             options.monitor.report(Stage::Estimate, 0.8)?;

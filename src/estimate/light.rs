@@ -13,26 +13,38 @@ use crate::restore::tiling::USUAL_SIDE;
 use crate::{Light, Monitor, Picture, Result};
 
 /// The side of the crop, unless the kernel needs more.
-const SIDE: usize = 352;
+const SIDE: usize = 512;
 /// A quick, smooth restoration shows halos well enough.
 const ITERATIONS: usize = 8;
-const LEAST_WEIGHT: f32 = 4e-4;
+const STRENGTH: f32 = 0.58;
+const LEAST_WEIGHT: f32 = 1e-4;
 /// Slopes with a mean square below this are calm.
-const CALM: f32 = 1e-4;
-/// Cameras blur in linear light, so in a JPEG that wins even where it is this much the busier.
-const BENEFIT: f32 = 0.04;
+const CALM: f32 = 3e-5;
+/// Linear light magnifies a kernel's errors in the shadows, so it is somewhat the busier even where it is right. It is
+/// forgiven this much, and more in a JPEG, which most likely comes from a camera.
+const BENEFIT: f32 = 0.15;
+const JPEG_BENEFIT: f32 = 0.2;
 
 impl Estimator<'_> {
     /// `kernel_at` gives the kernel at a place of the photo.
     pub fn likelier_light(&mut self, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<Light> {
+        self.light_given(if self.grain.compressed { JPEG_BENEFIT } else { BENEFIT }, kernel_at)
+    }
+
+    /// The same, where linear light is forgiven `benefit`.
+    pub fn light_given(&mut self, benefit: f32, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<Light> {
         if self.pyramid.picture.tone().is_linear() {
             return Ok(Light::Linear);
         }
         let taps: Plane = centred(&kernel_at(self.survey.best_region(&self.pyramid.whole(), SIDE).middle()));
-        let crop: Picture =
-            self.pyramid.picture.cropped(self.survey.best_region(&self.pyramid.whole(), SIDE.max(3 * extent(&taps))));
-        let usual: Tuning = Tuning::new(self.grain.effective, 1.0);
-        let tuning: Tuning = Tuning { weight: usual.weight + LEAST_WEIGHT, iterations: ITERATIONS, ..usual };
+        let crop: Picture = self
+            .pyramid
+            .picture
+            .cropped(self.survey.best_region(&self.pyramid.whole(), SIDE.max(3 * extent(&taps))))
+            .green();
+        let usual: Tuning = Tuning::new(self.grain.effective, STRENGTH);
+        let tuning: Tuning =
+            Tuning { weight: usual.weight + LEAST_WEIGHT, iterations: ITERATIONS, cushion: 0.0, ..usual };
         let view: View = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, light: Light::Encoded };
         let mut busyness = |light: Light| -> Result<f32> {
             self.options.monitor.check()?;
@@ -42,6 +54,7 @@ impl Estimator<'_> {
         };
         let excess: f32 = busyness(Light::Linear)? - busyness(Light::Encoded)?;
         self.pyramid.forget();
-        Ok(if excess < if self.grain.compressed { BENEFIT } else { 0.0 } { Light::Linear } else { Light::Encoded })
+        log::debug!("linear light is busier by {excess:.3}");
+        Ok(if excess < benefit { Light::Linear } else { Light::Encoded })
     }
 }

@@ -127,11 +127,16 @@ impl<'a> Schedule<'a> {
         .or_literal()
     }
 
-    /// For camera poses, `searching` or refining. With a third dimension to spread in, they need more sparsity.
+    /// For camera poses, `searching` or refining. With a third dimension to spread in, they need more sparsity. No
+    /// one kernel fits a whole patch, and without haze that misfit draws them towards no blur.
     pub fn poses(method: &'a Method, searching: bool) -> Self {
-        let (base, updates, sparsity, significance) =
-            if searching { (Self::search(method), 14, 2e-5, 1.5) } else { (Self::refine(method), 10, 5e-6, 1.0) };
-        Self { updates, penalty: Penalty { sparsity, significance, ..base.penalty }, ..base }.or_literal()
+        let (base, updates, sparsity, significance, haze, texture) = if searching {
+            (Self::search(method), 14, 2e-5, 1.5, 0.6, 0.0)
+        } else {
+            (Self::refine(method), 12, 5e-6, 1.0, 0.3, 10.0)
+        };
+        let colour: Colour = Colour { picture: 0.3, roughness: 0.0, texture };
+        Self { updates, haze, colour, penalty: Penalty { sparsity, significance, ..base.penalty }, ..base }.or_literal()
     }
 
     /// For seeing where a kernel would drift to, on a small patch.

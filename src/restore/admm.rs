@@ -25,6 +25,9 @@ const RELAXATION: f32 = 1.85;
 const CHROMA: f32 = 3.0;
 /// Misfit this far beyond three times the noise counts linearly.
 const HUBER: f32 = 0.02;
+/// A tone curve turns a small undershoot in linear light into a black halo. So no pixel falls below this share of
+/// its blurred value, which is about how well a kernel is known.
+const CUSHION: f32 = 0.05;
 
 /// What the restoration is told of the photo.
 #[derive(Debug, Clone, Copy)]
@@ -34,6 +37,8 @@ pub struct Tuning {
     /// w.
     pub weight: f32,
     pub iterations: usize,
+    /// See [`CUSHION`].
+    pub cushion: f32,
 }
 
 /// The fields of the restoration on one torus.
@@ -59,7 +64,7 @@ impl Tuning {
     pub fn new(noise: f32, strength: f32) -> Self {
         let weight: f32 = (WEIGHT[0] + WEIGHT[1] * noise * noise) / (strength * strength);
         let iterations: f32 = (ITERATIONS[0] * (CLEAN_WEIGHT / weight).powf(0.33)).clamp(ITERATIONS[1], ITERATIONS[0]);
-        Self { noise, weight, iterations: iterations.round() as usize }
+        Self { noise, weight, iterations: iterations.round() as usize, cushion: CUSHION }
     }
 
     /// The weight starts high and falls, which settles the unseen border and clipped lights in far fewer steps.
@@ -119,6 +124,9 @@ impl Admm {
                 ratio: next.prior / next.data,
             });
             engine.run(Op::Up { field: fields.sharp, reach: usize::MAX });
+        }
+        if light == Light::Linear && !picture.tone().is_linear() && tuning.cushion > 0.0 {
+            engine.run(Op::Cushion { fields, share: tuning.cushion });
         }
     }
 }

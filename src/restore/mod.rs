@@ -59,7 +59,7 @@ pub fn restore_varying(
     let Tiling { shape, tiles } = Tiling::patches([picture.width(), picture.height()], field.window(), spacing);
     let mut admm: Admm = Admm::new(engine, shape, picture.channels().colours());
     // No kernel is quite right all over its tile, so there is less to gain from a low weight or from many steps.
-    let tuning: Tuning = Tuning { weight: tuning.weight * 2.0, iterations: VARYING_ITERATIONS, ..tuning };
+    let tuning: Tuning = Tuning { weight: tuning.weight * 5.0, iterations: VARYING_ITERATIONS, ..tuning };
     let mut result: Picture = picture.clone();
     for (index, &tile) in tiles.iter().enumerate() {
         monitor.report(Stage::Restore, index as f32 / tiles.len() as f32)?;

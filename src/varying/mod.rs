@@ -18,17 +18,24 @@ use crate::{BlurField, BlurModel, Light, Method, Pose, Result, Verdict};
 
 /// Patches along the longer and the shorter side.
 const GRID: [usize; 2] = [4, 3];
-/// A patch's side on its level, at most: across more, roll would change the kernel too much.
-const PATCH_SIDE: f32 = 144.0;
-/// The photo's longer side on the first level, where 2° of roll moves a corner by some seven pixels.
-const FIRST_SIDE: f32 = 360.0;
-/// On a large photo that may hide a small blur, so the kernel spans at least this many pixels of a level.
-const LEAST_EXTENT: f32 = 5.0;
+/// A patch's side on its level: across more, roll changes the kernel so much that no blur explains it better…
+const PATCH_SIDE: f32 = 76.0;
+/// …but it is at least this many times the uniform kernel.
+const PATCH_KERNELS: f32 = 2.5;
+/// The photo's longer side on the first level, where 2° of roll moves a corner by some five pixels.
+const FIRST_SIDE: f32 = 256.0;
+/// On a large photo that may hide a small blur, so the first level is finer if the kernel would span less than this.
+const FIRST_EXTENT: f32 = 1.5;
+/// Each tap starts out at this many steps of roll to either side.
+const FIRST_ROLLS: i32 = 3;
 /// In a shorter photo the corners are too near the middle for roll to be worth asking about.
 const LEAST_SIDE: usize = 384;
 /// The quick look at the corners shrinks the photo's longer side to this, and the kernel to at most that…
 const GLANCE_SIDE: f32 = 512.0;
 const GLANCE_EXTENT: f32 = 32.0;
+/// …though to no less than this. It takes patches of this side…
+const LEAST_EXTENT: f32 = 5.0;
+const GLANCE_PATCH: f32 = 144.0;
 /// …and goes on if the kernels of opposite corners correlate this much less than fully.
 const DISAGREEMENT: f32 = 0.065;
 const STEADY_EXTENT: f32 = 15.0;
@@ -39,7 +46,8 @@ const LEAST_GAIN: f32 = 0.025;
 const MOST_LOSS: f32 = 0.05;
 /// What it must gain over no blur, to be trusted where the uniform kernel is not.
 const LEAST_GAIN_OVER_NONE: f32 = 0.2;
-/// Added to each patch's λ, as a share of all patches' mean square.
+/// Added to each patch's λ, as a share of all patches' mean square: when poses are learned, and otherwise.
+const POSES_FLOOR: f32 = 0.003;
 const SHARED_FLOOR: f32 = 0.02;
 /// Finer levels are left out once the kernels or the poses are this many.
 const MOST_WINDOW: usize = 80;
@@ -72,27 +80,20 @@ impl Estimator<'_> {
         if !forced && !self.corners_disagree(uniform, light)? {
             return Ok(None);
         }
-        let first: f32 = (FIRST_SIDE / side as f32).max(LEAST_EXTENT / extent(uniform) as f32).min(1.0);
+        let first: f32 = (FIRST_SIDE / side as f32).max(FIRST_EXTENT / extent(uniform) as f32).min(1.0);
         let steps: i32 = (-2.0 * first.log2()).round() as i32;
         let radius: f32 = 0.5 * (whole.width as f32).hypot(whole.height as f32);
         let mut frame: Frame = Frame { scale: FRAC_1_SQRT_2.powi(steps), radius, focal_length: options.focal_length };
-        // Every tap starts out alike at a few rolls.
-        let start: Plane = shrunk(uniform, frame.scale);
-        let offset = |at: usize, side: usize| (at as f32 - (side / 2) as f32) / frame.scale;
-        let rolled = |(x, y, tap): (usize, usize, f32)| {
-            [(-1.0, 0.25), (0.0, 0.5), (1.0, 0.25)].map(|(roll, share)| {
-                Pose::new([offset(x, start.width), offset(y, start.height)], roll / (radius * frame.scale), tap * share)
-            })
-        };
-        let mut poses: Vec<Pose> = start.cells().flat_map(rolled).collect();
+        let mut poses: Vec<Pose> = frame.rolled(&shrunk(uniform, frame.scale), FIRST_ROLLS);
         let mut gain: f32 = 0.0;
         for level in 0..=steps as usize {
-            let views: Vec<View> = self.patches(frame.scale, light);
+            let side: f32 = (PATCH_SIDE / frame.scale).max(PATCH_KERNELS * extent(uniform) as f32);
+            let views: Vec<View> = self.patches(side, frame.scale, light);
             let from_middle = |view: &View| [0, 1].map(|axis| view.rect.middle()[axis] - whole.middle()[axis]);
             let smear: f32 = if level == 0 { 1.0 } else { SQRT_2 };
             let mut lattice: Lattice = Lattice::new(frame, &poses, smear, views.iter().map(from_middle).collect());
             let schedule: Schedule<'_> = Schedule::poses(&options.method, level < TRIAL_LEVELS);
-            self.learn_patches(&views, lattice.window(), &mut lattice, &schedule, Aim::Learn)?;
+            self.learn_patches(&views, lattice.window(), &mut lattice, &schedule, POSES_FLOOR, Aim::Learn)?;
             poses = lattice.poses();
             if level + 1 == TRIAL_LEVELS.min(steps as usize + 1) {
                 let own: f32 = self.weigh_patches(&views, lattice.kernels().to_vec())?;
@@ -102,10 +103,12 @@ impl Estimator<'_> {
                 let centre: Plane = shrunk(&field.taps_at(whole.middle()), frame.scale);
                 // Without its roll the field must do worse too, or it has only mended a poor uniform kernel.
                 let unrolled: f32 = self.weigh_patches(&views, alike(centre))?;
+                log::debug!("roll gains {:.3}; {:.3} over one kernel", unrolled - own, rival - own);
                 if !forced && (unrolled - own < LEAST_GAIN || own - rival > MOST_LOSS) {
                     return Ok(None);
                 }
                 gain = self.weigh_patches(&views, alike(point(1, 1)))? - own;
+                log::debug!("poses gain {gain:.2} over no blur");
             }
             if level + 1 >= TRIAL_LEVELS
                 && (poses.len() > MOST_POSES
@@ -129,7 +132,7 @@ impl Estimator<'_> {
         let scale: f32 = (GLANCE_SIDE / whole.width.max(whole.height) as f32)
             .clamp(LEAST_EXTENT / blur, GLANCE_EXTENT / blur)
             .min(1.0);
-        let all: Vec<View> = self.patches(scale, light);
+        let all: Vec<View> = self.patches(GLANCE_PATCH / scale, scale, light);
         if all[0].size().iter().any(|&side| (side as f32) < 4.0 * scale * blur) {
             // The patches would hold too little to tell so large a kernel.
             return Ok(false);
@@ -153,23 +156,31 @@ impl Estimator<'_> {
         let start: Plane = with_room(&shrunk(uniform, scale), 1.0, 0, usize::MAX);
         let window: [usize; 2] = [start.width, start.height];
         let mut blur: Separate = Separate::new(vec![start; 4]);
-        self.learn_patches(&corners, window, &mut blur, &Schedule::glance(&Method::default()), Aim::Learn)?;
+        self.learn_patches(
+            &corners,
+            window,
+            &mut blur,
+            &Schedule::glance(&Method::default()),
+            SHARED_FLOOR,
+            Aim::Learn,
+        )?;
         let unlike =
             |pair: &[Plane]| 1.0 - pair[0].dot(&pair[1]) / (pair[0].sum_of_squares() * pair[1].sum_of_squares()).sqrt();
         // A kernel that is large beside its patch drifts by itself.
         let allowed: f32 = DISAGREEMENT * (scale * extent(uniform) as f32 / STEADY_EXTENT).max(1.0).powi(2);
-        Ok(blur.kernels.chunks(2).all(|pair| unlike(pair) > allowed))
+        let unlikeness: [f32; 2] = [unlike(&blur.kernels[..2]), unlike(&blur.kernels[2..])];
+        log::debug!("opposite corners differ by {unlikeness:.3?}; {allowed:.3} is allowed");
+        Ok(unlikeness.iter().all(|&unlikeness| unlikeness > allowed))
     }
 
-    /// The richest patch of each cell of a grid. All are of one size.
-    fn patches(&self, scale: f32, light: Light) -> Vec<View> {
+    /// The richest patch of each cell of a grid. All are of one size, about `side` of the photo's pixels.
+    fn patches(&self, side: f32, scale: f32, light: Light) -> Vec<View> {
         let whole: Rect = self.pyramid.whole();
         let [columns, rows] = if whole.width >= whole.height { GRID } else { [GRID[1], GRID[0]] };
         let (width, height): (usize, usize) = (whole.width / columns, whole.height / rows);
-        let side: usize = (PATCH_SIDE / scale) as usize;
         let patch = |index: usize| {
             let cell: Rect = Rect { left: index % columns * width, top: index / columns * height, width, height };
-            View { rect: self.survey.best_region(&cell, side), scale, light }
+            View { rect: self.survey.best_region(&cell, side as usize), scale, light }
         };
         (0..columns * rows).map(patch).collect()
     }
@@ -181,14 +192,14 @@ impl Estimator<'_> {
         window: [usize; 2],
         blur: &mut dyn Blur,
         schedule: &Schedule<'_>,
+        floor: f32,
         aim: Aim,
     ) -> Result<f32> {
         let schedule: Schedule<'_> = self.fitted(schedule, &views[0]);
         let mut scenes: Vec<Scene> = self.scenes(views, window, &schedule)?;
-        // A bare patch must not count for more just because it is easily explained.
         let count: f32 = scenes.iter().map(|scene| scene.frames[0].count).sum();
         let energy: f32 = scenes.iter().map(|scene| scene.frames[0].energy).sum::<f32>() / scenes.len() as f32;
-        let schedule: Schedule<'_> = Schedule { floor: schedule.floor + SHARED_FLOOR * energy, ..schedule };
+        let schedule: Schedule<'_> = Schedule { floor: schedule.floor + floor * energy, ..schedule };
         scenes.iter_mut().for_each(|scene| scene.frames[0].noise = schedule.starting_noise(energy));
         let turns = descend(self.engine, &mut scenes, blur, &schedule, aim, &self.options.monitor)?;
         Ok(turns.last().map_or(0.0, |turn| turn.cost) / count)
@@ -197,6 +208,13 @@ impl Estimator<'_> {
     fn weigh_patches(&mut self, views: &[View], kernels: Vec<Plane>) -> Result<f32> {
         let window: [usize; 2] =
             kernels.iter().fold([1, 1], |[width, height], taps| [width.max(taps.width), height.max(taps.height)]);
-        self.learn_patches(views, window, &mut Separate::new(kernels), &Schedule::judge(&Method::default()), Aim::Weigh)
+        self.learn_patches(
+            views,
+            window,
+            &mut Separate::new(kernels),
+            &Schedule::judge(&Method::default()),
+            SHARED_FLOOR,
+            Aim::Weigh,
+        )
     }
 }

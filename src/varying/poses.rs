@@ -15,6 +15,13 @@ const ROOM: i32 = 3;
 
 /// A pose is a stray if the weight round it is less than this share of the most round any.
 const STRAY: f32 = 0.05;
+/// A patch counts by its λ plus this share of all patches' mean: a bare or defocused one must not count for more just
+/// because it is easily explained.
+const SHARED_NOISE: f32 = 0.5;
+
+/// Poses that fell on whole taps in every patch would look sharper than the rest, and draw all weight. So each patch
+/// is moved by a fraction of a pixel, which its own μ takes up. These steps spread the fractions evenly.
+const DITHER: [f32; 2] = [0.754_877_7, 0.569_840_3];
 
 /// How a lattice lies on the photo.
 #[derive(Debug, Clone, Copy)]
@@ -28,6 +35,16 @@ pub struct Frame {
 impl Frame {
     fn pose(&self, [x, y, roll]: [i32; 3], weight: f32) -> Pose {
         Pose::new([x as f32 / self.scale, y as f32 / self.scale], roll as f32 / (self.radius * self.scale), weight)
+    }
+
+    /// Each tap of a kernel on this lattice at up to `reach` steps of roll to either side, the farther the lighter.
+    pub fn rolled(&self, taps: &Plane, reach: i32) -> Vec<Pose> {
+        let rolls = |(x, y, tap): (usize, usize, f32)| {
+            let [x, y] = [x as i32 - (taps.width / 2) as i32, y as i32 - (taps.height / 2) as i32];
+            let share = move |roll: i32| (reach + 1 - roll.abs()) as f32 / (reach + 1).pow(2) as f32;
+            (-reach..=reach).map(move |roll| self.pose([x, y, roll], tap * share(roll)))
+        };
+        taps.cells().flat_map(rolls).collect()
     }
 
     /// Each of `poses` spread over its cell of the lattice, so that a coarse lattice leaves no comb in the kernels.
@@ -98,13 +115,13 @@ impl Lattice {
         let (points, weights): (Vec<[i32; 3]>, Vec<f32>) =
             weights.into_iter().map(|(point, weight)| (point, weight / total)).unzip();
         let mut lattice: Self = Self { frame, places, points, solved: weights.clone(), weights, kernels: Vec::new() };
-        let window = |&place: &[f32; 2]| {
+        let window = |patch: usize| {
             let reach = |axis: usize| {
-                lattice.points.iter().map(|&point| lattice.offset(point, place)[axis].abs()).fold(0.0, f32::max)
+                lattice.points.iter().map(|&point| lattice.offset(point, patch)[axis].abs()).fold(0.0, f32::max)
             };
             Plane::zeros(2 * reach(0).ceil() as usize + 1, 2 * reach(1).ceil() as usize + 1)
         };
-        lattice.kernels = lattice.places.iter().map(window).collect();
+        lattice.kernels = (0..lattice.places.len()).map(window).collect();
         lattice.draw();
         lattice
     }
@@ -128,20 +145,18 @@ impl Lattice {
         kept.into_iter().map(|(point, weight)| self.frame.pose(point, weight / total)).collect()
     }
 
-    /// Where a pose puts its weight in the kernel at `place`, from the middle tap.
-    fn offset(&self, point: [i32; 3], place: [f32; 2]) -> [f32; 2] {
-        self.frame
-            .pose(point, 0.0)
-            .displacement(place, self.frame.focal_length)
-            .map(|distance| distance * self.frame.scale)
+    /// Where a pose puts its weight in the kernel of a patch, from the middle tap.
+    fn offset(&self, point: [i32; 3], patch: usize) -> [f32; 2] {
+        let moved: [f32; 2] = self.frame.pose(point, 0.0).displacement(self.places[patch], self.frame.focal_length);
+        [0, 1].map(|axis| moved[axis] * self.frame.scale + (0.5 + patch as f32 * DITHER[axis]).fract() - 0.5)
     }
 
     fn draw(&mut self) {
         let mut kernels: Vec<Plane> = std::mem::take(&mut self.kernels);
-        for (taps, &place) in kernels.iter_mut().zip(&self.places) {
+        for (patch, taps) in kernels.iter_mut().enumerate() {
             taps.values.fill(0.0);
             for (&point, &weight) in self.points.iter().zip(&self.weights).filter(|(_, weight)| **weight > 0.0) {
-                let [x, y] = self.offset(point, place);
+                let [x, y] = self.offset(point, patch);
                 taps.splat((taps.width / 2) as f32 + x, (taps.height / 2) as f32 + y, weight);
             }
         }
@@ -150,7 +165,7 @@ impl Lattice {
 
     /// The Gram matrix of the `chosen` points. An entry depends only on the step between two poses, but for the
     /// slight stretch of a short lens, which a majoriser may leave out.
-    fn gram(&self, chosen: &[usize], costs: &[(Quadratic, f32)]) -> Vec<f32> {
+    fn gram(&self, chosen: &[usize], costs: &[(Quadratic, f32)], shared: f32) -> Vec<f32> {
         let along = |axis: usize| chosen.iter().map(move |&at| self.points[at][axis]);
         let reach: [i32; 3] = [0, 1, 2].map(|axis| along(axis).max().unwrap_or(0) - along(axis).min().unwrap_or(0));
         let [width, height, depth] = reach.map(|reach| 2 * reach + 1);
@@ -164,7 +179,7 @@ impl Lattice {
                 lags.sample(
                     ((lags.width / 2) as i32 + x) as f32 - turn * place[1],
                     ((lags.height / 2) as i32 + y) as f32 + turn * place[0],
-                ) / noise
+                ) / (noise + shared)
             };
             costs.iter().zip(&self.places).map(one).sum::<f32>()
         };
@@ -180,19 +195,20 @@ impl Blur for Lattice {
     }
 
     fn update(&mut self, costs: &[(Quadratic, f32)], schedule: &Schedule<'_>, momentum: f32) {
+        let shared: f32 = SHARED_NOISE * costs.iter().map(|cost| cost.1).sum::<f32>() / costs.len() as f32;
         let slope = |&point: &[i32; 3]| {
-            let one = |((cost, noise), &place): (&(Quadratic, f32), &[f32; 2])| {
-                let [x, y] = self.offset(point, place);
+            let one = |(patch, (cost, noise)): (usize, &(Quadratic, f32))| {
+                let [x, y] = self.offset(point, patch);
                 cost.downhill.sample((cost.downhill.width / 2) as f32 + x, (cost.downhill.height / 2) as f32 + y)
-                    / noise
+                    / (noise + shared)
             };
-            costs.iter().zip(&self.places).map(one).sum::<f32>()
+            costs.iter().enumerate().map(one).sum::<f32>()
         };
         let downhill: Vec<f32> = self.points.iter().map(slope).collect();
         let chosen: Vec<usize> = candidates(&self.weights, &downhill);
         let pick = |values: &[f32]| -> Vec<f32> { chosen.iter().map(|&at| values[at]).collect() };
         let mut weights: Vec<f32> = pick(&self.weights);
-        Programme { gram: self.gram(&chosen, costs), downhill: pick(&downhill) }.solve(
+        Programme { gram: self.gram(&chosen, costs, shared), downhill: pick(&downhill) }.solve(
             &mut weights,
             schedule.penalty,
             1.0,

@@ -9,6 +9,7 @@ mod advance;
 mod begin;
 mod blend;
 mod curl;
+mod cushion;
 mod differences;
 mod direction;
 mod down;
@@ -178,6 +179,7 @@ impl Engine for Cpu {
             Op::Shrink { fields, carry, threshold } => self.shrink(fields, carry, threshold),
             Op::Spread { fields, rescale } => self.spread(fields, rescale),
             Op::Solve { fields, kernel, roughness, ratio } => self.solve(fields, [kernel, roughness], ratio),
+            Op::Cushion { fields, share } => self.cushion(fields, share),
         }
     }
 

@@ -241,6 +241,10 @@ impl Gpu {
                 let bindings = [read(fields.sharp), read(fields.stiffness), along, down, update(fields.shrinkage)];
                 self.recorder.dispatch(SHRINK, &bindings, &params, all);
             }
+            Op::Cushion { fields, share } => {
+                let params = params!(layers: self.layers(fields.sharp), share);
+                self.recorder.dispatch(CUSHION, &[read(fields.observed), update(fields.sharp)], &params, all);
+            }
             Op::Spread { fields, rescale } => {
                 let bindings =
                     [read(fields.slopes[0]), read(fields.slopes[1]), read(fields.shrinkage), write(fields.sharp)];

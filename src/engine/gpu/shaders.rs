@@ -29,6 +29,7 @@ shaders! {
     BEGIN: "begin" + "opponent",
     BLEND: "blend",
     CURVATURE: "curvature" + "fft" + "reduce" + "curl",
+    CUSHION: "cushion" + "opponent",
     DIFFERENCES: "differences" + "sweep" + "reduce",
     DIRECTION: "direction" + "fft",
     DOWN: "down" + "fft",

@@ -275,6 +275,7 @@ fn the_restoration() {
                 bench.check("solve", Op::Solve { fields, kernel, roughness, ratio: 0.003 }, &[sharp, blurred], None);
                 bench.engine.run(Op::Up { field: sharp, reach: usize::MAX });
             }
+            bench.check("cushion", Op::Cushion { fields, share: 0.2 }, &[sharp], None);
             bench.check_stored("store, in all layers", sharp, &tiles, picture);
         }
     });
