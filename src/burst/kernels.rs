@@ -20,7 +20,7 @@ const REGION_SIDE: usize = 1200;
 const LEVEL_SIDE: usize = 400;
 /// The largest blur that is looked for unasked.
 const LARGEST: usize = 100;
-/// A burst all but surely comes from a camera, so its light is linear unless that is this much the busier.
+/// A burst comes from a camera, so linear light is forgiven more than in one photo.
 const LINEAR_BENEFIT: f32 = 0.25;
 
 /// All `kernels` magnified and moved alike, so that they stay aligned, into a window with room for each.

@@ -21,17 +21,19 @@ const LEAST_WEIGHT: f32 = 1e-4;
 /// Slopes with a mean square below this are calm.
 const CALM: f32 = 3e-5;
 /// Linear light magnifies a kernel's errors in the shadows, so it is somewhat the busier even where it is right. It is
-/// forgiven this much, and more in a JPEG, which most likely comes from a camera.
-const BENEFIT: f32 = 0.15;
-const JPEG_BENEFIT: f32 = 0.2;
+/// forgiven this much.
+const BENEFIT: f32 = 0.125;
+/// A camera's JPEG has a curve of its own on top of the stated one, and its shadows ring in linear light. So there
+/// linear light must win clearly.
+const JPEG_BENEFIT: f32 = -0.08;
 
 impl Estimator<'_> {
     /// `kernel_at` gives the kernel at a place of the photo.
     pub fn likelier_light(&mut self, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<Light> {
-        self.light_given(if self.grain.compressed { JPEG_BENEFIT } else { BENEFIT }, kernel_at)
+        self.light_given(BENEFIT, kernel_at)
     }
 
-    /// The same, where linear light is forgiven `benefit`.
+    /// The same, where linear light is forgiven `benefit` in all but a JPEG.
     pub fn light_given(&mut self, benefit: f32, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<Light> {
         if self.pyramid.picture.tone().is_linear() {
             return Ok(Light::Linear);
@@ -55,6 +57,7 @@ impl Estimator<'_> {
         let excess: f32 = busyness(Light::Linear)? - busyness(Light::Encoded)?;
         self.pyramid.forget();
         log::debug!("linear light is busier by {excess:.3}");
+        let benefit: f32 = if self.grain.compressed { JPEG_BENEFIT } else { benefit };
         Ok(if excess < benefit { Light::Linear } else { Light::Encoded })
     }
 }

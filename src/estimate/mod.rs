@@ -26,6 +26,8 @@ use crate::{Light, Options, Picture, Result, TraceRow};
 const CLIPPED: f32 = 0.3;
 /// …unless more than this share of the region is: then it is paper or sky, and truly about white.
 const MOSTLY_WHITE: f32 = 0.2;
+/// A JPEG's errors gather at edges, where its noise is not measured.
+const JPEG_MARGIN: f32 = 1.3;
 
 /// One photo under study.
 pub struct Estimator<'a> {
@@ -55,7 +57,7 @@ impl<'a> Estimator<'a> {
     /// The noise that the restoration must allow for. Where the finest levels are mostly noise, the kernel says
     /// little about them.
     pub fn restoration_noise(&self) -> f32 {
-        self.grain.effective * self.finest_scale.powf(-0.6)
+        self.grain.effective * self.finest_scale.powf(-0.6) * if self.grain.compressed { JPEG_MARGIN } else { 1.0 }
     }
 
     /// The richest part of `bounds` that is about `side` pixels square at `scale`.

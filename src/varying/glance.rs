@@ -1,0 +1,72 @@
+//! A quick look at the corners, which spares most photos the search for poses.
+
+use super::patches::{GRID, SHARED_FLOOR};
+use crate::estimate::Estimator;
+use crate::estimate::descent::{Aim, Separate};
+use crate::estimate::evidence::shrunk;
+use crate::estimate::pyramid::View;
+use crate::estimate::schedule::Schedule;
+use crate::estimate::support::{extent, with_room};
+use crate::model::plane::{Plane, Rect};
+use crate::{Light, Method, Result};
+
+/// The quick look at the corners shrinks the photo's longer side to this, and the kernel to at most that…
+const GLANCE_SIDE: f32 = 512.0;
+const GLANCE_EXTENT: f32 = 32.0;
+/// …though to no less than this. It takes patches of this side…
+const LEAST_EXTENT: f32 = 5.0;
+const GLANCE_PATCH: f32 = 144.0;
+/// …and goes on if the kernels of opposite corners correlate this much less than fully.
+const DISAGREEMENT: f32 = 0.04;
+/// A kernel of up to this extent hardly drifts by itself.
+const STEADY_EXTENT: f32 = 15.0;
+
+impl Estimator<'_> {
+    /// Whether the kernel drifts apart in opposite corners, when each is left to itself.
+    pub(super) fn corners_disagree(&mut self, uniform: &Plane, light: Light) -> Result<bool> {
+        let whole: Rect = self.pyramid.whole();
+        let blur: f32 = extent(uniform) as f32;
+        let scale: f32 = (GLANCE_SIDE / whole.width.max(whole.height) as f32)
+            .clamp(LEAST_EXTENT / blur, GLANCE_EXTENT / blur)
+            .min(1.0);
+        let all: Vec<View> = self.patches(GLANCE_PATCH / scale, scale, light);
+        if all[0].size().iter().any(|&side| (side as f32) < 4.0 * scale * blur) {
+            // The patches would hold too little to tell so large a kernel.
+            return Ok(false);
+        }
+        let columns: usize = GRID[usize::from(whole.width < whole.height)];
+        // Of the cell in a corner and the two beside it, the richest.
+        let corner = |[index, across, down]: [usize; 3]| {
+            let richness = |view: &View| self.survey.richness(&view.rect);
+            let beside =
+                [all[across], all[down]].into_iter().filter(|view| richness(view) > 4.0 * richness(&all[index]));
+            beside.max_by(|a, b| richness(a).total_cmp(&richness(b))).unwrap_or(all[index])
+        };
+        let (last, below): (usize, usize) = (all.len() - 1, all.len() - columns);
+        let corners: [View; 4] = [
+            [0, 1, columns],
+            [last, last - 1, last - columns],
+            [columns - 1, columns - 2, 2 * columns - 1],
+            [below, below + 1, below - columns],
+        ]
+        .map(corner);
+        let start: Plane = with_room(&shrunk(uniform, scale), 1.0, 0, usize::MAX);
+        let window: [usize; 2] = [start.width, start.height];
+        let mut blur: Separate = Separate::new(vec![start; 4]);
+        self.learn_patches(
+            &corners,
+            window,
+            &mut blur,
+            &Schedule::glance(&Method::default()),
+            SHARED_FLOOR,
+            Aim::Learn,
+        )?;
+        let unlike =
+            |pair: &[Plane]| 1.0 - pair[0].dot(&pair[1]) / (pair[0].sum_of_squares() * pair[1].sum_of_squares()).sqrt();
+        // A kernel that is large beside its patch drifts by itself.
+        let allowed: f32 = DISAGREEMENT * (scale * extent(uniform) as f32 / STEADY_EXTENT).max(1.0).powi(2);
+        let unlikeness: [f32; 2] = [unlike(&blur.kernels[..2]), unlike(&blur.kernels[2..])];
+        log::debug!("opposite corners differ by {unlikeness:.3?}; {allowed:.3} is allowed");
+        Ok(0.5 * (unlikeness[0] + unlikeness[1]) > allowed)
+    }
+}
