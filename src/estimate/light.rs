@@ -12,10 +12,12 @@ use crate::restore::restore;
 use crate::restore::tiling::USUAL_SIDE;
 use crate::{Light, Monitor, Picture, Result};
 
-/// The side of the crop, unless the kernel needs more.
-const SIDE: usize = 512;
-/// A quick, smooth restoration shows halos well enough.
-const ITERATIONS: usize = 8;
+/// The side of the crop, unless the kernel needs more, and the iterations: a quick restoration shows halos well enough.
+const QUICK: (usize, usize) = (512, 8);
+/// That can miss the wide, faint halos of a kernel of this extent, so there linear light must pass a second test.
+const WIDE: usize = 40;
+const THOROUGH: (usize, usize) = (900, 16);
+/// The restoration is a smooth one.
 const STRENGTH: f32 = 0.58;
 const LEAST_WEIGHT: f32 = 1e-4;
 /// Slopes with a mean square below this are calm.
@@ -38,26 +40,29 @@ impl Estimator<'_> {
         if self.pyramid.picture.tone().is_linear() {
             return Ok(Light::Linear);
         }
-        let taps: Plane = centred(&kernel_at(self.survey.best_region(&self.pyramid.whole(), SIDE).middle()));
-        let crop: Picture = self
-            .pyramid
-            .picture
-            .cropped(self.survey.best_region(&self.pyramid.whole(), SIDE.max(3 * extent(&taps))))
-            .green();
+        let taps: Plane = centred(&kernel_at(self.survey.best_region(&self.pyramid.whole(), QUICK.0).middle()));
+        let benefit: f32 = if self.grain.compressed { JPEG_BENEFIT } else { benefit };
+        let linear: bool =
+            self.excess(&taps, QUICK)? < benefit && (extent(&taps) < WIDE || self.excess(&taps, THOROUGH)? < benefit);
+        Ok(if linear { Light::Linear } else { Light::Encoded })
+    }
+
+    /// How much busier a crop is when restored in linear light.
+    fn excess(&mut self, taps: &Plane, (side, iterations): (usize, usize)) -> Result<f32> {
+        let region: Rect = self.survey.best_region(&self.pyramid.whole(), side.max(3 * extent(taps)));
+        let crop: Picture = self.pyramid.picture.cropped(region).green();
         let usual: Tuning = Tuning::new(self.grain.effective, STRENGTH);
-        let tuning: Tuning =
-            Tuning { weight: usual.weight + LEAST_WEIGHT, iterations: ITERATIONS, cushion: 0.0, ..usual };
+        let tuning: Tuning = Tuning { weight: usual.weight + LEAST_WEIGHT, iterations, cushion: 0.0, ..usual };
         let view: View = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, light: Light::Encoded };
         let mut busyness = |light: Light| -> Result<f32> {
             self.options.monitor.check()?;
-            let restored: Picture = restore(self.engine, &crop, &taps, light, tuning, USUAL_SIDE, &Monitor::default())?;
+            let restored: Picture = restore(self.engine, &crop, taps, light, tuning, USUAL_SIDE, &Monitor::default())?;
             let cells: Vec<Cell> = cells(self.engine, &mut Pyramid::new(&restored), view)?.1;
             Ok(cells.iter().map(|cell| (cell[0] + cell[1] + CALM).ln()).sum::<f32>() / cells.len().max(1) as f32)
         };
         let excess: f32 = busyness(Light::Linear)? - busyness(Light::Encoded)?;
         self.pyramid.forget();
         log::debug!("linear light is busier by {excess:.3}");
-        let benefit: f32 = if self.grain.compressed { JPEG_BENEFIT } else { benefit };
-        Ok(if excess < benefit { Light::Linear } else { Light::Encoded })
+        Ok(excess)
     }
 }
