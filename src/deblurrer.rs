@@ -7,7 +7,7 @@ use crate::engine::cpu::Cpu;
 use crate::engine::gpu::Gpu;
 use crate::engine::gpu::adapter::hardware_is_possible;
 use crate::restore::tiling::USUAL_SIDE;
-use crate::{Backend, Burst, Error, Options, Outcome, Picture, Posterior, Report, Result, Setup, burst, job};
+use crate::{Backend, Burst, Error, Options, Outcome, Picture, Posterior, Report, Result, Setup, burst, crew, job};
 
 /// The smallest torus that a GPU short of memory is tried with.
 const LEAST_SIDE: usize = 128;
@@ -110,7 +110,7 @@ impl Deblurrer {
                 error => return Err(error),
             }
         }
-        self.pool.install(|| work(&mut self.cpu, USUAL_SIDE))
+        crew::run(&self.pool, || work(&mut self.cpu, USUAL_SIDE))
     }
 
     /// Adds to a report who did the work, and how it went.

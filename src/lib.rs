@@ -4,6 +4,7 @@
 #![deny(unsafe_code)]
 
 mod burst;
+mod crew;
 mod deblurrer;
 mod engine;
 mod error;

@@ -29,6 +29,8 @@ const RESOLVED: usize = 8;
 /// The share of the differences' mean square that such noise may have, and the level where it no longer matters.
 const MOST_HIDDEN: f32 = 0.15;
 const COARSEST_STOP: usize = 4;
+/// So many of the noisy levels still thin the kernel. On finer ones it would take up the noise as a spike.
+const SHARPENED_LEVELS: usize = 2;
 /// A kernel of more taps than this is broad: a finer level would cost much and show little.
 const MOST_TAPS: usize = 1200;
 
@@ -111,7 +113,8 @@ impl Estimator<'_> {
         }
         let stopped: bool = climb.level > 0 && tuned;
         // Merely magnified, the kernel would lack detail that the photo has, and the restoration would ring.
-        while climb.level > 0 && !climb.is_broad() {
+        let finest: usize = climb.level.saturating_sub(SHARPENED_LEVELS);
+        while climb.level > finest && !climb.is_broad() {
             climb.level -= 1;
             self.visit(&mut climb, SQRT_2, &Schedule::sharpen(&options.method), REFINE_SIDE)?;
         }

@@ -23,8 +23,9 @@ const PATCH_SIDE: f32 = 76.0;
 const PATCH_KERNELS: f32 = 2.5;
 /// The photo's longer side on the first level, where 2° of roll moves a corner by some five pixels.
 const FIRST_SIDE: f32 = 256.0;
-/// On a large photo that may hide a small blur, so the first level is finer if the kernel would span less than this.
-const FIRST_EXTENT: f32 = 1.5;
+/// On a large photo that may hide a small blur, so the first level is finer, up to a quarter of the photo's size, if
+/// the kernel would span less than this.
+const FIRST_EXTENT: f32 = 4.0;
 /// Each tap starts out at this many steps of roll to either side.
 const FIRST_ROLLS: i32 = 3;
 /// In a shorter photo the corners are too near the middle for roll to be worth asking about.
@@ -83,7 +84,7 @@ impl Estimator<'_> {
         if !forced && !self.corners_disagree(uniform, light)? {
             return Ok(None);
         }
-        let first: f32 = (FIRST_SIDE / side as f32).max(FIRST_EXTENT / extent(uniform) as f32).min(1.0);
+        let first: f32 = (FIRST_SIDE / side as f32).max((FIRST_EXTENT / extent(uniform) as f32).min(0.25)).min(1.0);
         let steps: i32 = (-2.0 * first.log2()).round() as i32;
         let radius: f32 = 0.5 * (whole.width as f32).hypot(whole.height as f32);
         let mut frame: Frame = Frame { scale: FRAC_1_SQRT_2.powi(steps), radius, focal_length: options.focal_length };

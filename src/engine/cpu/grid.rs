@@ -9,6 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::fft::Fft;
 use super::lanes::*;
+use crate::crew;
 use crate::engine::Shape;
 
 /// Sums that a sweep can carry.
@@ -140,7 +141,7 @@ fn share<const N: usize>(
         let cut: usize = count * near.len() / workers.len();
         let (head, tail): ([&mut [Pack]; N], [&mut [Pack]; N]) = (take(cut), take(count - cut));
         let (head_sums, tail_sums) = sums.split_at_mut(cut);
-        rayon::join(|| share(first, head_sums, head, near, body), || share(first + cut, tail_sums, tail, far, body));
+        crew::join(|| share(first, head_sums, head, near, body), || share(first + cut, tail_sums, tail, far, body));
     }
 }
 
