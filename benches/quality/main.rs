@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod psnr;
+mod simulated;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -13,6 +14,7 @@ use image::{DynamicImage, Rgb32FImage};
 
 use common::{Shared, data, levin, mean, print_head};
 use psnr::psnr;
+use simulated::Scenes;
 
 /// A result this many decibels below its input counts as harmed.
 const HARM: f64 = 0.5;
@@ -27,6 +29,12 @@ enum Mode {
     Known,
     /// The PSNR against the input, when that is one of Lai's sharp pictures
     Sharp,
+    /// Fifty shakes and discs, with noise and JPEG, made from the scenes
+    Fresh,
+    /// Twenty shakes with roll, under each blur model
+    Roll,
+    /// Ten bursts of four frames, against the best single frame's result
+    Burst,
 }
 
 /// Scores the default settings, and prints Markdown tables.
@@ -39,6 +47,15 @@ struct Args {
     /// Holds levin/ and lai/, each with blurred/, sharp/ and kernels/
     #[arg(long, value_name = "FOLDER")]
     data: PathBuf,
+    /// The sharp PNG files from which blurs are made [default: lai/sharp in the data]
+    #[arg(long, value_name = "FOLDER")]
+    scenes: Option<PathBuf>,
+    /// Chooses those blurs
+    #[arg(long, value_name = "N", default_value = "0")]
+    seed: u32,
+    /// An existing folder in which to save them, and their results
+    #[arg(long, value_name = "FOLDER")]
+    keep: Option<PathBuf>,
     /// Where to draw quality.svg, the cumulative plot of the error ratios
     #[arg(long, value_name = "FOLDER", default_value = "target/plots")]
     out: PathBuf,
@@ -49,12 +66,18 @@ struct Args {
 fn main() -> Result<()> {
     let Some(args) = common::arguments::<Args>("cargo bench --bench quality -- --data FOLDER") else { return Ok(()) };
     let (mut deblurrer, only): (Deblurrer, &str) = (args.shared.deblurrer()?, &args.shared.only);
+    let folder: PathBuf = args.scenes.clone().unwrap_or_else(|| args.data.join("lai/sharp"));
+    let scenes: Scenes<'_> =
+        Scenes { folder: &folder, only, seed: 100 * u64::from(args.seed), keep: args.keep.as_deref() };
     args.modes.iter().try_for_each(|&mode| match mode {
         Mode::Levin => {
             let settings: [(&str, Options); 1] = [("default", Options::default())];
             levin::compare(&mut deblurrer, (&args.data.join("levin"), only), &settings, &args.out.join("quality.svg"))
         }
-        _ => restorations(&mut deblurrer, &args.data.join("lai"), only, mode),
+        Mode::Fresh => simulated::fresh(&mut deblurrer, &scenes),
+        Mode::Roll => simulated::roll(&mut deblurrer, &scenes),
+        Mode::Burst => simulated::bursts(&mut deblurrer, &scenes),
+        Mode::Lai | Mode::Known | Mode::Sharp => restorations(&mut deblurrer, &args.data.join("lai"), only, mode),
     })
 }
 

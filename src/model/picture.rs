@@ -189,17 +189,20 @@ impl Picture {
         Self { width: rect.width, height: rect.height, channels: self.channels, samples, tone: self.tone.clone() }
     }
 
-    /// The green channel alone, as a grey picture. Unlike a sum of stored values, it is blurred just as the photo is.
+    /// The green channel as a grey picture, with any alpha. Unlike a sum of stored values, it is blurred just as the
+    /// photo is.
     pub(crate) fn green(&self) -> Self {
         fn pick<T: Copy>(samples: &[T], channels: Channels) -> Vec<T> {
-            samples.iter().copied().skip(channels.colours() / 2).step_by(channels.count()).collect()
+            let kept = |pixel: &[T]| [Some(pixel[channels.colours() / 2]), pixel.get(channels.colours()).copied()];
+            samples.chunks_exact(channels.count()).flat_map(kept).flatten().collect()
         }
         let samples: Samples = match &self.samples {
             Samples::U8(samples) => Samples::U8(pick(samples, self.channels)),
             Samples::U16(samples) => Samples::U16(pick(samples, self.channels)),
             Samples::F32(samples) => Samples::F32(pick(samples, self.channels)),
         };
-        Self { channels: Channels::Grey, samples, tone: self.tone.clone(), ..*self }
+        let channels: Channels = if self.channels.has_alpha() { Channels::GreyAlpha } else { Channels::Grey };
+        Self { channels, samples, tone: self.tone.clone(), ..*self }
     }
 
     pub(crate) fn samples_mut(&mut self) -> &mut Samples {
