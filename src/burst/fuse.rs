@@ -15,8 +15,10 @@ const DAMPING: f32 = 0.003;
 const SMOOTHING: f32 = 2.0;
 /// …and a difference this large there means that something has moved.
 const MOVED: f32 = 0.03;
+/// Stands where a frame has nothing. It is far from any prediction, which then takes its place.
+pub const MISSING: f32 = 4.0;
 
-/// Leaves the fused tile where [`Admm::solve`] expects it. `view` gives each frame's pixels, the reference's first.
+/// Leaves the fused tiles where [`Admm::solve`] expects it. `view` gives each frame's pixels, the reference's first.
 pub fn fuse(
     engine: &mut dyn Engine,
     admm: &mut Admm,

@@ -11,7 +11,7 @@ use crate::estimate::descent::{Aim, Separate, descend};
 use crate::estimate::pyramid::{Pyramid, View};
 use crate::estimate::scene::{Scene, Scratch, torus};
 use crate::estimate::schedule::Schedule;
-use crate::estimate::support::{blob, centroid, drop_islands, resampled, room_for};
+use crate::estimate::support::{blob, centroid, drop_islands, resampled, room_for, trim_skirt};
 use crate::model::plane::{Plane, Rect};
 use crate::{Light, Picture, Result};
 
@@ -34,11 +34,12 @@ fn with_room(kernels: &[Plane], zoom: f32, most: usize) -> Vec<Plane> {
     kernels.iter().map(|taps| resampled(taps, zoom, middle, window)).collect()
 }
 
-/// All `kernels` moved alike by whole pixels, until the first one's centroid is on its middle tap.
+/// All `kernels` in the smallest window that holds them with the first one's centroid on its middle tap.
 fn anchored(kernels: &[Plane]) -> Vec<Plane> {
-    let (first, middle): (&Plane, [f32; 2]) = (&kernels[0], centroid(&kernels[0]).map(f32::round));
-    let side = |middle: f32, side: usize| 2 * (middle as usize).max(side - 1 - middle as usize) + 1;
-    let window: [usize; 2] = [side(middle[0], first.width), side(middle[1], first.height)];
+    let middle: [f32; 2] = centroid(&kernels[0]).map(f32::round);
+    let taps = || kernels.iter().flat_map(Plane::cells).filter(|cell| cell.2 > 0.0);
+    let reach = |axis: usize| taps().map(|(x, y, _)| [x, y][axis].abs_diff(middle[axis] as usize)).max().unwrap_or(0);
+    let window: [usize; 2] = [0, 1].map(|axis| 2 * reach(axis) + 1);
     kernels.iter().map(|taps| resampled(taps, 1.0, middle, window)).collect()
 }
 
@@ -56,34 +57,44 @@ impl Estimator<'_> {
     /// The shots are realigned as their kernels become known.
     pub fn find_kernels(&mut self, shots: &mut [Shot<'_>]) -> Result<(Vec<Plane>, Light)> {
         let (options, region): (_, Rect) = (self.options, self.survey.best_region(&self.pyramid.whole(), REGION_SIDE));
-        let cropped = |shots: &[Shot<'_>]| shots.iter().map(|shot| shot.view(region)).collect::<Result<Vec<Picture>>>();
+        let cropped =
+            |shots: &[Shot<'_>]| shots.iter().map(|shot| shot.view(&[region], None)).collect::<Result<Vec<Picture>>>();
         let mut crops: Vec<Picture> = cropped(shots)?;
         let largest: f32 = options.kernel_size.unwrap_or(LARGEST.min(region.width.min(region.height) / 5)) as f32;
         let coarsest: i32 = (2.0 * (largest / 5.0).log2()).ceil().max(0.0) as i32;
         let mut light: Light = options.light.unwrap_or(Light::Encoded);
         let mut kernels: Vec<Plane> = vec![blob(); shots.len()];
-        for level in (0..=coarsest).rev() {
+        let finest: i32 = ((-2.0 * self.finest_scale.log2()).round() as i32).min(coarsest);
+        for level in (finest..=coarsest).rev() {
             let scale: f32 = FRAC_1_SQRT_2.powi(level);
             let most: usize = ((1.2 * largest * scale) as usize).max(5);
             kernels = with_room(&kernels, if level == coarsest { 1.0 } else { SQRT_2 }, most);
             let view: View = self.best_view(&region, LEVEL_SIDE, scale, light);
-            let schedule: Schedule<'_> =
-                if level > 2 { Schedule::search(&options.method) } else { Schedule::refine(&options.method) };
+            let schedule: Schedule<'_> = if level > finest + 2 {
+                Schedule::search(&options.method)
+            } else {
+                Schedule::together(&options.method)
+            };
             kernels = self.learn_jointly(&crops, region, view, kernels, &schedule)?;
-            if level <= 2 {
+            if level <= finest + 2 {
                 realign(shots, &kernels, scale);
                 crops = cropped(shots)?;
             }
         }
+        let scale: f32 = FRAC_1_SQRT_2.powi(finest);
+        let at_full_size = |kernels: &[Plane]| with_room(kernels, 1.0 / scale, (1.2 * largest) as usize);
         if options.light.is_none() {
-            light = self.light_given(LINEAR_BENEFIT, &|_| kernels[0].clone())?;
+            light = self.light_given(LINEAR_BENEFIT, &|_| at_full_size(&kernels).remove(0))?;
         }
-        let view: View = self.best_view(&region, LEVEL_SIDE, 1.0, light);
-        let mut kernels: Vec<Plane> = with_room(&kernels, 1.0, (1.2 * largest) as usize);
-        if options.light.is_none() && light == Light::Linear {
-            kernels = self.learn_jointly(&crops, region, view, kernels, &Schedule::refine(&options.method))?;
+        let view: View = self.best_view(&region, LEVEL_SIDE, scale, light);
+        let mut kernels: Vec<Plane> = with_room(&kernels, 1.0, ((1.2 * largest * scale) as usize).max(5));
+        for _ in 0..if options.light.is_none() && light == Light::Linear { 2 } else { 1 } {
+            kernels = self.learn_jointly(&crops, region, view, kernels, &Schedule::together(&options.method))?;
         }
-        Ok((anchored(&self.learn_jointly(&crops, region, view, kernels, &Schedule::polish(&options.method))?), light))
+        if finest > 0 {
+            kernels.iter_mut().for_each(trim_skirt);
+        }
+        Ok((anchored(&at_full_size(&kernels)), light))
     }
 
     /// Runs the loop on `view`, given each frame's crop of `region`.

@@ -22,6 +22,8 @@ use crate::{Error, Kernel, Light, Options, Outcome, Picture, Report, Result, Sta
 
 /// Only the sharpest so many frames are used, which bounds the memory beyond their own pixels.
 const MOST_FRAMES: usize = 12;
+/// Frames average their noise away but not the errors of their kernels, so the restoration allows for more noise.
+const KERNEL_MARGIN: f32 = 1.5;
 
 /// Why a frame was left out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -139,28 +141,34 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
         fates[index].kernel = Kernel::from_plane(centred(taps))?;
     }
     // What compression and smoothing did is much the same in all frames, and does not average out.
-    let noise: f32 = (total.recip() + estimator.grain.hidden_variance()).sqrt();
+    let noise: f32 = (KERNEL_MARGIN.powi(2) / total + estimator.grain.hidden_variance()).sqrt();
     let estimate_time: Duration = start.elapsed();
 
     let window: [usize; 2] = [kernels[0].width, kernels[0].height];
-    let Tiling { shape, tiles } = Tiling::singly([picture.width(), picture.height()], window, side);
+    let Tiling { shape, tiles } = Tiling::new([picture.width(), picture.height()], window, side);
     let weighted: Vec<(Plane, f32)> = kernels.into_iter().zip(precisions).collect();
     let mut result: Picture = picture.clone();
-    for (index, &tile) in tiles.iter().enumerate() {
-        options.monitor.report(Stage::Restore, index as f32 / tiles.len() as f32)?;
+    for (index, pair) in tiles.chunks(2).enumerate() {
+        options.monitor.report(Stage::Restore, (2 * index) as f32 / tiles.len() as f32)?;
         let mut admm: Admm = Admm::new(engine, shape, picture.channels().colours());
-        let in_crop: Tile = Tile { seen: Rect::whole(tile.seen.width, tile.seen.height), ..tile };
-        let view = |frame: usize| shots[frame].view(tile.seen);
+        let seen: Vec<Rect> = pair.iter().map(|tile| tile.seen).collect();
+        let in_view = |place: usize, tile: Tile| Tile {
+            seen: Rect { left: 0, top: place * tile.seen.height, ..tile.seen },
+            ..tile
+        };
+        let tiles: Tiles = Tiles { first: pair[0], second: pair.get(1).copied(), light };
+        let stacked: Tiles =
+            Tiles { first: in_view(0, tiles.first), second: tiles.second.map(|tile| in_view(1, tile)), light };
         fuse::fuse(
             engine,
             &mut admm,
-            &Tiles { first: in_crop, second: None, light },
-            view,
+            &stacked,
+            |frame| shots[frame].view(&seen, Some(fuse::MISSING)),
             &weighted,
             fates[reference].noise,
         )?;
         admm.solve(engine, picture, light, Tuning::new(noise, options.strength));
-        engine.store(admm.fields.sharp, &Tiles { first: tile, second: None, light }, &mut result)?;
+        engine.store(admm.fields.sharp, &tiles, &mut result)?;
     }
     engine.finish(&mut result)?;
     let report: Report = Report {

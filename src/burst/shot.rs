@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::align::Homography;
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::Rect;
+use crate::model::tone::{INTERVALS, look_up};
 use crate::{Picture, Result, Samples};
 
 /// Places along each side at which exposures are compared.
@@ -28,6 +29,25 @@ fn stored(picture: &Picture, x: usize, y: usize, channel: usize) -> f32 {
 fn cubic(t: f32) -> [f32; 4] {
     let s: f32 = 1.0 - t;
     [-0.5 * t * s * s, s + t * s * (1.0 - 1.5 * t), t + t * s * (1.0 - 1.5 * s), -0.5 * s * t * t]
+}
+
+/// Takes a frame's stored value to the reference's.
+struct Exposure<'a> {
+    shot: &'a Shot<'a>,
+    gain: f32,
+    /// The results at even steps from 0 to 1.
+    table: [f32; INTERVALS + 1],
+}
+
+impl<'a> Exposure<'a> {
+    fn new(shot: &'a Shot<'a>, gain: f32) -> Self {
+        Self { shot, gain, table: std::array::from_fn(|at| shot.exposed(gain, at as f32 / INTERVALS as f32)) }
+    }
+
+    #[inline]
+    fn of(&self, stored: f32) -> f32 {
+        if (0.0..1.0).contains(&stored) { look_up(&self.table, stored) } else { self.shot.exposed(self.gain, stored) }
+    }
 }
 
 impl<'a> Shot<'a> {
@@ -58,54 +78,75 @@ impl<'a> Shot<'a> {
         Self { picture, reference, homography, gains: [0, 1, 2].map(gain) }
     }
 
+    fn exposed(&self, gain: f32, stored: f32) -> f32 {
+        self.reference.tone().to_stored(gain * self.picture.tone().to_linear(stored))
+    }
+
     /// About how much the gains raise the noise in stored values.
     pub fn noise_gain(&self) -> f32 {
         if self.reference.tone().is_linear() { self.gains[1] } else { self.gains[1].powf(1.0 / 2.2) }
     }
 
-    /// The frame's view of `rect` of the reference, which fills in where the frame has nothing.
-    pub fn view(&self, rect: Rect) -> Result<Picture> {
+    /// The frame's views of `rects` of the reference, one below the other. Where the frame has nothing, they
+    /// hold `filler`, or else the reference.
+    pub fn view(&self, rects: &[Rect], filler: Option<f32>) -> Result<Picture> {
         if std::ptr::eq(self.picture, self.reference) {
-            return Ok(self.picture.cropped(rect));
+            return Ok(self.picture.stacked(rects));
         }
-        let samples: Samples = match self.reference.samples() {
-            Samples::F32(_) => {
-                Samples::F32(with_samples!(self.picture.samples(), samples => self.resampled(samples, rect)))
-            }
-            _ => Samples::U16(with_samples!(self.picture.samples(), samples => self.resampled(samples, rect))),
+        let samples: Samples = if filler.is_some() || matches!(self.reference.samples(), Samples::F32(_)) {
+            Samples::F32(with_samples!(self.picture.samples(), samples => self.resampled(samples, rects, filler)))
+        } else {
+            Samples::U16(with_samples!(self.picture.samples(), samples => self.resampled(samples, rects, filler)))
         };
-        Ok(Picture::new(rect.width, rect.height, self.picture.channels(), samples)?
+        Ok(Picture::new(rects[0].width, rects.len() * rects[0].height, self.picture.channels(), samples)?
             .with_tone(self.reference.tone().clone()))
     }
 
-    fn resampled<T: Sample, U: Sample>(&self, samples: &[T], rect: Rect) -> Vec<U> {
+    fn resampled<T: Sample, U: Sample>(&self, samples: &[T], rects: &[Rect], filler: Option<f32>) -> Vec<U> {
+        match self.picture.channels().count() {
+            1 => self.resampled_pixels::<T, U, 1>(samples.as_chunks().0, rects, filler),
+            2 => self.resampled_pixels::<T, U, 2>(samples.as_chunks().0, rects, filler),
+            3 => self.resampled_pixels::<T, U, 3>(samples.as_chunks().0, rects, filler),
+            _ => self.resampled_pixels::<T, U, 4>(samples.as_chunks().0, rects, filler),
+        }
+    }
+
+    fn resampled_pixels<T: Sample, U: Sample, const N: usize>(
+        &self,
+        source: &[[T; N]],
+        rects: &[Rect],
+        filler: Option<f32>,
+    ) -> Vec<U> {
         let (width, height): (usize, usize) = (self.picture.width(), self.picture.height());
-        let (channels, colours): (usize, usize) = (self.picture.channels().count(), self.picture.channels().colours());
-        let mut result: Vec<U> = vec![U::nearest(0.0); rect.area() * channels];
-        result.par_chunks_mut(rect.width * channels).enumerate().for_each(|(row, pixels)| {
-            for (column, pixel) in pixels.chunks_exact_mut(channels).enumerate() {
+        let colours: usize = self.picture.channels().colours();
+        let exposures: [Exposure<'_>; 3] = self.gains.map(|gain| Exposure::new(self, gain));
+        let mut result: Vec<U> = vec![U::nearest(0.0); rects.len() * rects[0].area() * N];
+        result.par_chunks_mut(rects[0].width * N).enumerate().for_each(|(row, pixels)| {
+            let (rect, row): (Rect, usize) = (rects[row / rects[0].height], row % rects[0].height);
+            for (column, pixel) in pixels.as_chunks_mut::<N>().0.iter_mut().enumerate() {
                 let (x, y): (usize, usize) = (rect.left + column, rect.top + row);
                 let [u, v] = self.homography.pixel(x as f32, y as f32, width, height);
                 if !(u >= 1.0 && v >= 1.0 && u < (width - 2) as f32 && v < (height - 2) as f32) {
-                    pixel
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(c, sample)| *sample = U::nearest(stored(self.reference, x, y, c)));
+                    pixel.iter_mut().enumerate().for_each(|(c, sample)| {
+                        *sample = U::nearest(filler.unwrap_or_else(|| stored(self.reference, x, y, c)))
+                    });
                     continue;
                 }
                 let (left, top): (usize, usize) = (u as u32 as usize, v as u32 as usize);
                 let across: [f32; 4] = cubic(u - left as f32);
-                let mut sums: [f32; 4] = [0.0; 4];
+                // Down the columns first, where the samples of four pixels lie side by side.
+                let mut columns: [[f32; N]; 4] = [[0.0; N]; 4];
                 for (line, tall) in (top - 1..).zip(cubic(v - top as f32)) {
-                    let run: &[T] = &samples[(line * width + left - 1) * channels..][..4 * channels];
-                    for (c, sum) in sums[..channels].iter_mut().enumerate() {
-                        *sum += tall * (0..4).map(|i| across[i] * run[i * channels + c].unit()).sum::<f32>();
-                    }
+                    let run: &[T] = source[line * width + left - 1..][..4].as_flattened();
+                    columns
+                        .as_flattened_mut()
+                        .iter_mut()
+                        .zip(run)
+                        .for_each(|(sum, sample)| *sum += tall * sample.unit());
                 }
+                let sums: [f32; N] = std::array::from_fn(|c| (0..4).map(|i| across[i] * columns[i][c]).sum());
                 for (c, sample) in pixel.iter_mut().enumerate() {
-                    let exposed =
-                        || self.reference.tone().to_stored(self.gains[c] * self.picture.tone().to_linear(sums[c]));
-                    *sample = U::nearest(if c < colours { exposed() } else { sums[c] });
+                    *sample = U::nearest(if c < colours { exposures[c].of(sums[c]) } else { sums[c] });
                 }
             }
         });

@@ -113,6 +113,13 @@ impl<'a> Schedule<'a> {
         .or_literal()
     }
 
+    /// For the kernels of a burst, once they have a shape. The fine texture that μ leaves out is the same in every
+    /// frame's residual, so it is discounted by the photo's spectrum and not by a kernel's.
+    pub fn together(method: &'a Method) -> Self {
+        let colour: Colour = Colour { picture: 0.8, roughness: 0.3, texture: 0.0 };
+        Self { updates: 7, colour, ..Self::polish(method) }.or_literal()
+    }
+
     /// For levels that are mostly noise: the boldest edges only, just enough to thin a magnified kernel.
     pub fn sharpen(method: &'a Method) -> Self {
         let base: Self = Self::refine(method);

@@ -176,17 +176,26 @@ impl Picture {
 
     /// A copy of a part of the picture.
     pub(crate) fn cropped(&self, rect: Rect) -> Self {
-        fn cut<T: Copy>(samples: &[T], stride: usize, rect: Rect, channels: usize) -> Vec<T> {
-            let rows = samples.chunks(stride * channels).skip(rect.top).take(rect.height);
-            rows.flat_map(|row| &row[rect.left * channels..rect.right() * channels]).copied().collect()
+        self.stacked(&[rect])
+    }
+
+    /// Copies of parts that are of one size, one below the other.
+    pub(crate) fn stacked(&self, rects: &[Rect]) -> Self {
+        fn cut<T: Copy>(samples: &[T], stride: usize, rects: &[Rect], channels: usize) -> Vec<T> {
+            let rows = rects.iter().flat_map(|rect| {
+                let rows = samples.chunks(stride * channels).skip(rect.top).take(rect.height);
+                rows.map(move |row| &row[rect.left * channels..rect.right() * channels])
+            });
+            rows.collect::<Vec<&[T]>>().concat()
         }
         let channels: usize = self.channels.count();
         let samples: Samples = match &self.samples {
-            Samples::U8(samples) => Samples::U8(cut(samples, self.width, rect, channels)),
-            Samples::U16(samples) => Samples::U16(cut(samples, self.width, rect, channels)),
-            Samples::F32(samples) => Samples::F32(cut(samples, self.width, rect, channels)),
+            Samples::U8(samples) => Samples::U8(cut(samples, self.width, rects, channels)),
+            Samples::U16(samples) => Samples::U16(cut(samples, self.width, rects, channels)),
+            Samples::F32(samples) => Samples::F32(cut(samples, self.width, rects, channels)),
         };
-        Self { width: rect.width, height: rect.height, channels: self.channels, samples, tone: self.tone.clone() }
+        let (width, height): (usize, usize) = (rects[0].width, rects.len() * rects[0].height);
+        Self { width, height, channels: self.channels, samples, tone: self.tone.clone() }
     }
 
     /// The green channel as a grey picture, with any alpha. Unlike a sum of stored values, it is blurred just as the

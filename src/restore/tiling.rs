@@ -70,11 +70,6 @@ impl Tiling {
         Self::of(pairs.min_by_key(cost).expect("each axis has a cut"))
     }
 
-    /// The same, for tiles that are restored one at a time.
-    pub fn singly(size: [usize; 2], kernel: [usize; 2], side: usize) -> Self {
-        Self::of([0, 1].map(|axis| cuts(size[axis], kernel[axis], side).next().expect("each axis has a cut")))
-    }
-
     /// Tiles about `spacing` apart, which read little beyond what they keep: there, their kernel is wrong anyway.
     pub fn patches(size: [usize; 2], kernel: [usize; 2], spacing: usize) -> Self {
         Self::of([0, 1].map(|axis| {

@@ -19,13 +19,16 @@ fn auto_takes_the_varying_model_for_a_turning_camera_only() {
 #[test]
 fn a_burst_is_aligned_evened_out_and_rid_of_strangers_and_ghosts() {
     let scene = leaves(300, 260, 3);
-    let view = |index: usize| {
-        scene.cropped(Rect { left: 10 + [0, 7, 3, 12][index], top: 10 + [0, 2, 11, 6][index], width: 256, height: 224 })
+    let part = |index: usize| Rect {
+        left: 16 + [0, 7, 3, 12][index],
+        top: 12 + [0, 2, 11, 6][index],
+        width: 256,
+        height: 224,
     };
+    let view = |index: usize| scene.cropped(part(index));
     let frame = |index: usize| {
-        let mut frame = Simulation { noise: 0.01, ..shake(if index == 0 { 11.0 } else { 23.0 }, 10 + index as u64) }
-            .apply(&view(index))
-            .unwrap();
+        let simulation = Simulation { noise: 0.01, ..shake(if index == 0 { 11.0 } else { 23.0 }, 10 + index as u64) };
+        let mut frame = simulation.apply(&scene).unwrap().cropped(part(index));
         let Samples::U8(samples) = frame.samples_mut() else { unreachable!() };
         match index {
             1 => samples.iter_mut().for_each(|sample| *sample = (f32::from(*sample) * 0.85) as u8),
