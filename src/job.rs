@@ -8,11 +8,14 @@ use crate::model::plane::{Plane, Rect};
 use crate::restore::admm::Tuning;
 use crate::restore::{restore, restore_varying};
 use crate::{
-    BlurModel, Doubt, Error, Kernel, Light, Options, Outcome, Picture, Posterior, Report, Result, Stage, Verdict,
+    BlurModel, Doubt, Error, Kernel, Light, Options, Outcome, Picture, Posterior, Preset, Report, Result, Stage,
+    Verdict,
 };
 
 /// A picture with a shorter side than this holds too little evidence of a blur.
 const LEAST_SIDE: usize = 48;
+/// The share of the largest blur from which a failed search starts again.
+const SMALL_START: f32 = 0.25;
 
 pub fn check_fit(picture: &Picture, options: &Options) -> Result<()> {
     let (width, height): (usize, usize) = (picture.width(), picture.height());
@@ -43,6 +46,21 @@ pub fn lack_of_evidence(estimator: &Estimator<'_>) -> Option<Doubt> {
     }
 }
 
+/// The uniform kernel, its light and its verdict. A search that fails may have taken the scene's own shapes for a
+/// large blur, so it is tried again from a small one.
+fn judged_kernel(estimator: &mut Estimator<'_>) -> Result<(Plane, Light, Verdict)> {
+    let again: bool = estimator.options.kernel_size.is_none() && estimator.options.method.preset == Preset::Tuned;
+    let mut search = |share: f32| -> Result<(Plane, Light, Verdict)> {
+        let (taps, light): (Plane, Light) = estimator.find_kernel(share)?;
+        estimator.verdict(&taps, light).map(|verdict| (taps, light, verdict))
+    };
+    let first: (Plane, Light, Verdict) = search(1.0)?;
+    if again && matches!(first.2, Verdict::Unreliable(_)) {
+        return Ok(Some(search(SMALL_START)?).filter(|second| second.2 == Verdict::Deblurred).unwrap_or(first));
+    }
+    Ok(first)
+}
+
 /// Finds the blur, unless it is given, and judges it.
 pub fn examine(engine: &mut dyn Engine, picture: &Picture, options: &Options) -> Result<Report> {
     let start: Instant = Instant::now();
@@ -66,10 +84,10 @@ pub fn examine(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
         (_, Some(_), _) => {}
         (.., Some(doubt)) => report.verdict = Verdict::Unreliable(doubt),
         (None, None, None) => {
-            let (taps, light): (Plane, Light) = estimator.find_kernel()?;
-            report.verdict = estimator.verdict(&taps, light)?;
+            let (taps, light, verdict): (Plane, Light, Verdict) = judged_kernel(&mut estimator)?;
+            report.verdict = verdict;
             let asked: bool = report.verdict != Verdict::AlreadySharp || options.blur == BlurModel::Varying;
-            if let Some(found) = if asked { estimator.find_field(&taps, light)? } else { None } {
+            if let Some(found) = if asked { estimator.find_field(&taps, light, report.verdict)? } else { None } {
                 report.verdict = found.verdict(report.verdict);
                 report.field = Some(found.field);
             }

@@ -29,6 +29,8 @@ pub enum Doubt {
     TooMuchNoise,
     /// No one blur explains the whole frame.
     UnevenBlur,
+    /// The scene repeats itself, and the repeats cannot be told from a blur.
+    Pattern,
 }
 
 impl fmt::Display for Verdict {
@@ -48,6 +50,7 @@ impl fmt::Display for Doubt {
             Self::TooFewEdges => "too few edges",
             Self::TooMuchNoise => "too much noise",
             Self::UnevenBlur => "the blur differs over the frame",
+            Self::Pattern => "a repeating pattern hides the blur",
         })
     }
 }

@@ -5,7 +5,7 @@ use super::descent::{Aim, Turn};
 use super::pyramid::View;
 use super::scene::Answers;
 use super::schedule::Schedule;
-use super::support::{blob, centroid, extent, point, resampled, spread};
+use super::support::{blob, centroid, extent, is_broken, point, resampled, spread};
 use crate::engine::{Field, Op};
 use crate::model::plane::{Plane, Rect};
 use crate::{Doubt, Light, Method, Posterior, Result, Verdict};
@@ -29,9 +29,10 @@ const GAIN_OVER_CRISP: f32 = 0.25;
 /// Any other kernel must gain this much over no blur, or less where noise, which none explains, is most of the cost…
 const LEAST_GAIN: f32 = 0.1;
 const LEAST_NOISY_GAIN: f32 = 0.05;
-/// …and must beat the blob, which gains by smoothing noise alone. In a JPEG, which no kernel fits well, it may
-/// lose this much to it.
-const MOST_LOSS_TO_BLOB: f32 = 0.03;
+/// …and must beat the blob, which gains by smoothing noise alone. It may lose this much to it in a JPEG, which no
+/// kernel fits well, and below this scale, where the blob is itself a large blur.
+const MOST_LOSS_TO_BLOB: f32 = 0.035;
+const COARSE: f32 = 0.25;
 /// A kernel with less variance along its long axis is not worth removing.
 const LEAST_SPREAD: f32 = 0.3;
 
@@ -82,10 +83,13 @@ impl Estimator<'_> {
             if scale < 1.0 { self.weigh(close, &blob())? - self.weigh(close, &point(1, 1))? } else { slight - none };
         let noisy: bool = self.noise_in(&close) > 0.5 * self.energy(close)?;
         let least_gain: f32 = if noisy { LEAST_NOISY_GAIN } else { LEAST_GAIN };
+        let forgiven: bool = self.grain.compressed || scale < COARSE;
         log::debug!("gain {gain:.2} over no blur and {over_blob:.2} over a blob; crispness {crispness:.2}");
         Ok(if (crispness > CRISP && gain < GAIN_OVER_CRISP) || (spread(taps)[0] < LEAST_SPREAD && !noisy) {
             Verdict::AlreadySharp
-        } else if gain < least_gain || over_blob < if self.grain.compressed { -MOST_LOSS_TO_BLOB } else { 0.0 } {
+        } else if is_broken(taps) {
+            Verdict::Unreliable(Doubt::Pattern)
+        } else if gain < least_gain || over_blob < if forgiven { -MOST_LOSS_TO_BLOB } else { 0.0 } {
             Verdict::Unreliable(if noisy { Doubt::TooMuchNoise } else { Doubt::UnevenBlur })
         } else {
             Verdict::Deblurred

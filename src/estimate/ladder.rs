@@ -3,9 +3,10 @@
 use std::f32::consts::SQRT_2;
 
 use super::Estimator;
+use super::light::Prospect;
 use super::pyramid::View;
 use super::schedule::Schedule;
-use super::support::{blob, centred, drop_islands, extent, touches_edge, trim_skirt, with_room};
+use super::support::{blob, centred, drop_islands, extent, spread, touches_edge, trim_skirt, with_room};
 use crate::model::plane::{Plane, Rect};
 use crate::{Light, Preset, Result, Stage};
 
@@ -31,6 +32,8 @@ const MOST_HIDDEN: f32 = 0.15;
 const COARSEST_STOP: usize = 4;
 /// So many of the noisy levels still thin the kernel. On finer ones it would take up the noise as a spike.
 const SHARPENED_LEVELS: usize = 2;
+/// Such a level is left out if it spreads the kernel's variance by this factor: the kernel has taken up noise.
+const MOST_SWELLING: f32 = 1.5;
 /// A kernel of more taps than this is broad: a finer level would cost much and show little.
 const MOST_TAPS: usize = 1200;
 
@@ -68,25 +71,30 @@ impl Climb {
         scale_of(self.level) > 0.85 * scale && extent(&self.taps) >= RESOLVED
     }
 
+    fn at_full_size(&self) -> Plane {
+        with_room(&self.taps, 1.0 / scale_of(self.level), 0, usize::MAX)
+    }
+
     fn is_broad(&self) -> bool {
         self.taps.values.iter().filter(|&&tap| tap > 0.0).count() > MOST_TAPS
     }
 }
 
 impl Estimator<'_> {
-    /// The kernel, with its centroid on its middle tap, and the values in which it was found.
-    pub fn find_kernel(&mut self) -> Result<(Plane, Light)> {
+    /// The kernel, with its centroid on its middle tap, and the values in which it was found. The search
+    /// allows at first for this `share` of the largest blur.
+    pub fn find_kernel(&mut self, share: f32) -> Result<(Plane, Light)> {
         let (options, whole) = (self.options, self.pyramid.whole());
         let tuned: bool = options.method.preset == Preset::Tuned;
         let largest: f32 = options.kernel_size.unwrap_or_else(|| largest_blur(&whole)) as f32;
-        let mut climb: Climb = Climb::new(largest, largest, options.light.unwrap_or(Light::Encoded));
+        let mut climb: Climb = Climb::new(largest, share * largest, options.light.unwrap_or(Light::Encoded));
         let meeting: usize =
             ((whole.area() as f32 / MEETING_SIDE.powi(2)).log2().ceil().max(2.0) as usize).min(climb.level);
         self.climb(&mut climb, meeting, &Schedule::search(&options.method))?;
 
         // In a window much larger than the blur, a kernel can take up the scene's own lines. So a second search
         // starts from a smaller blur, and the cost decides between the two. A small picture holds too little to decide by.
-        let mut rival: Climb = Climb::new(largest, SECOND_START * largest, climb.light);
+        let mut rival: Climb = Climb::new(largest, SECOND_START * share * largest, climb.light);
         if tuned
             && options.kernel_size.is_none()
             && rival.level > meeting
@@ -101,11 +109,7 @@ impl Estimator<'_> {
 
         self.climb(&mut climb, 0, &Schedule::search(&options.method))?;
         if options.light.is_none() {
-            let taps: Plane = with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, usize::MAX);
-            climb.light = self.likelier_light(&|_| taps.clone())?;
-            if climb.light == Light::Linear {
-                self.visit(&mut climb, 1.0, &Schedule::refine(&options.method), REFINE_SIDE)?;
-            }
+            self.choose_light(&mut climb)?;
         }
         if tuned {
             options.monitor.report(Stage::Estimate, 0.8)?;
@@ -115,8 +119,13 @@ impl Estimator<'_> {
         // Merely magnified, the kernel would lack detail that the photo has, and the restoration would ring.
         let finest: usize = climb.level.saturating_sub(SHARPENED_LEVELS);
         while climb.level > finest && !climb.is_broad() {
-            climb.level -= 1;
-            self.visit(&mut climb, SQRT_2, &Schedule::sharpen(&options.method), REFINE_SIDE)?;
+            let mut finer: Climb = Climb { level: climb.level - 1, ..climb.clone() };
+            self.visit(&mut finer, SQRT_2, &Schedule::sharpen(&options.method), REFINE_SIDE)?;
+            let [before, after] = [&climb, &finer].map(|climb| spread(&climb.taps).iter().sum::<f32>());
+            if after > MOST_SWELLING * 2.0 * before {
+                break;
+            }
+            climb = finer;
         }
         if stopped {
             trim_skirt(&mut climb.taps);
@@ -125,6 +134,20 @@ impl Estimator<'_> {
             climb.taps = with_room(&climb.taps, 1.0 / scale_of(climb.level), 0, (1.2 * largest) as usize);
         }
         Ok((centred(&climb.taps), climb.light))
+    }
+
+    /// Moves a kernel that was found in the stored values to linear light, if the blur took place there.
+    fn choose_light(&mut self, climb: &mut Climb) -> Result<()> {
+        let encoded: Plane = climb.at_full_size();
+        let prospect: Prospect = self.prospect(&encoded)?;
+        if prospect != Prospect::Unlikely {
+            let mut trial: Climb = Climb { light: Light::Linear, ..climb.clone() };
+            self.visit(&mut trial, 1.0, &Schedule::refine(&self.options.method), REFINE_SIDE)?;
+            if prospect == Prospect::Likely || self.linear_wins(&trial.at_full_size(), &encoded)? {
+                *climb = trial;
+            }
+        }
+        Ok(())
     }
 
     /// A camera's sharpened, compressed noise is not blurred, and pulls the kernel towards a point. So the levels

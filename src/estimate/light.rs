@@ -28,6 +28,15 @@ const BENEFIT: f32 = 0.125;
 /// A camera's JPEG has a curve of its own on top of the stated one, and its shadows ring in linear light. So there
 /// linear light must win clearly.
 const JPEG_BENEFIT: f32 = -0.08;
+/// If it falls short by less than this, it may yet win with a kernel of its own.
+const JPEG_HOPE: f32 = 0.38;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Prospect {
+    Likely,
+    WorthATrial,
+    Unlikely,
+}
 
 impl Estimator<'_> {
     /// `kernel_at` gives the kernel at a place of the photo.
@@ -37,30 +46,49 @@ impl Estimator<'_> {
 
     /// The same, where linear light is forgiven `benefit` in all but a JPEG.
     pub fn light_given(&mut self, benefit: f32, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<Light> {
+        Ok(if self.shortfall(benefit, kernel_at)? < 0.0 { Light::Linear } else { Light::Encoded })
+    }
+
+    /// How linear light fares under a kernel that was found in the stored values.
+    pub fn prospect(&mut self, encoded: &Plane) -> Result<Prospect> {
+        Ok(match self.shortfall(BENEFIT, &|_| encoded.clone())? {
+            ..0.0 => Prospect::Likely,
+            ..JPEG_HOPE if self.grain.compressed => Prospect::WorthATrial,
+            _ => Prospect::Unlikely,
+        })
+    }
+
+    /// By how much linear light fails its tests.
+    fn shortfall(&mut self, benefit: f32, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<f32> {
         if self.pyramid.picture.tone().is_linear() {
-            return Ok(Light::Linear);
+            return Ok(f32::NEG_INFINITY);
         }
         let taps: Plane = centred(&kernel_at(self.survey.best_region(&self.pyramid.whole(), QUICK.0).middle()));
         let benefit: f32 = if self.grain.compressed { JPEG_BENEFIT } else { benefit };
-        let linear: bool =
-            self.excess(&taps, QUICK)? < benefit && (extent(&taps) < WIDE || self.excess(&taps, THOROUGH)? < benefit);
-        Ok(if linear { Light::Linear } else { Light::Encoded })
+        let quick: f32 = self.excess([&taps; 2], QUICK)? - benefit;
+        Ok(if quick < 0.0 && extent(&taps) >= WIDE { self.excess([&taps; 2], THOROUGH)? - benefit } else { quick })
     }
 
-    /// How much busier a crop is when restored in linear light.
-    fn excess(&mut self, taps: &Plane, (side, iterations): (usize, usize)) -> Result<f32> {
-        let region: Rect = self.survey.best_region(&self.pyramid.whole(), side.max(3 * extent(taps)));
+    /// Whether linear light wins once each light has a kernel of its own.
+    pub fn linear_wins(&mut self, linear: &Plane, encoded: &Plane) -> Result<bool> {
+        Ok(self.excess([&centred(linear), &centred(encoded)], QUICK)? < JPEG_BENEFIT
+            && self.likelier_light(&|_| linear.clone())? == Light::Linear)
+    }
+
+    /// How much busier a crop is when restored in linear light, under the first kernel, than in the stored values.
+    fn excess(&mut self, [linear, encoded]: [&Plane; 2], (side, iterations): (usize, usize)) -> Result<f32> {
+        let region: Rect = self.survey.best_region(&self.pyramid.whole(), side.max(3 * extent(encoded)));
         let crop: Picture = self.pyramid.picture.cropped(region).green();
         let usual: Tuning = Tuning::new(self.grain.effective, STRENGTH);
         let tuning: Tuning = Tuning { weight: usual.weight + LEAST_WEIGHT, iterations, cushion: 0.0, ..usual };
         let view: View = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, light: Light::Encoded };
-        let mut busyness = |light: Light| -> Result<f32> {
+        let mut busyness = |taps: &Plane, light: Light| -> Result<f32> {
             self.options.monitor.check()?;
             let restored: Picture = restore(self.engine, &crop, taps, light, tuning, USUAL_SIDE, &Monitor::default())?;
             let cells: Vec<Cell> = cells(self.engine, &mut Pyramid::new(&restored), view)?.1;
             Ok(cells.iter().map(|cell| (cell[0] + cell[1] + CALM).ln()).sum::<f32>() / cells.len().max(1) as f32)
         };
-        let excess: f32 = busyness(Light::Linear)? - busyness(Light::Encoded)?;
+        let excess: f32 = busyness(linear, Light::Linear)? - busyness(encoded, Light::Encoded)?;
         self.pyramid.forget();
         log::debug!("linear light is busier by {excess:.3}");
         Ok(excess)

@@ -12,6 +12,10 @@ const SKIRT: f32 = 0.08;
 const SHORE: f32 = 0.04;
 /// …and one with less than this share of the weight is noise.
 const LEAST_ISLAND: f32 = 0.05;
+/// A fast stretch of a path can be too faint to find. It leaves a gap of at most this many pixels, or this share of
+/// the extent, between pieces that have this share of the weight.
+const WIDEST_GAP: (usize, f32) = (15, 0.08);
+const HEAVY_PIECE: f32 = 0.15;
 
 /// Scales `taps` to a sum of 1. Nothing at all becomes no blur.
 pub fn normalise(taps: &mut Plane) {
@@ -130,29 +134,60 @@ pub fn trim_skirt(taps: &mut Plane) {
     normalise(taps);
 }
 
-/// Drops light islands, keeping a halo of one pixel round the rest.
-pub fn drop_islands(taps: &mut Plane) {
-    let (width, height): (usize, usize) = (taps.width, taps.height);
-    let around = |at: usize| {
-        let near = |at: usize, side: usize| at.saturating_sub(1)..(at + 2).min(side);
-        near(at / width, height).flat_map(move |y| near(at % width, width).map(move |x| y * width + x))
-    };
-    let (shore, least): (f32, f32) = (SHORE * body(taps), LEAST_ISLAND * taps.sum());
+/// The places beside one in a plane, with itself.
+fn around(plane: &Plane, at: usize, reach: usize) -> impl Iterator<Item = usize> + use<> {
+    let near = move |at: usize, side: usize| at.saturating_sub(reach)..(at + reach + 1).min(side);
+    let width: usize = plane.width;
+    near(at / width, plane.height).flat_map(move |y| near(at % width, width).map(move |x| y * width + x))
+}
+
+/// The groups of taps above the [`SHORE`] that steps of up to `reach` join, each with its share of the weight.
+fn islands(taps: &Plane, reach: usize) -> Vec<(Vec<usize>, f32)> {
+    let (shore, sum): (f32, f32) = (SHORE * body(taps), taps.sum());
     let mut unvisited: Vec<bool> = taps.values.iter().map(|&tap| tap > shore).collect();
-    let mut kept: Plane = Plane::zeros(width, height);
-    for start in 0..width * height {
-        let mut island: Vec<usize> = std::mem::take(&mut unvisited[start]).then_some(start).into_iter().collect();
+    let from = |start: usize| {
+        let mut island: Vec<usize> = std::mem::take(&mut unvisited[start]).then(|| vec![start])?;
         let mut done: usize = 0;
         while let Some(&at) = island.get(done) {
-            island.extend(around(at).filter(|&next| std::mem::take(&mut unvisited[next])));
+            island.extend(around(taps, at, reach).filter(|&next| std::mem::take(&mut unvisited[next])));
             done += 1;
         }
-        if island.iter().map(|&at| taps.values[at]).sum::<f32>() >= least {
-            island.into_iter().flat_map(around).for_each(|at| kept.values[at] = taps.values[at]);
-        }
+        let weight: f32 = island.iter().map(|&at| taps.values[at]).sum();
+        Some((island, weight / sum))
+    };
+    (0..taps.values.len()).filter_map(from).collect()
+}
+
+/// Whether a kernel is in heavy pieces that lie far apart, which no camera's path and no lens makes.
+pub fn is_broken(taps: &Plane) -> bool {
+    let reach: usize = WIDEST_GAP.0.max((WIDEST_GAP.1 * extent(taps) as f32) as usize);
+    islands(taps, reach).iter().filter(|island| island.1 > HEAVY_PIECE).count() > 1
+}
+
+/// Drops light islands, keeping a halo of one pixel round the rest.
+pub fn drop_islands(taps: &mut Plane) {
+    let mut kept: Plane = Plane::zeros(taps.width, taps.height);
+    for (island, _) in islands(taps, 1).into_iter().filter(|island| island.1 >= LEAST_ISLAND) {
+        island.into_iter().flat_map(|at| around(taps, at, 1)).for_each(|at| kept.values[at] = taps.values[at]);
     }
     if kept.peak() > 0.0 {
         *taps = kept;
     }
     normalise(taps);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_heavy_pieces_far_apart_break_a_kernel() {
+        let dashes = |gap: usize, second: f32| {
+            Plane::from_fn(20 + gap, 3, |x, y| {
+                f32::from(y == 1) * (f32::from(x < 10) + second * f32::from(x >= 10 + gap))
+            })
+        };
+        assert!(is_broken(&dashes(20, 1.0)));
+        assert!(!is_broken(&dashes(10, 1.0)) && !is_broken(&dashes(20, 0.1)) && !is_broken(&blob()));
+    }
 }

@@ -22,8 +22,9 @@ const DISAGREEMENT: f32 = 0.04;
 const STEADY_EXTENT: f32 = 15.0;
 
 impl Estimator<'_> {
-    /// Whether the kernel drifts apart in opposite corners, when each is left to itself.
-    pub(super) fn corners_disagree(&mut self, uniform: &Plane, light: Light) -> Result<bool> {
+    /// Whether the kernel drifts apart in opposite corners, when each is left to itself. Where that is
+    /// `presumed`, it is only asked whether the photo is large enough to tell.
+    pub(super) fn corners_disagree(&mut self, uniform: &Plane, light: Light, presumed: bool) -> Result<bool> {
         let whole: Rect = self.pyramid.whole();
         let blur: f32 = extent(uniform) as f32;
         let scale: f32 = (GLANCE_SIDE / whole.width.max(whole.height) as f32)
@@ -33,6 +34,9 @@ impl Estimator<'_> {
         if all[0].size().iter().any(|&side| (side as f32) < 4.0 * scale * blur) {
             // The patches would hold too little to tell so large a kernel.
             return Ok(false);
+        }
+        if presumed {
+            return Ok(true);
         }
         let columns: usize = GRID[usize::from(whole.width < whole.height)];
         // Of the cell in a corner and the two beside it, the richest.

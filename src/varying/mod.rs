@@ -15,7 +15,7 @@ use crate::estimate::pyramid::View;
 use crate::estimate::schedule::Schedule;
 use crate::estimate::support::{extent, point};
 use crate::model::plane::{Plane, Rect};
-use crate::{BlurField, BlurModel, Light, Pose, Result, Verdict};
+use crate::{BlurField, BlurModel, Doubt, Light, Pose, Result, Verdict};
 
 /// A patch's side on its level: across more, roll changes the kernel so much that no blur explains it better…
 const PATCH_SIDE: f32 = 76.0;
@@ -33,9 +33,9 @@ const LEAST_SIDE: usize = 384;
 /// Poses are searched for on this many levels, and then weighed.
 const TRIAL_LEVELS: usize = 2;
 /// `auto` goes on at once if the roll gains this much in cost for each value…
-const SURE_GAIN: f32 = 0.06;
+const SURE_GAIN: f32 = 0.08;
 /// …and otherwise needs this much, or this much over the uniform kernel, to try one more level…
-const HOPEFUL_GAIN: [f32; 2] = [0.02, 0.07];
+const HOPEFUL_GAIN: [f32; 2] = [0.02, 0.05];
 /// …on which the roll must gain this much.
 const LEAST_GAIN: f32 = 0.035;
 /// What the field may lose to the uniform kernel, which has been through finer levels.
@@ -73,7 +73,7 @@ struct Gains {
 
 impl Estimator<'_> {
     /// The varying blur, starting from the `uniform` kernel; none where that is asked for or explains as much.
-    pub fn find_field(&mut self, uniform: &Plane, light: Light) -> Result<Option<Found>> {
+    pub fn find_field(&mut self, uniform: &Plane, light: Light, verdict: Verdict) -> Result<Option<Found>> {
         let (options, whole) = (self.options, self.pyramid.whole());
         let (side, forced): (usize, bool) = (whole.width.max(whole.height), options.blur == BlurModel::Varying);
         if options.blur == BlurModel::Uniform
@@ -81,7 +81,11 @@ impl Estimator<'_> {
         {
             return Ok(None);
         }
-        if !forced && !self.corners_disagree(uniform, light)? {
+        // Where one kernel has failed, a field need not show that it beats one.
+        let rescue: bool = verdict == Verdict::Unreliable(Doubt::UnevenBlur);
+        if !forced
+            && (verdict == Verdict::Unreliable(Doubt::Pattern) || !self.corners_disagree(uniform, light, rescue)?)
+        {
             return Ok(None);
         }
         let first: f32 = (FIRST_SIDE / side as f32).max((FIRST_EXTENT / extent(uniform) as f32).min(0.25)).min(1.0);
@@ -111,7 +115,7 @@ impl Estimator<'_> {
                 } else {
                     roll > LEAST_GAIN
                 };
-                if !forced && (!enough || over_uniform < -MOST_LOSS || over_none < LEAST_GAIN_OVER_NONE) {
+                if !forced && (!(enough || rescue) || over_uniform < -MOST_LOSS || over_none < LEAST_GAIN_OVER_NONE) {
                     return Ok(None);
                 }
                 (sure, gain) = (forced || roll > SURE_GAIN || level >= TRIAL_LEVELS, over_none);
