@@ -20,8 +20,6 @@ const REGION_SIDE: usize = 1200;
 const LEVEL_SIDE: usize = 400;
 /// The largest blur that is looked for unasked.
 const LARGEST: usize = 100;
-/// A burst comes from a camera, so linear light is forgiven more than in one photo.
-const LINEAR_BENEFIT: f32 = 0.25;
 
 /// All `kernels` magnified and moved alike, so that they stay aligned, into a window with room for each.
 fn with_room(kernels: &[Plane], zoom: f32, most: usize) -> Vec<Plane> {
@@ -84,7 +82,7 @@ impl Estimator<'_> {
         let scale: f32 = FRAC_1_SQRT_2.powi(finest);
         let at_full_size = |kernels: &[Plane]| with_room(kernels, 1.0 / scale, (1.2 * largest) as usize);
         if options.light.is_none() {
-            light = self.light_given(LINEAR_BENEFIT, &|_| at_full_size(&kernels).remove(0))?;
+            light = self.light_of_burst(&at_full_size(&kernels)[0])?;
         }
         let view: View = self.best_view(&region, LEVEL_SIDE, scale, light);
         let mut kernels: Vec<Plane> = with_room(&kernels, 1.0, ((1.2 * largest * scale) as usize).max(5));

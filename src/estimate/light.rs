@@ -23,8 +23,11 @@ const LEAST_WEIGHT: f32 = 1e-4;
 /// Slopes with a mean square below this are calm.
 const CALM: f32 = 3e-5;
 /// Linear light magnifies a kernel's errors in the shadows, so it is somewhat the busier even where it is right. It is
-/// forgiven this much.
+/// forgiven this much under a kernel of the second extent or more, and nothing up to the first.
 const BENEFIT: f32 = 0.125;
+const FORGIVEN_EXTENTS: [f32; 2] = [14.0, 20.0];
+/// A burst comes from a camera, so there it is forgiven more.
+const BURST_BENEFIT: f32 = 0.25;
 /// A camera's JPEG has a curve of its own on top of the stated one, and its shadows ring in linear light. So there
 /// linear light must win clearly.
 const JPEG_BENEFIT: f32 = -0.08;
@@ -38,33 +41,42 @@ pub enum Prospect {
     Unlikely,
 }
 
+fn benefit(extent: usize) -> f32 {
+    let [least, full]: [f32; 2] = FORGIVEN_EXTENTS;
+    BENEFIT * ((extent as f32 - least) / (full - least)).clamp(0.0, 1.0)
+}
+
+fn light_of(shortfall: f32) -> Light {
+    if shortfall < 0.0 { Light::Linear } else { Light::Encoded }
+}
+
 impl Estimator<'_> {
     /// `kernel_at` gives the kernel at a place of the photo.
     pub fn likelier_light(&mut self, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<Light> {
-        self.light_given(BENEFIT, kernel_at)
+        Ok(light_of(self.shortfall(benefit, kernel_at)?))
     }
 
-    /// The same, where linear light is forgiven `benefit` in all but a JPEG.
-    pub fn light_given(&mut self, benefit: f32, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<Light> {
-        Ok(if self.shortfall(benefit, kernel_at)? < 0.0 { Light::Linear } else { Light::Encoded })
+    /// The same for the reference frame of a burst.
+    pub fn light_of_burst(&mut self, taps: &Plane) -> Result<Light> {
+        Ok(light_of(self.shortfall(|_| BURST_BENEFIT, &|_| taps.clone())?))
     }
 
     /// How linear light fares under a kernel that was found in the stored values.
     pub fn prospect(&mut self, encoded: &Plane) -> Result<Prospect> {
-        Ok(match self.shortfall(BENEFIT, &|_| encoded.clone())? {
+        Ok(match self.shortfall(benefit, &|_| encoded.clone())? {
             ..0.0 => Prospect::Likely,
             ..JPEG_HOPE if self.grain.compressed => Prospect::WorthATrial,
             _ => Prospect::Unlikely,
         })
     }
 
-    /// By how much linear light fails its tests.
-    fn shortfall(&mut self, benefit: f32, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<f32> {
+    /// By how much linear light fails its tests, if it is forgiven the `benefit` of the kernel's extent.
+    fn shortfall(&mut self, benefit: fn(usize) -> f32, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<f32> {
         if self.pyramid.picture.tone().is_linear() {
             return Ok(f32::NEG_INFINITY);
         }
         let taps: Plane = centred(&kernel_at(self.survey.best_region(&self.pyramid.whole(), QUICK.0).middle()));
-        let benefit: f32 = if self.grain.compressed { JPEG_BENEFIT } else { benefit };
+        let benefit: f32 = if self.grain.compressed { JPEG_BENEFIT } else { benefit(extent(&taps)) };
         let quick: f32 = self.excess([&taps; 2], QUICK)? - benefit;
         Ok(if quick < 0.0 && extent(&taps) >= WIDE { self.excess([&taps; 2], THOROUGH)? - benefit } else { quick })
     }
