@@ -1,4 +1,6 @@
-// The data term's half of an ADMM step, in space.
+// The data term's half of an ADMM step, between an inverse and a forward pass.
+//
+// Workgroup memory holds one colour at a time, so each thread keeps its own pixels' colours meanwhile.
 
 struct Params {
     layers: u32,
@@ -14,29 +16,51 @@ struct Params {
 @group(1) @binding(1) var<storage, read_write> blurred: array<vec2f>;
 @group(1) @binding(2) var<storage, read_write> fit: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+// Takes a pixel of the blurred picture to what the linear system should fit there.
+fn fitted_pixel(i: u32, predicted: mat3x2f) -> mat3x2f {
     let most = vec2f(params.huber / params.penalty);
-    for (var i = id.x; i < area(); i += groups.x * THREADS) {
-        var state = mat3x2f();
-        for (var c = 0u; c < params.layers; c++) {
-            state[c] = fit[c * area() + i];
-            if params.first == 0u {
-                state[c] += params.relaxation * blurred[c * area() + i];
-            }
+    var state = params.relaxation * predicted;
+    for (var c = 0u; c < params.layers; c++) {
+        state[c] += fit[c * area() + i];
+    }
+    var moves = from_opponent(state, params.layers);
+    for (var c = 0u; c < params.layers; c++) {
+        let seen = observed[c * area() + i];
+        let least = select(vec2f(0.0), -most, seen < vec2f(params.clip));
+        moves[c] = select(clamp((seen - moves[c]) / (1.0 + params.penalty), least, most), vec2f(0.0), seen < vec2f(0.5 * UNSEEN));
+    }
+    moves = to_opponent(moves, params.layers);
+    for (var c = 0u; c < params.layers; c++) {
+        let fitted = state[c] + moves[c];
+        let dual = -params.rescale * moves[c];
+        fit[c * area() + i] = (1.0 - params.relaxation) * fitted + dual;
+        state[c] = fitted - dual;
+    }
+    return state;
+}
+
+@compute @workgroup_size(THREADS)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    var held = array<mat3x2f, MAX_SIDE / THREADS>();
+    for (var c = 0u; c < params.layers && params.first == 0u; c++) {
+        for (var point = thread; point < column_points(); point += THREADS) {
+            points[point] = blurred[c * area() + index_of(in_columns(group.x, point))];
         }
-        var moves = from_opponent(state, params.layers);
-        for (var c = 0u; c < params.layers; c++) {
-            let seen = observed[c * area() + i];
-            let least = select(vec2f(0.0), -most, seen < vec2f(params.clip));
-            moves[c] = select(clamp((seen - moves[c]) / (1.0 + params.penalty), least, most), vec2f(0.0), seen < vec2f(0.5 * UNSEEN));
+        transform_columns(true, thread);
+        for (var point = thread; point < column_points(); point += THREADS) {
+            held[point / THREADS][c] = points[point];
         }
-        moves = to_opponent(moves, params.layers);
-        for (var c = 0u; c < params.layers; c++) {
-            let fitted = state[c] + moves[c];
-            let dual = -params.rescale * moves[c];
-            fit[c * area() + i] = (1.0 - params.relaxation) * fitted + dual;
-            blurred[c * area() + i] = fitted - dual;
+    }
+    for (var point = thread; point < column_points(); point += THREADS) {
+        held[point / THREADS] = fitted_pixel(index_of(in_columns(group.x, point)), held[point / THREADS]);
+    }
+    for (var c = 0u; c < params.layers; c++) {
+        for (var point = thread; point < column_points(); point += THREADS) {
+            points[point] = held[point / THREADS][c];
+        }
+        transform_columns(false, thread);
+        for (var point = thread; point < column_points(); point += THREADS) {
+            blurred[c * area() + index_of(in_columns(group.x, point))] = points[point];
         }
     }
 }

@@ -109,7 +109,7 @@ impl Estimator<'_> {
         self.engine.prepare(torus(view.size(), [kernels[0].width, kernels[0].height]));
         let scratch: Scratch = Scratch::new(self.engine);
         let mut scene: Scene = Scene::new(self.engine, scratch, &schedule);
-        self.pyramid.forget();
+        self.pyramid.vacate(self.engine);
         for crop in crops {
             Pyramid::new(crop).show(self.engine, View { rect, ..view });
             scene.add_frame(self.engine, limit, &schedule)?;

@@ -147,7 +147,7 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     let window: [usize; 2] = [kernels[0].width, kernels[0].height];
     let Tiling { shape, tiles } = Tiling::new([picture.width(), picture.height()], window, side);
     let weighted: Vec<(Plane, f32)> = kernels.into_iter().zip(precisions).collect();
-    let mut result: Picture = picture.clone();
+    let mut result: Picture = picture.canvas();
     for (index, pair) in tiles.chunks(2).enumerate() {
         options.monitor.report(Stage::Restore, (2 * index) as f32 / tiles.len() as f32)?;
         let mut admm: Admm = Admm::new(engine, shape, picture.channels().colours());

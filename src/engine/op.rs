@@ -121,6 +121,8 @@ pub struct Carry {
 pub enum Op<'a> {
     /// Makes the base plane: luminance and flaws of `rect`, averaged over squares of `step` pixels.
     Luminance { picture: &'a Picture, rect: Rect, step: usize, light: Light },
+    /// Exchanges the base plane with a spare one.
+    SwapBase,
     /// Makes the level plane from the base plane.
     Resample(Sampling),
     /// Reports [`CELL_VALUES`] numbers for each whole cell of the level plane, its outermost pixels left out.
@@ -156,8 +158,8 @@ pub enum Op<'a> {
     /// The next search direction, also transformed down into `work`.
     Direction { solver: Solver, restart: bool },
     /// Completes the inverse in `work`, adds the curl term, and takes the step that is best along the
-    /// direction. [`Sum::Progress`].
-    Advance { solver: Solver },
+    /// direction. [`Sum::Progress`], which may be left out after the `last` step of a solve.
+    Advance { solver: Solver, last: bool },
     /// C into `work`. [`Sum::Space`]: the sum of g(σ) − log C − 1, the prior's part of the cost.
     Posterior { solver: Solver, belief: Belief<'a> },
 

@@ -1,5 +1,7 @@
 //! How a pair of tiles lies in a picture, and what both back ends know of its pixels.
 
+use rayon::prelude::*;
+
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::Rect;
 use crate::{Light, Picture, Samples};
@@ -48,10 +50,10 @@ pub fn paste(picture: &mut Picture, tile: &Tile, bytes: &[u8]) {
     let (width, channels, colours): (usize, usize, usize) =
         (picture.width(), picture.channels().count(), picture.channels().colours());
     with_samples!(picture.samples_mut(), samples => {
-        let rows = samples.chunks_mut(width * channels).skip(tile.kept.top).take(tile.kept.height);
-        for (y, (row, new)) in rows.zip(bytemuck::cast_slice(bytes).chunks(tile.kept.width * channels)).enumerate() {
+        let rows = samples.par_chunks_mut(width * channels).skip(tile.kept.top).take(tile.kept.height);
+        rows.zip(bytemuck::cast_slice(bytes).par_chunks(tile.kept.width * channels)).enumerate().for_each(|(y, (row, new))| {
             blend_row(&mut row[tile.kept.left * channels..][..new.len()], new, channels, colours, tile, y);
-        }
+        });
     });
 }
 

@@ -94,6 +94,7 @@ impl Estimator<'_> {
         let usual: Tuning = Tuning::new(self.grain.effective, STRENGTH);
         let tuning: Tuning = Tuning { weight: usual.weight + LEAST_WEIGHT, iterations, cushion: 0.0, ..usual };
         let view: View = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, light: Light::Encoded };
+        self.pyramid.vacate(self.engine);
         let mut busyness = |taps: &Plane, light: Light| -> Result<f32> {
             self.options.monitor.check()?;
             let restored: Picture = restore(self.engine, &crop, taps, light, tuning, USUAL_SIDE, &Monitor::default())?;
@@ -101,7 +102,6 @@ impl Estimator<'_> {
             Ok(cells.iter().map(|cell| (cell[0] + cell[1] + CALM).ln()).sum::<f32>() / cells.len().max(1) as f32)
         };
         let excess: f32 = busyness(linear, Light::Linear)? - busyness(encoded, Light::Encoded)?;
-        self.pyramid.forget();
         log::debug!("linear light is busier by {excess:.3}");
         Ok(excess)
     }

@@ -26,34 +26,46 @@ impl View {
     }
 }
 
-/// Keeps track of the engine's base plane, and makes it anew only when a view needs other or finer pixels.
+/// What a base plane holds: a rectangle, averaged over squares of a side, in a light.
+type Base = (Rect, usize, Light);
+
+/// Keeps track of the engine's base planes, and makes one anew only when a view needs other or finer pixels.
 #[derive(Debug)]
 pub struct Pyramid<'a> {
     pub picture: &'a Picture,
-    base: Option<(Rect, usize, Light)>,
+    base: Option<Base>,
+    /// The last base plane of the whole photo, which is the dearest to make, once another has taken its place.
+    spare: Option<Base>,
 }
 
 impl<'a> Pyramid<'a> {
     pub fn new(picture: &'a Picture) -> Self {
-        Self { picture, base: None }
+        Self { picture, base: None, spare: None }
     }
 
     pub fn whole(&self) -> Rect {
         Rect::whole(self.picture.width(), self.picture.height())
     }
 
-    /// Says that another pyramid has used the engine.
-    pub fn forget(&mut self) {
-        self.base = None;
+    /// Gives up the engine's base plane, as it must before another pyramid shows one view there.
+    pub fn vacate(&mut self, engine: &mut dyn Engine) {
+        if let Some(base) = self.base.take().filter(|base| base.0 == self.whole()) {
+            engine.run(Op::SwapBase);
+            self.spare = Some(base);
+        }
     }
 
     /// Makes `view` the engine's level plane.
     pub fn show(&mut self, engine: &mut dyn Engine, view: View) {
         let coarsest: usize = ((1.0 / (OVERSAMPLING * view.scale)) as usize).max(1);
-        let serves = |(rect, step, light): &(Rect, usize, Light)| {
-            rect.contains(&view.rect) && *step <= coarsest && *light == view.light
-        };
+        let serves =
+            |(rect, step, light): &Base| rect.contains(&view.rect) && *step <= coarsest && *light == view.light;
+        if self.base.filter(serves).is_none() && self.spare.filter(serves).is_some() {
+            engine.run(Op::SwapBase);
+            std::mem::swap(&mut self.base, &mut self.spare);
+        }
         let (rect, step, light) = self.base.filter(serves).unwrap_or_else(|| {
+            self.vacate(engine);
             let overview: usize = (self.whole().area() as f32 / OVERVIEW_AREA).sqrt().ceil() as usize;
             let (rect, step): (Rect, usize) =
                 if overview <= coarsest { (self.whole(), overview) } else { (view.rect, coarsest) };

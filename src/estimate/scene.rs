@@ -194,7 +194,8 @@ impl Scene {
             if reweighting + 1 == schedule.reweightings {
                 engine.run(Op::Report(Sum::Progress));
             }
-            (0..schedule.steps).for_each(|step| self.step(engine, step == 0, schedule.literal));
+            (0..schedule.steps)
+                .for_each(|step| self.step(engine, [step == 0, step + 1 == schedule.steps], schedule.literal));
         }
         engine.transform(solver.mean, work, self.spectrum);
         if round.wants_cost {
@@ -208,7 +209,7 @@ impl Scene {
 
     /// One step of conjugate gradients. Unless it is `masked`, HᵀH stands in without its mask: that majorises the
     /// valid convolution, whose exact gradient the solve started from, at half the cost.
-    pub fn step(&self, engine: &mut dyn Engine, restart: bool, masked: bool) {
+    pub fn step(&self, engine: &mut dyn Engine, [restart, last]: [bool; 2], masked: bool) {
         let (work, frame): (Field, &Frame) = (self.scratch.work, &self.frames[0]);
         engine.run(Op::Direction { solver: self.solver, restart });
         if masked && self.frames.len() == 1 {
@@ -218,7 +219,7 @@ impl Scene {
         } else {
             engine.run(Op::Filter { work, by: self.scratch.weights, gain: Gain::Curvature });
         }
-        engine.run(Op::Advance { solver: self.solver });
+        engine.run(Op::Advance { solver: self.solver, last });
     }
 
     /// The border-aware ‖k̄‖²: the mask correlated with k².

@@ -174,6 +174,17 @@ impl Picture {
         self.samples
     }
 
+    /// A picture to restore this one into: a copy if it has alpha, which restoring leaves alone, and else black.
+    pub(crate) fn canvas(&self) -> Self {
+        let samples: Samples = match &self.samples {
+            _ if self.channels.has_alpha() => self.samples.clone(),
+            Samples::U8(samples) => Samples::U8(vec![0; samples.len()]),
+            Samples::U16(samples) => Samples::U16(vec![0; samples.len()]),
+            Samples::F32(samples) => Samples::F32(vec![0.0; samples.len()]),
+        };
+        Self { samples, tone: self.tone.clone(), ..*self }
+    }
+
     /// A copy of a part of the picture.
     pub(crate) fn cropped(&self, rect: Rect) -> Self {
         self.stacked(&[rect])

@@ -9,7 +9,7 @@ use crate::engine::cpu::Cpu;
 use crate::engine::gpu::Gpu;
 use crate::engine::{Engine, Field, Op, Shape, Tiles};
 use crate::restore::tiling::USUAL_SIDE;
-use crate::{Counters, Options, Picture, Report, Result, job};
+use crate::{Counters, Options, Outcome, Picture, Report, Result, job};
 
 struct Shadowed {
     cpu: Cpu,
@@ -71,11 +71,13 @@ pub fn count(picture: &Picture, options: &Options) -> Result<(Report, Counters, 
     let mut engine: Shadowed =
         Shadowed { cpu: Cpu::default(), gpu, discard: picture.clone(), computing: Duration::ZERO };
     let mut once = || -> Result<(Report, Counters, Duration)> {
+        engine.discard = picture.canvas();
         let start: Instant = Instant::now();
         let report: Report = job::examine(&mut engine, picture, options)?;
-        job::mend(&mut engine, picture, options, &report, USUAL_SIDE)?;
-        let host: Duration = start.elapsed() - std::mem::take(&mut engine.computing);
-        Ok((report, engine.take_counters().unwrap_or_default(), host))
+        let _kept: Outcome = job::mend(&mut engine, picture, options, &report, USUAL_SIDE)?;
+        let (elapsed, counters): (Duration, Counters) = (start.elapsed(), engine.take_counters().unwrap_or_default());
+        // The model has its own term for round trips.
+        Ok((report, counters, elapsed - std::mem::take(&mut engine.computing) - counters.waiting))
     };
     // The first run compiles the shaders and makes the buffers, which a batch does once.
     once()?;

@@ -137,7 +137,7 @@ fn step(engine: &mut dyn Engine, workload: &Workload) -> Result<Measurement> {
     scene.add_frame(engine, 1.0, &schedule)?;
     let round: Round = Round { update: 0, wants_kernels: false, wants_cost: false };
     scene.infer(engine, std::slice::from_ref(workload.kernel.plane()), &schedule, round);
-    repeat(engine, scene.solver.mean, side, |engine, index| scene.step(engine, index == 0, false))
+    repeat(engine, scene.solver.mean, side, |engine, index| scene.step(engine, [index == 0, false], false))
 }
 
 /// Times `work` by itself, then fetches a square of the `result`.

@@ -28,7 +28,7 @@ pub fn restore(
     let Tiling { shape, tiles } = Tiling::new([picture.width(), picture.height()], [taps.width, taps.height], side);
     let mut admm: Admm = Admm::new(engine, shape, picture.channels().colours());
     admm.set_kernel(engine, taps);
-    let mut result: Picture = picture.clone();
+    let mut result: Picture = picture.canvas();
     for (index, pair) in tiles.chunks(2).enumerate() {
         monitor.report(Stage::Restore, (2 * index) as f32 / tiles.len() as f32)?;
         let tiles: Tiles = Tiles { first: pair[0], second: pair.get(1).copied(), light };
@@ -60,7 +60,7 @@ pub fn restore_varying(
     let mut admm: Admm = Admm::new(engine, shape, picture.channels().colours());
     // No kernel is quite right all over its tile, so there is less to gain from a low weight or from many steps.
     let tuning: Tuning = Tuning { weight: tuning.weight * 5.0, iterations: VARYING_ITERATIONS, ..tuning };
-    let mut result: Picture = picture.clone();
+    let mut result: Picture = picture.canvas();
     for (index, &tile) in tiles.iter().enumerate() {
         monitor.report(Stage::Restore, index as f32 / tiles.len() as f32)?;
         let tiles: Tiles = Tiles { first: tile, second: None, light };

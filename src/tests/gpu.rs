@@ -26,7 +26,7 @@ fn a_step_stays_on_the_device_and_an_update_reads_back_only_the_kernels_sums() {
         let update = gpu.take_counters().unwrap();
         assert_eq!((update.readbacks, update.submissions), (1, 1));
         for (masked, dispatches) in [(false, 5), (true, 7)] {
-            scenes[0].step(&mut gpu, false, masked);
+            scenes[0].step(&mut gpu, [false; 2], masked);
             let step = gpu.take_counters().unwrap();
             assert_eq!((step.dispatches, step.readbacks), (dispatches, 0));
             assert!(step.bytes_moved > 8 * Torus::holding(side, side).area() as u64);

@@ -95,6 +95,7 @@ pub struct Cpu {
     sums: [[f32; 3]; Sum::COUNT],
     reported: Vec<f32>,
     base: Luma,
+    spare_base: Luma,
     level: Luma,
     /// A tile on its way into the picture, in words so that any sample is aligned.
     stored: Vec<u32>,
@@ -144,6 +145,7 @@ impl Engine for Cpu {
 
     fn run(&mut self, op: Op<'_>) {
         match op {
+            Op::SwapBase => std::mem::swap(&mut self.base, &mut self.spare_base),
             Op::Luminance { picture, rect, step, light } => self.luminance(picture, rect, step, light),
             Op::Resample(sampling) => self.resample(sampling),
             Op::Survey => self.survey(),
@@ -161,7 +163,7 @@ impl Engine for Cpu {
             Op::Pull { solver, precision, add } => self.pull(solver, precision, add),
             Op::Reweight { solver, belief, reset } => self.reweight(solver, belief, reset),
             Op::Direction { solver, restart } => self.direction(solver, restart),
-            Op::Advance { solver } => self.advance(solver),
+            Op::Advance { solver, .. } => self.advance(solver),
             Op::Posterior { solver, belief } => self.posterior(solver, belief),
             Op::Gather { field, corner, width, height, imaginary } => {
                 self.gather(field, corner, width, height, imaginary);

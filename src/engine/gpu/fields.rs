@@ -59,6 +59,7 @@ impl Gpu {
         let all: [usize; 2] = striding(self.shape.area());
         match op {
             Op::Luminance { picture, rect, step, light } => self.luminance(picture, rect, step, light),
+            Op::SwapBase => self.bases.swap(0, 1),
             Op::Resample(sampling) => self.resample(sampling),
             Op::Survey => self.survey(),
             Op::Load { picture, tiles, observed, blurred } => self.load(picture, tiles, observed, blurred),
@@ -162,7 +163,7 @@ impl Gpu {
                     self.columns(solver.work),
                 );
             }
-            Op::Advance { solver: Solver { mean, pull, damping, direction, work, curl, .. } } => {
+            Op::Advance { solver: Solver { mean, pull, damping, direction, work, curl, .. }, last } => {
                 let columns: [usize; 2] = self.columns(work);
                 self.recorder.dispatch(
                     CURVATURE,
@@ -172,7 +173,9 @@ impl Gpu {
                 );
                 let bindings = [read(direction), read(work), read(damping), update(mean), update(pull)];
                 self.recorder.dispatch(ADVANCE, &bindings, &params!(partials: columns[0], curl), all);
-                self.total(Sum::Progress, all);
+                if !last {
+                    self.total(Sum::Progress, all);
+                }
             }
             Op::Posterior { solver, belief } => {
                 let params = self.belief(belief, solver);
@@ -223,17 +226,13 @@ impl Gpu {
                 self.recorder.dispatch(BEGIN, &bindings, &params, all);
             }
             Op::Fit { fields, carry, penalty, huber, clip } => {
-                if !carry.first {
-                    self.record(Op::Up { field: fields.blurred, reach: usize::MAX });
-                }
                 let params = [&self.carry(fields, carry)[..], &params!(penalty, huber, clip)].concat();
                 self.recorder.dispatch(
                     FIT,
                     &[read(fields.observed), update(fields.blurred), update(fields.fit)],
                     &params,
-                    all,
+                    [self.columns(fields.blurred)[0], 1],
                 );
-                self.record(Op::Down { from: fields.blurred, to: fields.blurred });
             }
             Op::Shrink { fields, carry, threshold } => {
                 let [along, down] = fields.slopes.map(update);

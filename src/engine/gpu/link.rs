@@ -121,11 +121,23 @@ impl Link {
         Some(buffer)
     }
 
+    /// `bytes` is whole words.
     pub fn write(&mut self, buffer: &wgpu::Buffer, bytes: &[u8]) {
-        if self.check().is_ok() && !bytes.is_empty() {
-            self.counters.bytes_uploaded += bytes.len() as u64;
-            self.guarded(|| self.queue.write_buffer(buffer, 0, bytes));
-        }
+        self.write_pieces(buffer, bytes.len(), &[bytes]);
+    }
+
+    /// Writes `bytes` in all: `pieces` one after the other, straight into the driver's memory, and then zeros.
+    pub fn write_pieces(&mut self, buffer: &wgpu::Buffer, bytes: usize, pieces: &[&[u8]]) {
+        let Some(size) = wgpu::BufferSize::new(bytes as u64).filter(|_| self.check().is_ok()) else { return };
+        self.counters.bytes_uploaded += size.get();
+        self.guarded(|| {
+            let Some(mut view) = self.queue.write_buffer_with(buffer, 0, size) else { return };
+            let end: usize = pieces.iter().fold(0, |start, piece| {
+                view.slice(start..start + piece.len()).copy_from_slice(piece);
+                start + piece.len()
+            });
+            view.slice(end..).fill(0);
+        });
     }
 
     /// Submits commands that move about `bytes`.

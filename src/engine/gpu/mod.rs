@@ -24,10 +24,9 @@ pub struct Gpu {
     fields: usize,
     /// Numbers reported since the last read.
     reported: usize,
-    base: [usize; 2],
+    /// The base plane and the spare one, each with its size.
+    bases: [(Slot, [usize; 2]); 2],
     level: [usize; 2],
-    /// Rows of a picture on their way to the device.
-    rows: Vec<u8>,
     /// Tiles on their way back.
     returning: Option<(Readback, Tiles)>,
 }
@@ -46,9 +45,8 @@ impl Gpu {
             shape: Shape::default(),
             fields: 0,
             reported: 0,
-            base: [0; 2],
+            bases: [0, 1].map(|index| (Slot::Base(index), [0; 2])),
             level: [0; 2],
-            rows: Vec::new(),
             returning: None,
         };
         gpu.reset();

@@ -28,14 +28,11 @@ impl Gpu {
     /// Sends rectangles of a picture to the device, one after the other, row by row.
     fn send(&mut self, picture: &Picture, rects: impl Iterator<Item = Rect>) {
         let size: usize = pixel_bytes(picture);
-        self.rows.clear();
-        for rect in rects {
-            for row in bytes(picture).chunks(picture.width() * size).skip(rect.top).take(rect.height) {
-                self.rows.extend_from_slice(&row[rect.left * size..rect.right() * size]);
-            }
-        }
-        self.rows.resize(self.rows.len().next_multiple_of(4), 0);
-        self.recorder.fill(Slot::Pixels, &self.rows);
+        let rows = rects.flat_map(|rect| {
+            let rows = bytes(picture).chunks(picture.width() * size).skip(rect.top).take(rect.height);
+            rows.map(move |row| &row[rect.left * size..rect.right() * size])
+        });
+        self.recorder.fill(Slot::Pixels, &rows.collect::<Vec<&[u8]>>());
     }
 
     fn format(&mut self, picture: &Picture, light: Light) -> [(&'static str, Word); 4] {
@@ -46,9 +43,9 @@ impl Gpu {
     }
 
     pub(super) fn luminance(&mut self, picture: &Picture, rect: Rect, step: usize, light: Light) {
-        self.base = [rect.width / step, rect.height / step];
-        let [width, rows] = self.base;
-        self.recorder.reserve(Slot::Base, 8 * width * rows, false);
+        self.bases[0].1 = [rect.width / step, rect.height / step];
+        let (base, [width, rows]): (Slot, [usize; 2]) = self.bases[0];
+        self.recorder.reserve(base, 8 * width * rows, false);
         let run: usize = (CHUNK_BYTES / (rect.width * step * pixel_bytes(picture))).max(1);
         for first in (0..rows).step_by(run) {
             let height: usize = run.min(rows - first);
@@ -56,20 +53,22 @@ impl Gpu {
             let own =
                 params!(clip: clip_level(picture), stride: rect.width, side: step, width, height, start: first * width);
             let params = [&self.format(picture, light)[..], &own].concat();
-            let bindings = [(Slot::Pixels, Access::Read), (Slot::Base, Access::Write)];
-            let moved: usize = self.rows.len() + 8 * width * height;
+            let bindings = [(Slot::Pixels, Access::Read), (base, Access::Write)];
+            let moved: usize = rect.width * height * step * pixel_bytes(picture) + 8 * width * height;
             self.recorder.dispatch_moving(LUMINANCE, &bindings, &params, striding(width * height), moved as u64);
         }
     }
 
     pub(super) fn resample(&mut self, sampling: Sampling) {
         let Sampling { origin, spacing, sigma, height, .. } = sampling;
+        let (base, size): (Slot, [usize; 2]) = self.bases[0];
         self.level = [sampling.width, height];
         for (axis, from, to, width) in
-            [(1, Slot::Base, Slot::Halfway, self.base[0]), (0, Slot::Halfway, Slot::Level, sampling.width)]
+            [(1, base, Slot::Halfway, size[0]), (0, Slot::Halfway, Slot::Level, sampling.width)]
         {
             self.recorder.reserve(to, 8 * width * height, false);
-            let params = params!(axis, origin: origin[axis], spacing, sigma, count: self.base[axis], stride: self.base[0], width, height);
+            let params =
+                params!(axis, origin: origin[axis], spacing, sigma, count: size[axis], stride: size[0], width, height);
             self.recorder.dispatch(
                 RESAMPLE,
                 &[(from, Access::Read), (to, Access::Write)],

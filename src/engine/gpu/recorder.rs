@@ -24,7 +24,7 @@ pub enum Slot {
     /// Stands in where a shader is told not to look.
     Nothing,
     Pixels,
-    Base,
+    Base(usize),
     /// The base plane, resampled down its columns only.
     Halfway,
     Level,
@@ -179,12 +179,13 @@ impl Recorder {
         self.forget_batch();
     }
 
-    /// Fills `slot` from the host, after all dispatches so far. `bytes` is whole words.
-    pub fn fill(&mut self, slot: Slot, bytes: &[u8]) {
+    /// Fills `slot` with `pieces` from the host, after all dispatches so far.
+    pub fn fill(&mut self, slot: Slot, pieces: &[&[u8]]) {
         self.flush();
-        self.reserve(slot, bytes.len(), false);
+        let bytes: usize = pieces.iter().map(|piece| piece.len()).sum::<usize>().next_multiple_of(4);
+        self.reserve(slot, bytes, false);
         if let Some((buffer, _)) = self.buffers.get(&slot) {
-            self.link.write(buffer, bytes);
+            self.link.write_pieces(buffer, bytes, pieces);
         }
     }
 

@@ -34,7 +34,7 @@ shaders! {
     DIRECTION: "direction" + "fft",
     DOWN: "down" + "fft",
     FILTER: "filter" + "fft",
-    FIT: "fit" + "opponent",
+    FIT: "fit" + "fft" + "opponent",
     GATHER: "gather",
     LOAD: "load" + "tone" + "pixels",
     LUMINANCE: "luminance" + "tone" + "pixels",

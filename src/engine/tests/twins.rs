@@ -171,7 +171,12 @@ fn the_variational_updates() {
         for restart in [true, false] {
             bench.check("direction", Op::Direction { solver, restart }, &[direction, work], None);
             bench.engine.run(Op::Filter { work, by: weights, gain: Gain::Curvature });
-            bench.check("curvature and advance", Op::Advance { solver }, &[work, mean, pull], Some(Sum::Progress));
+            bench.check(
+                "curvature and advance",
+                Op::Advance { solver, last: false },
+                &[work, mean, pull],
+                Some(Sum::Progress),
+            );
         }
     });
 }
