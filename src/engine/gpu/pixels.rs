@@ -10,7 +10,7 @@ use crate::model::plane::Rect;
 use crate::{Light, Picture, Result};
 
 /// Bytes of a picture that are on the device at once while its luminance is taken.
-const CHUNK_BYTES: usize = 16 << 20;
+const CHUNK_BYTES: usize = 4 << 20;
 
 fn bytes(picture: &Picture) -> &[u8] {
     with_samples!(picture.samples(), samples => bytemuck::cast_slice(samples))
