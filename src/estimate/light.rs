@@ -25,7 +25,7 @@ const CALM: f32 = 3e-5;
 /// Linear light magnifies a kernel's errors in the shadows, so it is somewhat the busier even where it is right. It is
 /// forgiven this much under a kernel of the second extent or more, and nothing up to the first.
 const BENEFIT: f32 = 0.125;
-const FORGIVEN_EXTENTS: [f32; 2] = [14.0, 20.0];
+const FORGIVEN_EXTENTS: [f32; 2] = [11.0, 14.0];
 /// A burst comes from a camera, so there it is forgiven more.
 const BURST_BENEFIT: f32 = 0.25;
 /// A camera's JPEG has a curve of its own on top of the stated one, and its shadows ring in linear light. So there
