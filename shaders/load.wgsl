@@ -37,7 +37,7 @@ fn extended(tile: u32, at: vec2u) -> vec3f {
     if all(near == at) {
         return filled(tile, at);
     }
-    let fade = vec2f(at - near) / vec2f(vec2u(torus.across.size, torus.down.size) + 1u - seen);
+    let fade = smoothstep(vec2f(0.0), vec2f(vec2u(torus.across.size, torus.down.size) + 1u - seen), vec2f(at - near));
     let last_row = mix(filled(tile, near), filled(tile, vec2u(0u, near.y)), fade.x);
     return mix(last_row, mix(filled(tile, vec2u(near.x, 0u)), filled(tile, vec2u(0u)), fade.x), fade.y);
 }

@@ -99,6 +99,17 @@ fn tiles_leave_no_seam() {
 }
 
 #[test]
+fn a_bright_border_rings_little_in_the_dark_one_opposite() {
+    let level = |at: usize| if at % 200 < 100 { 30 } else { 220 };
+    let scene = Picture::new(200, 64, Channels::Grey, Samples::U8((0..200 * 64).map(level).collect())).unwrap();
+    let simulation = Simulation { noise: 0.01, light: Light::Linear, ..shake(25.0, 1) };
+    let result = on_cpu(1).deblur(&simulation.apply(&scene).unwrap(), &knowing(&simulation)).unwrap().picture;
+    let border = values(&result.cropped(Rect::whole(40, 64)));
+    let error = (border.iter().map(|value| (255.0 * value - 30.0).powi(2)).sum::<f32>() / border.len() as f32).sqrt();
+    assert!(error < 16.0, "{error} levels");
+}
+
+#[test]
 fn tiles_cover_any_picture_and_fade_only_over_what_is_there() {
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..300 {

@@ -58,10 +58,13 @@ impl<T: Sample> Source<'_, T> {
         self.visible(x, y).or_else(nearby).unwrap_or([0.5; 3])
     }
 
-    /// Beyond the tile, a fade from its last pixel round the torus to its first.
+    /// Beyond the tile, a fade from its last pixel round the torus to its first. It starts and ends level: a kink
+    /// there would ring into the picture.
     fn extended(&self, x: usize, y: usize, shape: Shape) -> [f32; 3] {
-        let fade =
-            |at: usize, seen: usize, side: usize| (at + 1).saturating_sub(seen) as f32 / (side + 1 - seen) as f32;
+        let fade = |at: usize, seen: usize, side: usize| {
+            let share: f32 = (at + 1).saturating_sub(seen) as f32 / (side + 1 - seen) as f32;
+            share * share * (3.0 - 2.0 * share)
+        };
         let mix = |near: [f32; 3], far: &dyn Fn() -> [f32; 3], share: f32| {
             let far: [f32; 3] = if share > 0.0 { far() } else { near };
             [0, 1, 2].map(|c| near[c] + (far[c] - near[c]) * share)
