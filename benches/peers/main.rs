@@ -29,7 +29,7 @@ enum Row {
     KnownLai,
     /// Two threads against one, on the large photos
     Threads,
-    /// Time and peak memory as a large photo is tiled to ten times the pixels
+    /// Time and peak memory as a scene is repeated to ten times the pixels
     Scaling,
     /// Peak memory on the large photos
     Memory,
@@ -85,7 +85,7 @@ fn main() -> Result<()> {
                 races::known("known kernel, Lai's images", &programs, python, &data.lai()?)?
             }
             (Row::Threads, ..) => scaling::threads(&programs, &data.large()?)?,
-            (Row::Scaling, ..) => scaling::sizes(&programs, &data.large()?[0], args.megapixels)?,
+            (Row::Scaling, ..) => scaling::sizes(&programs, &data.lai()?[0], args.megapixels)?,
             (Row::Memory, ..) => scaling::memory(&programs, &data.large()?)?,
             (Row::Levin | Row::Lai | Row::Large, ..) => format!("| {row:?} | left out: it needs --l0 |"),
             (Row::Known | Row::KnownLai, ..) => format!("| {row:?} | left out: it needs --python |"),

@@ -7,9 +7,14 @@ import sys
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import ImageFile
 from skimage import io, restoration, util
 
 ITERATIONS: int = 30
+# Without it, a kernel with a hollow middle divides by next to nothing at the margin, and the result diverges.
+EPSILON: float = 1e-4
+# Some phones write no end marker.
+ImageFile.LOAD_TRUNCATED_IMAGES = True
 
 
 def main(photo: str, kernel: str, output: str) -> None:
@@ -20,7 +25,9 @@ def main(photo: str, kernel: str, output: str) -> None:
     sharp: NDArray[np.float32] = np.empty_like(blurred)
     for channel in range(blurred.shape[2]):
         padded: NDArray[np.float32] = np.pad(blurred[..., channel], margin, mode="symmetric")
-        restored: NDArray[np.float32] = restoration.richardson_lucy(padded, taps / taps.sum(), num_iter=ITERATIONS)
+        restored: NDArray[np.float32] = restoration.richardson_lucy(
+            padded, taps / taps.sum(), num_iter=ITERATIONS, filter_epsilon=EPSILON
+        )
         sharp[..., channel] = restored[margin:-margin, margin:-margin]
     io.imsave(output, util.img_as_ubyte(sharp.clip(0, 1).squeeze()), check_contrast=False)
 

@@ -4,9 +4,11 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use image::RgbImage;
+use anyhow::{Context, Result};
+use gpudeblur::Picture;
+use gpudeblur::simulate::{Shape, Simulation};
 use image::codecs::jpeg::JpegEncoder;
+use image::{DynamicImage, RgbImage};
 
 use crate::cases::Case;
 use crate::print_head;
@@ -31,7 +33,8 @@ pub fn threads(programs: &Programs, cases: &[Case]) -> Result<String> {
 pub fn sizes(programs: &Programs, case: &Case, megapixels: f64) -> Result<String> {
     let work: String = format!("{megapixels} MP to {} MP", 10.0 * megapixels);
     print_head(&work, &MEMORY_COLUMNS);
-    let (photo, path): (RgbImage, PathBuf) = (image::open(&case.photo)?.into_rgb8(), programs.scratch("tiled.jpg"));
+    let sharp: &Path = case.sharp.as_deref().context("the case has no sharp picture")?;
+    let (photo, path): (RgbImage, PathBuf) = (image::open(sharp)?.into_rgb8(), programs.scratch("tiled.jpg"));
     let measure = |megapixels: f64| weigh(programs, &case.name, &path, tile(&photo, megapixels, &path)?);
     let ((small, small_share), (large, large_share)) = (measure(megapixels)?, measure(10.0 * megapixels)?);
     let verdicts: String = format!("{} and {}", small.verdict, large.verdict);
@@ -58,12 +61,15 @@ fn weigh(programs: &Programs, name: &str, photo: &Path, pixels: f64) -> Result<(
     Ok((run, peak / bound))
 }
 
-/// Writes a 4:3 JPEG of the photo, cut or repeated; mirroring would mirror the blur too. Returns its pixels.
+/// Writes a 4:3 JPEG of a sharp photo, repeated and then shaken by 50 px, with 1% noise. Returns its pixels.
 fn tile(photo: &RgbImage, megapixels: f64, path: &Path) -> Result<f64> {
     let [width, height] = [4.0, 3.0].map(|share: f64| (share * (megapixels * 1e6 / 12.0).sqrt()).ceil() as u32);
     let tiled: RgbImage = RgbImage::from_fn(width, height, |x, y| photo[(x % photo.width(), y % photo.height())]);
+    let mut simulation: Simulation = Simulation::new(Shape::Shake { size: 50.0 });
+    simulation.noise = 0.01;
+    let shaken: DynamicImage = simulation.apply(&Picture::try_from(DynamicImage::from(tiled))?)?.try_into()?;
     let mut file: BufWriter<File> = BufWriter::new(File::create(path)?);
-    JpegEncoder::new_with_quality(&mut file, 95).encode_image(&tiled)?;
+    JpegEncoder::new_with_quality(&mut file, 95).encode_image(&shaken)?;
     file.flush()?;
     Ok(f64::from(width) * f64::from(height))
 }
