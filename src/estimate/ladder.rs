@@ -196,9 +196,7 @@ impl Estimator<'_> {
         let view: View =
             self.best_view(&self.pyramid.whole(), side.max(4 * extent(&taps)).min(MOST_SIDE), scale, climb.light);
         climb.taps = self.learn(view, taps, schedule)?;
-        if !schedule.literal {
-            drop_islands(&mut climb.taps);
-        }
+        drop_islands(&mut climb.taps);
         Ok(())
     }
 }
