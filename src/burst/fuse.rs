@@ -18,7 +18,7 @@ const MOVED: f32 = 0.03;
 /// Stands where a frame has nothing. It is far from any prediction, which then takes its place.
 pub const MISSING: f32 = 4.0;
 
-/// Leaves the fused tiles where [`Admm::solve`] expects it. `view` gives each frame's pixels, the reference's first.
+/// Leaves the fused tiles where [`Admm::solve`] expects them. `view` gives each frame's pixels, the reference's first.
 pub fn fuse(
     engine: &mut dyn Engine,
     admm: &mut Admm,

@@ -57,11 +57,14 @@ pub fn paste(picture: &mut Picture, tile: &Tile, bytes: &[u8]) {
     });
 }
 
+/// Rises from 0 to 1 as `share` does, and is level at both ends.
+#[inline]
+pub fn eased(share: f32) -> f32 {
+    share * share * (3.0 - 2.0 * share)
+}
+
 fn blend_row<T: Sample>(row: &mut [T], new: &[T], channels: usize, colours: usize, tile: &Tile, y: usize) {
-    let ramp = |at: usize, length: usize| {
-        let share: f32 = ((at + 1) as f32 / (length + 1) as f32).min(1.0);
-        share * share * (3.0 - 2.0 * share)
-    };
+    let ramp = |at: usize, length: usize| eased(((at + 1) as f32 / (length + 1) as f32).min(1.0));
     let plain: bool = channels == colours && y >= tile.feather[1];
     let blended: usize = if plain { (tile.feather[0] * channels).min(row.len()) } else { row.len() };
     row[blended..].copy_from_slice(&new[blended..]);

@@ -193,10 +193,7 @@ impl Picture {
     /// Copies of parts that are of one size, one below the other.
     pub(crate) fn stacked(&self, rects: &[Rect]) -> Self {
         fn cut<T: Copy>(samples: &[T], stride: usize, rects: &[Rect], channels: usize) -> Vec<T> {
-            let rows = rects.iter().flat_map(|rect| {
-                let rows = samples.chunks(stride * channels).skip(rect.top).take(rect.height);
-                rows.map(move |row| &row[rect.left * channels..rect.right() * channels])
-            });
+            let rows = rects.iter().flat_map(|rect| rect.rows_in(samples, stride, channels));
             rows.collect::<Vec<&[T]>>().concat()
         }
         let channels: usize = self.channels.count();

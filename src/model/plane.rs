@@ -12,6 +12,12 @@ pub struct Rect {
 }
 
 impl Rect {
+    /// Its rows in `items`, which holds rows of `stride` pixels with `size` items to a pixel.
+    pub fn rows_in<T>(self, items: &[T], stride: usize, size: usize) -> impl Iterator<Item = &[T]> {
+        let rows = items.chunks(stride * size).skip(self.top).take(self.height);
+        rows.map(move |row| &row[self.left * size..self.right() * size])
+    }
+
     pub fn whole(width: usize, height: usize) -> Self {
         Self { left: 0, top: 0, width, height }
     }

@@ -69,7 +69,7 @@ pub fn count(picture: &Picture, options: &Options) -> Result<(Report, Counters, 
     let mut gpu: Gpu = Gpu::open(None, true)?;
     gpu.rehearse();
     let mut engine: Shadowed =
-        Shadowed { cpu: Cpu::default(), gpu, discard: picture.clone(), computing: Duration::ZERO };
+        Shadowed { cpu: Cpu::default(), gpu, discard: picture.canvas(), computing: Duration::ZERO };
     let mut once = || -> Result<(Report, Counters, Duration)> {
         engine.discard = picture.canvas();
         let start: Instant = Instant::now();

@@ -3,7 +3,7 @@
 use super::Cpu;
 use super::grid::NONE;
 use super::lanes::*;
-use crate::engine::{FILL_OCTAVES, Field, LEAST_ALPHA, Shape, Tiles, UNSEEN};
+use crate::engine::{FILL_OCTAVES, Field, LEAST_ALPHA, Shape, Tiles, UNSEEN, eased};
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::Rect;
 use crate::{Light, Picture, ToneCurve};
@@ -62,8 +62,7 @@ impl<T: Sample> Source<'_, T> {
     /// there would ring into the picture.
     fn extended(&self, x: usize, y: usize, shape: Shape) -> [f32; 3] {
         let fade = |at: usize, seen: usize, side: usize| {
-            let share: f32 = (at + 1).saturating_sub(seen) as f32 / (side + 1 - seen) as f32;
-            share * share * (3.0 - 2.0 * share)
+            eased((at + 1).saturating_sub(seen) as f32 / (side + 1 - seen) as f32)
         };
         let mix = |near: [f32; 3], far: &dyn Fn() -> [f32; 3], share: f32| {
             let far: [f32; 3] = if share > 0.0 { far() } else { near };

@@ -27,11 +27,7 @@ fn tile_words(tile: &Tile, picture: &Picture) -> usize {
 impl Gpu {
     /// Sends rectangles of a picture to the device, one after the other, row by row.
     fn send(&mut self, picture: &Picture, rects: impl Iterator<Item = Rect>) {
-        let size: usize = pixel_bytes(picture);
-        let rows = rects.flat_map(|rect| {
-            let rows = bytes(picture).chunks(picture.width() * size).skip(rect.top).take(rect.height);
-            rows.map(move |row| &row[rect.left * size..rect.right() * size])
-        });
+        let rows = rects.flat_map(|rect| rect.rows_in(bytes(picture), picture.width(), pixel_bytes(picture)));
         self.recorder.fill(Slot::Pixels, &rows.collect::<Vec<&[u8]>>());
     }
 
