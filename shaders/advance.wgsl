@@ -11,18 +11,13 @@ struct Params {
 @group(1) @binding(3) var<storage, read_write> mean: array<vec2f>;
 @group(1) @binding(4) var<storage, read_write> data_gradient: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(local_invocation_index) thread: u32,
-    @builtin(num_workgroups) groups: vec3u,
-) {
-    let distance = ratio(sums.progress, sum_partials(BEND, params.partials, thread).x);
+fn run(group: vec3u, thread: u32) {
+    let distance = ratio(sums[lane.number].progress, sum_partials(BEND, params.partials, thread).x);
     if group.x == 0u && thread == 0u {
-        sums.last_progress = sums.progress;
+        sums[lane.number].last_progress = sums[lane.number].progress;
     }
     var progress = 0.0;
-    for (var i = group.x * THREADS + thread; i < area(); i += groups.x * THREADS) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         let moved = mean[i] + distance * direction[i];
         let new_gradient = data_gradient[i] - distance * work[i];
         mean[i] = moved;

@@ -11,11 +11,10 @@ struct Params {
 @group(1) @binding(0) var<storage, read> source: array<vec4f>;
 @group(1) @binding(1) var<storage, read_write> map: array<vec4f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+fn run(group: vec3u, thread: u32) {
     // Vectors in two pixels of the map.
     let pair = params.outputs / 8u;
-    for (var i = id.x; i < params.width * params.height * 2u * pair; i += groups.x * THREADS) {
+    for (var i = group.x * THREADS + thread; i < params.width * params.height * 2u * pair; i += lane.groups.x * THREADS) {
         let row = i / (params.width * pair);
         let pixel = row / 2u * params.width + i / pair % params.width;
         let output = 4u * (row % 2u * pair + i % pair);

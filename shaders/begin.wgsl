@@ -10,10 +10,9 @@ struct Params {
 @group(1) @binding(2) var<storage, read_write> sharp: array<vec2f>;
 @group(1) @binding(3) var<storage, read_write> fit: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    let layer = id.y * area();
-    for (var i = id.x; i < area(); i += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    let layer = group.y * area();
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         let at = place_of(i);
         let here = photo[layer + i];
         let along = vec4f(photo[layer + beside(at, -1, 0)], photo[layer + beside(at, 1, 0)]);

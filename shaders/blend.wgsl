@@ -12,9 +12,8 @@ struct Params {
 @group(1) @binding(1) var<storage, read> doubt: array<vec2f>;
 @group(1) @binding(2) var<storage, read_write> buffer: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    for (var i = id.x; i < area(); i += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         var worst = vec2f(0.0);
         for (var c = 0u; c < params.layers && params.steepness > 0.0; c++) {
             worst = max(worst, doubt[c * area() + i] * doubt[c * area() + i] * params.steepness);

@@ -13,9 +13,8 @@ struct Params {
 
 const BLOCK = 8u;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    for (var block = id.x; block < params.columns * params.rows; block += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    for (var block = group.x * THREADS + thread; block < params.columns * params.rows; block += lane.groups.x * THREADS) {
         let corner = vec2u(block % params.columns, block / params.columns) * BLOCK;
         var total = 0.0;
         for (var pixel = 0u; pixel < BLOCK * BLOCK; pixel++) {

@@ -10,9 +10,8 @@ struct Params {
 
 const TOE = 0.0025;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    for (var i = id.x; i < area(); i += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         let at = place_of(i);
         brightness[i] = vec2f(0.0);
         if at.x < params.width && at.y < params.height {

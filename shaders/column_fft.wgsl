@@ -7,8 +7,7 @@ struct Params {
 @group(1) @binding(0) var<storage, read> source: array<vec2f>;
 @group(1) @binding(1) var<storage, read_write> buffer: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     for (var point = thread; point < column_points(); point += THREADS) {
         let i = group.y * area() + index_of(in_columns(group.x, point));
         if params.copy == 1u {

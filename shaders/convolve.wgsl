@@ -20,8 +20,7 @@ var<workgroup> square: array<vec4f, 2u * PADDED * PADDED>;
 // By tap, by input, and by four of the outputs.
 var<workgroup> taps: array<vec4f, 9u * 8u * 2u>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     let size = vec2u(params.width, params.height);
     let vectors = params.outputs / 4u;
     let across = (params.width + SIDE - 1u) / SIDE;

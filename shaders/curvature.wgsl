@@ -13,8 +13,7 @@ fn curled(i: u32) -> vec2f {
     return direction[i];
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     for (var point = thread; point < column_points(); point += THREADS) {
         points[slot(point)] = work[index_of(in_columns(group.x, point))];
     }

@@ -14,13 +14,12 @@ fn curled(i: u32) -> vec2f {
     return mean[i];
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     for (var point = thread; point < column_points(); point += THREADS) {
         points[slot(point)] = work[index_of(in_columns(group.x, point))];
     }
     transform_columns(true, thread);
-    let scale = ratio(params.noise_precision, sums.norm.x);
+    let scale = ratio(params.noise_precision, sums[lane.number].norm.x);
     for (var point = thread; point < column_points(); point += THREADS) {
         let at = in_columns(group.x, point);
         if params.add == 1u {

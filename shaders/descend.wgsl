@@ -11,12 +11,11 @@ struct Params {
 @group(1) @binding(0) var<storage, read> source: array<vec4f>;
 @group(1) @binding(1) var<storage, read_write> map: array<vec4f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+fn run(group: vec3u, thread: u32) {
     let vectors = params.outputs / 4u;
     // Vectors in two pixels of the source.
     let pair = params.inputs / 8u;
-    for (var i = id.x; i < params.width * params.height * vectors; i += groups.x * THREADS) {
+    for (var i = group.x * THREADS + thread; i < params.width * params.height * vectors; i += lane.groups.x * THREADS) {
         let pixel = i / vectors;
         let first = (pixel / params.width * 2u * params.width + pixel % params.width) * pair;
         var total = weights_of(params.inputs, i % vectors * 4u);

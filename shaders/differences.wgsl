@@ -13,14 +13,9 @@ struct Params {
 @group(1) @binding(3) var<storage, read_write> copy: array<vec2f>;
 @group(1) @binding(4) var<storage, read_write> mask: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(local_invocation_index) thread: u32,
-    @builtin(num_workgroups) groups: vec3u,
-) {
+fn run(group: vec3u, thread: u32) {
     var total = vec2f(0.0);
-    for (var i = group.x * THREADS + thread; i < area(); i += groups.x * THREADS) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         let at = place_of(i);
         var slope = vec2f(0.0);
         var sound = 0.0;

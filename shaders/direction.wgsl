@@ -12,13 +12,12 @@ struct Params {
 @group(1) @binding(3) var<storage, read_write> direction: array<vec2f>;
 @group(1) @binding(4) var<storage, read_write> work: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     let progress = sum_partials(PROGRESS, params.partials, thread).x;
     if group.x == 0u && thread == 0u {
-        sums.progress = progress;
+        sums[lane.number].progress = progress;
     }
-    let memory = ratio(progress, sums.last_progress);
+    let memory = ratio(progress, sums[lane.number].last_progress);
     // All have read the sum before the points take its place.
     workgroupBarrier();
     for (var point = thread; point < column_points(); point += THREADS) {

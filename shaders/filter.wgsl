@@ -10,13 +10,12 @@ struct Params {
 const CURVATURE = 0u;
 const KERNEL = 1u;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     for (var point = thread; point < row_points(); point += THREADS) {
         points[slot(point)] = work[group.y * area() + index_of(in_rows(group.x, point))];
     }
     transform_rows(false, thread);
-    let norm = sums.norm;
+    let norm = sums[lane.number].norm;
     for (var point = thread; point < row_points(); point += THREADS) {
         var gain = gains[index_of(in_rows(group.x, point))] / f32(area());
         if params.gain == CURVATURE {

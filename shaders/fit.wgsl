@@ -39,8 +39,7 @@ fn fitted_pixel(i: u32, predicted: Pixel) -> Pixel {
     return state;
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     var held = array<Pixel, MAX_SIDE / THREADS>();
     for (var c = 0u; c < params.layers && params.first == 0u; c++) {
         for (var point = thread; point < column_points(); point += THREADS) {

@@ -10,14 +10,9 @@ struct Params {
 @group(1) @binding(1) var<storage, read> residual_spectrum: array<vec2f>;
 @group(1) @binding(2) var<storage, read_write> weights: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(local_invocation_index) thread: u32,
-    @builtin(num_workgroups) groups: vec3u,
-) {
+fn run(group: vec3u, thread: u32) {
     var total = vec2f(0.0);
-    for (var i = group.x * THREADS + thread; i < area(); i += groups.x * THREADS) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         let power = dot(kernel[i], kernel[i]);
         let weight = 1.0 / (power * params.texture + residual_spectrum[i].x);
         var curvature = weight * power * params.noise_precision;

@@ -13,9 +13,8 @@ struct Params {
 @group(1) @binding(0) var<storage, read> buffer: array<vec2f>;
 @group(1) @binding(1) var<storage, read_write> reported: array<f32>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    for (var i = id.x; i < params.width * params.height; i += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    for (var i = group.x * THREADS + thread; i < params.width * params.height; i += lane.groups.x * THREADS) {
         let at = vec2u(params.left + i % params.width, params.top + i / params.width);
         reported[params.start + i] = buffer[params.layer * area() + index_of(at % vec2u(torus.across.size, torus.down.size))][params.imaginary];
     }

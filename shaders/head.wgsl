@@ -22,10 +22,9 @@ struct Params {
 const OUTPUTS = 6u;
 const CORRECTION = 0.05;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+fn run(group: vec3u, thread: u32) {
     let own_part = select(vec2f(1.0, 0.0), vec2f(0.0, 1.0), params.imaginary == 1u);
-    for (var pixel = id.x; pixel < 4u * params.width * params.height; pixel += groups.x * THREADS) {
+    for (var pixel = group.x * THREADS + thread; pixel < 4u * params.width * params.height; pixel += lane.groups.x * THREADS) {
         let at = vec2u(pixel % (2u * params.width), pixel / (2u * params.width));
         let output = (at.y % 2u * 2u + at.x % 2u) * OUTPUTS;
         let source = (at.y / 2u * params.width + at.x / 2u) * params.inputs / 4u;

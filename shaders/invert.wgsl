@@ -9,9 +9,8 @@ struct Params {
 @group(1) @binding(1) var<storage, read> roughness: array<vec2f>;
 @group(1) @binding(2) var<storage, read_write> spectrum: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    for (var i = id.x; i < area(); i += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         let power = dot(blur[i], blur[i]) + params.offset + params.smoothness * roughness[i].x;
         spectrum[i] = vec2f(blur[i].x, -blur[i].y) * ((1.0 + params.offset) / power);
     }

@@ -42,9 +42,8 @@ fn extended(tile: u32, at: vec2u) -> vec3f {
     return mix(last_row, mix(filled(tile, vec2u(near.x, 0u)), filled(tile, vec2u(0u)), fade.x), fade.y);
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    for (var i = id.x; i < area(); i += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         let at = place_of(i);
         let pixel = transpose(mat2x3f(extended(0u, at), extended(params.second, at)));
         var unseen = vec2(true);

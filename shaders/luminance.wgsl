@@ -26,9 +26,8 @@ fn measure(pixel: u32) -> vec2f {
     return vec2f(dot(LUMA, decoded(stored)), dot(LUMA, step(vec3f(params.clip), stored)));
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    for (var i = id.x; i < params.width * params.height; i += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    for (var i = group.x * THREADS + thread; i < params.width * params.height; i += lane.groups.x * THREADS) {
         let corner = (i / params.width * params.stride + i % params.width) * params.step;
         var total = vec2f(0.0);
         for (var y = 0u; y < params.step; y++) {

@@ -7,8 +7,9 @@ struct Params {
 
 @group(1) @binding(0) var<storage, read_write> returned: array<u32>;
 
-@compute @workgroup_size(1)
-fn main() {
-    sums.batches += 1u;
-    returned[params.at] = sums.batches;
+fn run(group: vec3u, thread: u32) {
+    if thread == 0u {
+        sums[0].batches += 1u;
+        returned[params.at] = sums[0].batches;
+    }
 }

@@ -11,8 +11,7 @@ struct Params {
 const LUCY_FACTORS = vec2f(0.2, 5.0);
 const LUCY_RANGE = vec2f(1e-5, 500.0);
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     columns_to_space(group, thread);
     for (var point = thread; point < column_points(); point += THREADS) {
         let i = group.y * area() + index_of(in_columns(group.x, point));

@@ -8,8 +8,7 @@ struct Params {
 
 @group(1) @binding(0) var<storage, read_write> buffer: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     let window = vec2u(params.width, params.height);
     for (var point = thread; point < column_points(); point += THREADS) {
         let tap = (in_columns(group.x, point) + window / 2u) % vec2u(torus.across.size, torus.down.size);

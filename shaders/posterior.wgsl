@@ -14,15 +14,10 @@ struct Params {
 @group(1) @binding(2) var<storage, read> coverage: array<vec2f>;
 @group(1) @binding(3) var<storage, read_write> work: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(local_invocation_index) thread: u32,
-    @builtin(num_workgroups) groups: vec3u,
-) {
-    let uncertain_rho = ratio(f32(params.uncertain), sums.norm.x);
+fn run(group: vec3u, thread: u32) {
+    let uncertain_rho = ratio(f32(params.uncertain), sums[lane.number].norm.x);
     var cost = vec2f(0.0);
-    for (var i = group.x * THREADS + thread; i < area(); i += groups.x * THREADS) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         let covered = max(coverage[i], vec2f(0.0));
         let share = 1.0 / (covered + 2.0 * params.curl + prior_precision[i]);
         let spread = uncertain_rho * share;

@@ -10,8 +10,7 @@ struct Params {
 @group(1) @binding(2) var<storage, read> weights: array<vec2f>;
 @group(1) @binding(3) var<storage, read_write> buffer: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     let flip = vec2f(1.0, select(1.0, -1.0, params.conjugate == 1u));
     for (var point = thread; point < row_points(); point += THREADS) {
         let i = index_of(in_rows(group.x, point));

@@ -11,9 +11,8 @@ struct Params {
 @group(1) @binding(2) var<storage, read> power: array<vec2f>;
 @group(1) @binding(3) var<storage, read_write> spectrum: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    for (var i = id.x; i < area(); i += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         spectrum[i] = times_conjugate(left[i], right[i]) * params.factor * pow(power[i].y + params.offset, params.exponent);
     }
 }

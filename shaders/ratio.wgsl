@@ -8,8 +8,7 @@ struct Params {
 @group(1) @binding(0) var<storage, read> observed: array<vec2f>;
 @group(1) @binding(1) var<storage, read_write> blurred: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     columns_to_space(group, thread);
     let least = vec2f(0.5 * params.pedestal);
     for (var point = thread; point < column_points(); point += THREADS) {

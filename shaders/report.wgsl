@@ -8,8 +8,7 @@ struct Params {
 
 @group(1) @binding(0) var<storage, read_write> reported: array<f32>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     let total = sum_partials(params.place, params.partials, thread);
     if thread == 0u {
         reported[params.start] = total.x;

@@ -14,10 +14,9 @@ struct Params {
 @group(1) @binding(0) var<storage, read> source: array<vec2f>;
 @group(1) @binding(1) var<storage, read_write> result: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+fn run(group: vec3u, thread: u32) {
     let reach = max(3.0 * params.sigma, 0.5);
-    for (var i = id.x; i < params.width * params.height; i += groups.x * THREADS) {
+    for (var i = group.x * THREADS + thread; i < params.width * params.height; i += lane.groups.x * THREADS) {
         let own = vec2u(i % params.width, i / params.width);
         let along = vec2u(0u, 1u) == vec2u(params.axis);
         let middle = clamp(params.origin + f32(own[params.axis]) * params.spacing, 0.0, f32(params.count - 1u));

@@ -9,8 +9,7 @@ struct Params {
 @group(1) @binding(1) var<storage, read> mask: array<vec2f>;
 @group(1) @binding(2) var<storage, read_write> work: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     for (var point = thread; point < column_points(); point += THREADS) {
         points[slot(point)] = work[index_of(in_columns(group.x, point))];
     }

@@ -8,9 +8,8 @@ struct Params {
 @group(1) @binding(1) var<storage, read_write> observed: array<vec2f>;
 @group(1) @binding(2) var<storage, read_write> fit: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    for (var i = id.x; i < area(); i += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         var pixel = Pixel();
         for (var c = 0u; c < params.layers; c++) {
             pixel[c] = blurred[c * area() + i];

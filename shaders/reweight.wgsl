@@ -16,17 +16,12 @@ struct Params {
 @group(1) @binding(2) var<storage, read> coverage: array<vec2f>;
 @group(1) @binding(3) var<storage, read_write> prior_precision: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(local_invocation_index) thread: u32,
-    @builtin(num_workgroups) groups: vec3u,
-) {
+fn run(group: vec3u, thread: u32) {
     // ρ = λ/‖k‖².
-    let rho = ratio(1.0, sums.norm.x);
+    let rho = ratio(1.0, sums[lane.number].norm.x);
     let uncertain_rho = rho * f32(params.uncertain);
     var total = vec2f(0.0);
-    for (var i = group.x * THREADS + thread; i < area(); i += groups.x * THREADS) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         let covered = max(coverage[i], vec2f(0.0));
         let diagonal = covered + 2.0 * params.curl;
         let old = select(prior_precision[i], vec2f(params.reset), params.resets == 1u);

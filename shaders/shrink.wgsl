@@ -14,10 +14,9 @@ struct Params {
 @group(1) @binding(2) var<storage, read_write> down: array<vec2f>;
 @group(1) @binding(3) var<storage, read_write> shrinkage: array<vec2f>;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+fn run(group: vec3u, thread: u32) {
     let spent = 1.0 - params.relaxation;
-    for (var i = id.x; i < area(); i += groups.x * THREADS) {
+    for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
         let at = place_of(i);
         let memory = shrinkage[i] * (params.rescale - spent) + spent;
         var size = vec2f(1e-20);

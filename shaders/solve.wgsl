@@ -13,8 +13,7 @@ struct Params {
 
 const HELD = MAX_SIDE / THREADS;
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     let layer = group.y * area();
     let scale = select(params.chroma, 1.0, group.y == 0u);
     var held: array<vec2f, HELD>;

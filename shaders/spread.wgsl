@@ -13,8 +13,7 @@ fn reflection(i: u32) -> vec2f {
     return 1.0 - (1.0 + params.rescale) * shrinkage[i];
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     let layer = group.y * area();
     for (var point = thread; point < column_points(); point += THREADS) {
         let at = in_columns(group.x, point);

@@ -36,9 +36,8 @@ fn features_of(i: u32) -> array<f32, FEATURES> {
     return features;
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    for (var pixel = id.x; pixel < params.width * params.height; pixel += groups.x * THREADS) {
+fn run(group: vec3u, thread: u32) {
+    for (var pixel = group.x * THREADS + thread; pixel < params.width * params.height; pixel += lane.groups.x * THREADS) {
         let corner = vec2u(params.left, params.top) + 2u * vec2u(pixel % params.width, pixel / params.width);
         var totals = array<vec4f, VECTORS>();
         for (var quarter = 0u; quarter < 4u; quarter++) {

@@ -16,11 +16,10 @@ fn three(first: u32) -> vec3f {
     return vec3f(level[first].x, level[first + 1u].x, level[first + 2u].x);
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+fn run(group: vec3u, thread: u32) {
     // The second difference both ways is blind to ramps and to edges along an axis.
     let bend = vec3f(1.0, -2.0, 1.0);
-    for (var cell = id.x; cell < params.columns * params.rows; cell += groups.x * THREADS) {
+    for (var cell = group.x * THREADS + thread; cell < params.columns * params.rows; cell += lane.groups.x * THREADS) {
         let corner = (cell / params.columns * params.width + cell % params.columns) * CELL;
         var total = vec4f(0.0);
         var flaws = 0.0;

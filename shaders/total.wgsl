@@ -4,10 +4,9 @@ struct Params {
     partials: u32,
 }
 
-@compute @workgroup_size(THREADS)
-fn main(@builtin(local_invocation_index) thread: u32) {
+fn run(group: vec3u, thread: u32) {
     let total = sum_partials(NORM, params.partials, thread);
     if thread == 0u {
-        sums.norm = total;
+        sums[lane.number].norm = total;
     }
 }

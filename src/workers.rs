@@ -27,7 +27,7 @@ thread_local! {
 }
 
 /// Calls a function when it is dropped, by a panic too.
-struct Finally<F: FnMut()>(F);
+pub struct Finally<F: FnMut()>(pub F);
 
 impl<F: FnMut()> Drop for Finally<F> {
     fn drop(&mut self) {
@@ -60,17 +60,17 @@ fn wake_others() {
         job.standing_by.store(others, Ordering::Release);
         rayon::spawn_broadcast(move |thread| {
             if Some(thread.index()) != leader {
-                stand_by(&job.done);
+                stand_by(|| !job.done.load(Ordering::Acquire));
                 job.standing_by.fetch_sub(1, Ordering::AcqRel);
             }
         });
     }
 }
 
-/// Takes the pool's work until the job is `done` or there has been none for [`SPIN`].
-fn stand_by(done: &AtomicBool) {
+/// Takes the pool's work while `waiting`, until there has been none for [`SPIN`].
+fn stand_by(waiting: impl Fn() -> bool) {
     let mut worked = Instant::now();
-    while !done.load(Ordering::Acquire) && worked.elapsed() < SPIN {
+    while waiting() && worked.elapsed() < SPIN {
         match rayon::yield_now() {
             Some(Yield::Executed) => worked = Instant::now(),
             _ => thread::yield_now(),
@@ -88,12 +88,25 @@ fn spin_while(waiting: impl Fn() -> bool) {
 
 /// `rayon::join`, except that both threads stay awake for a moment after their halves.
 pub fn join(first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
+    join_and_wait(first, second, |waiting| spin_while(waiting));
+}
+
+/// Calls `work` with each of `items` on a thread of its own. One that is done helps with the others' sweeps.
+pub fn each<T: Send>(items: &mut [T], work: &(impl Fn(&mut T) + Sync)) {
+    if items.len() < 2 {
+        return items.iter_mut().for_each(work);
+    }
+    let (near, far) = items.split_at_mut(items.len() / 2);
+    join_and_wait(|| each(near, work), || each(far, work), |waiting| stand_by(waiting));
+}
+
+fn join_and_wait(first: impl FnOnce() + Send, second: impl FnOnce() + Send, wait: fn(&dyn Fn() -> bool)) {
     wake_others();
     let running = AtomicBool::new(false);
     rayon::join(
         || {
             first();
-            spin_while(|| running.load(Ordering::Acquire));
+            wait(&|| running.load(Ordering::Acquire));
         },
         || {
             running.store(true, Ordering::Release);
@@ -166,7 +179,7 @@ mod tests {
     #[test]
     fn no_thread_spins_for_ever() {
         ends(|| {
-            pool(2).install(|| stand_by(&AtomicBool::new(false)));
+            pool(2).install(|| stand_by(|| true));
             spin_while(|| true);
         });
     }

@@ -103,10 +103,11 @@ fn butterfly(fly: Butterfly, radix: u32) {
     }
 }
 
-fn transform(axis: Axis, table: u32, inverse: bool, thread: u32) {
+fn transform(axis: Axis, inverse: bool, thread: u32) {
+    let stages = firstLeadingBit(axis.radices) / 4u + 1u;
     var stride = select(axis.size, 1u, inverse);
-    for (var stage = 0u; stage < axis.stages; stage++) {
-        let radix = (axis.radices >> (4u * select(stage, axis.stages - 1u - stage, inverse))) & 15u;
+    for (var stage = 0u; stage < stages; stage++) {
+        let radix = (axis.radices >> (4u * select(stage, stages - 1u - stage, inverse))) & 15u;
         stride = select(stride / radix, stride, inverse);
         let apart = stride * axis.lines;
         let turn = axis.size / (stride * radix);
@@ -114,7 +115,7 @@ fn transform(axis: Axis, table: u32, inverse: bool, thread: u32) {
         for (var fly = thread; fly < axis.size * axis.lines / radix; fly += THREADS) {
             let within = fly % apart;
             let first = (fly - within) * radix + within;
-            butterfly(Butterfly(first, apart, table, (within >> firstTrailingBit(axis.lines)) * turn, inverse), radix);
+            butterfly(Butterfly(first, apart, axis.table, (within >> firstTrailingBit(axis.lines)) * turn, inverse), radix);
         }
         stride = select(stride, stride * radix, inverse);
     }
@@ -122,9 +123,9 @@ fn transform(axis: Axis, table: u32, inverse: bool, thread: u32) {
 }
 
 fn transform_columns(inverse: bool, thread: u32) {
-    transform(torus.down, MAX_SIDE, inverse, thread);
+    transform(torus.down, inverse, thread);
 }
 
 fn transform_rows(inverse: bool, thread: u32) {
-    transform(torus.across, 0u, inverse, thread);
+    transform(torus.across, inverse, thread);
 }

@@ -23,14 +23,14 @@ fn group_sum(value: vec2f, thread: u32) -> vec2f {
 fn leave_partial(value: vec2f, thread: u32, place: u32, group: u32) {
     let total = group_sum(value, thread);
     if thread == 0u {
-        sums.partial[place * MAX_SIDE + group] = total;
+        sums[lane.number].partial[place * MAX_SIDE + group] = total;
     }
 }
 
 fn sum_partials(place: u32, count: u32, thread: u32) -> vec2f {
     var own = vec2f(0.0);
     for (var i = thread; i < count; i += THREADS) {
-        own += sums.partial[place * MAX_SIDE + i];
+        own += sums[lane.number].partial[place * MAX_SIDE + i];
     }
     return group_sum(own, thread);
 }

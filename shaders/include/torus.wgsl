@@ -1,4 +1,4 @@
-// What every shader shares: the torus, the layout of a buffer, and the device's sums.
+// What every shader shares: its lane, the torus, the layout of a buffer, and the device's sums.
 
 struct Axis {
     size: u32,
@@ -6,7 +6,8 @@ struct Axis {
     lines: u32,
     // The FFT's radices, four bits each, the first lowest.
     radices: u32,
-    stages: u32,
+    // Where its roots of unity start among the twiddles.
+    table: u32,
 }
 
 struct Torus {
@@ -19,23 +20,51 @@ struct Sums {
     norm: vec2f,
     progress: f32,
     last_progress: f32,
-    // Batches that have run.
+    // Batches that have run, in the first lane.
     batches: u32,
     // A bank for each place, with room for MAX_SIDE workgroups. Whoever needs a total adds it up.
-    partial: array<vec2f>,
+    partial: array<vec2f, 5u * MAX_SIDE>,
 }
 
-@group(0) @binding(0) var<uniform> params: Params;
-@group(0) @binding(1) var<uniform> torus: Torus;
-// The roots of unity for a row and, from MAX_SIDE on, for a column.
-@group(0) @binding(2) var<storage, read> twiddles: array<vec2f>;
-@group(0) @binding(3) var<storage, read_write> sums: Sums;
+struct Lane {
+    // The byte at which its part of each buffer starts. Every index into a buffer or the uploads counts from there.
+    starts: array<vec4u, 2>,
+    groups: vec2u,
+    uploads: u32,
+    number: u32,
+}
+
+// One of the pieces of work that a dispatch does side by side.
+struct Command {
+    torus: Torus,
+    lane: Lane,
+    @align(16) @size(176) params: Params,
+}
+
+@group(0) @binding(0) var<uniform> commands: array<Command, 64>;
+@group(0) @binding(1) var<storage, read> twiddles: array<vec2f>;
+@group(0) @binding(2) var<storage, read_write> sums: array<Sums>;
 // Taps and tables from the host.
-@group(0) @binding(4) var<storage, read> uploads: array<f32>;
+@group(0) @binding(3) var<storage, read> uploads: array<f32>;
+
+// The same for all threads of a workgroup.
+var<private> torus: Torus;
+var<private> lane: Lane;
+var<private> params: Params;
 
 const THREADS = 256u;
 const MAX_SIDE = 2048u;
 const UNSEEN = -1e30;
+
+@compute @workgroup_size(THREADS)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    torus = commands[group.z].torus;
+    lane = commands[group.z].lane;
+    params = commands[group.z].params;
+    if all(group.xy < lane.groups) {
+        run(group, thread);
+    }
+}
 
 fn area() -> u32 {
     return torus.across.size * torus.down.size;

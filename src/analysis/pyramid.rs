@@ -63,7 +63,7 @@ impl View {
 type Base = (Rect, usize, Response);
 
 /// Keeps track of the engine's base planes, and makes one anew only when a view needs other or finer pixels.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Pyramid<'a> {
     pub picture: &'a Picture,
     base: Option<Base>,
@@ -88,18 +88,30 @@ impl<'a> Pyramid<'a> {
         }
     }
 
-    /// Makes `view` the engine's level plane.
-    pub fn show(&mut self, engine: &mut dyn Engine, view: View) {
-        let coarsest = ((1.0 / (OVERSAMPLING * view.scale)) as usize).max(1);
+    /// The step of a base plane of the whole photo, and the coarsest one that serves `view`.
+    fn steps(&self, view: &View) -> [usize; 2] {
+        let overview = (self.whole().area() as f32 / OVERVIEW_AREA).sqrt().ceil() as usize;
+        [overview, ((1.0 / (OVERSAMPLING * view.scale)) as usize).max(1)]
+    }
+
+    /// Makes the base plane that several lanes would otherwise each make for views like `view`.
+    pub fn share(&mut self, engine: &mut dyn Engine, view: View) {
+        let [overview, coarsest] = self.steps(&view);
+        if overview <= coarsest {
+            self.base_for(engine, View { rect: self.whole(), ..view });
+        }
+    }
+
+    fn base_for(&mut self, engine: &mut dyn Engine, view: View) -> Base {
+        let [overview, coarsest] = self.steps(&view);
         let reading = view.weighting.response;
         let serves = |(rect, step, light): &Base| rect.contains(&view.rect) && *step <= coarsest && *light == reading;
         if self.base.filter(serves).is_none() && self.spare.filter(serves).is_some() {
             engine.run(Op::SwapBase);
             std::mem::swap(&mut self.base, &mut self.spare);
         }
-        let (rect, step, light) = self.base.filter(serves).unwrap_or_else(|| {
+        let base = self.base.filter(serves).unwrap_or_else(|| {
             self.vacate(engine);
-            let overview = (self.whole().area() as f32 / OVERVIEW_AREA).sqrt().ceil() as usize;
             let (rect, step) = if overview <= coarsest { (self.whole(), overview) } else { (view.rect, coarsest) };
             let step = step.min(rect.width).min(rect.height);
             engine.run(Op::Luminance {
@@ -111,7 +123,12 @@ impl<'a> Pyramid<'a> {
             });
             (rect, step, reading)
         });
-        self.base = Some((rect, step, light));
+        *self.base.insert(base)
+    }
+
+    /// Makes `view` the engine's level plane.
+    pub fn show(&mut self, engine: &mut dyn Engine, view: View) {
+        let (rect, step, _) = self.base_for(engine, view);
         let (step, spacing) = (step as f32, 1.0 / view.scale);
         // A sixth of a pixel squared is the least that hides where a sample falls between pixels.
         let wanted = SOFTNESS * SOFTNESS * (spacing * spacing - 1.0) + if spacing > 1.0 { 1.0 / 6.0 } else { 0.0 };

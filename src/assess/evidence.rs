@@ -40,8 +40,7 @@ impl Surveyed {
 
 /// How much worse than no blur a blob explains the crispest places, at full size.
 fn crispness(work: &mut Workspace<'_>, analysis: &Analysis) -> Result<f32> {
-    let survey =
-        Survey::of(work, analysis, vec![analysis.best_view(&analysis.whole, CLOSE_SIDE, 1.0, Weighting::STORED)])?;
+    let survey = Survey::of(vec![analysis.best_view(&analysis.whole, CLOSE_SIDE, 1.0, Weighting::STORED)]);
     let places = survey.under(work, analysis, &blob())?;
     let mut losses: Vec<f32> = places.iter().filter(|place| !place.lit).map(|place| -place.gain).collect();
     losses.sort_by(|a, b| b.total_cmp(a));
@@ -53,8 +52,8 @@ pub fn gather(work: &mut Workspace<'_>, analysis: &Analysis, winner: &Surveyed, 
     let Surveyed { kind, taps, places, survey, .. } = winner;
     let share =
         |says: &dyn Fn(&Place) -> bool| places.iter().filter(|place| says(place)).count() as f32 / places.len() as f32;
-    let [lesser, greater] = OTHER_SIZES.map(|size| survey.under_resized(work, analysis, taps, size));
-    let others = lesser?.into_iter().zip(greater?).map(|(lesser, greater)| lesser.gain.max(greater.gain));
+    let resized = survey.under_each(work, analysis, &OTHER_SIZES.map(|size| survey.shrunk(taps, size)))?;
+    let others = resized[0].iter().zip(&resized[1]).map(|(lesser, greater)| lesser.gain.max(greater.gain));
     let leads = places.iter().zip(others).filter(|(place, _)| !place.lit).map(|(own, other)| other - own.gain);
     let [lost, all] = leads.fold([0.0, 1e-6], |[lost, all], lead| [lost + lead.max(0.0), all + lead.abs()]);
     let close = analysis.best_view(&analysis.whole, CLOSE_SIDE, 1.0, Weighting::STORED);

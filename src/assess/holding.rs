@@ -30,8 +30,7 @@ pub fn holding(engine: &mut dyn Engine, picture: &Picture, report: &Report, moni
     if extent(taps) as f32 * scale < LEAST_EXTENT {
         return Ok(Plane::zeros(1, 1));
     }
-    let survey =
-        Survey::of(&mut work, &analysis, vec![View { rect, scale, weighting: Weighting::of(report.response()) }])?;
+    let survey = Survey::of(vec![View { rect, scale, weighting: Weighting::of(report.response()) }]);
     let places = survey.under(&mut work, &analysis, taps)?;
     let gains = spread_over(
         &rect,

@@ -47,11 +47,9 @@ pub fn likeliest_response(
     let region = analysis.structure.best_region(&analysis.whole, SIDE.max(4 * extent(&taps)));
     let crop = work.pyramid.picture.cropped(region).green();
     let view = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, weighting: Weighting::STORED };
-    work.pyramid.vacate(work.engine);
     let calm = CALM + 2.0 * analysis.noise.effective_sigma.powi(2);
-    let mut best = (f32::INFINITY, rivals[0]);
-    for response in rivals {
-        work.monitor.check()?;
+    work.monitor.check()?;
+    let costs = work.each(&rivals, |work, &response| {
         let usual = Recipe::new(&crop, response, analysis.restoration_sigma(), STRENGTH, false);
         let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), ..usual };
         let restored = restore(work.engine, &crop, &taps, &recipe, USUAL_SIDE, &Monitor::default())?;
@@ -59,10 +57,7 @@ pub fn likeliest_response(
         let busyness =
             cells.iter().map(|cell| (cell.xx + cell.yy + calm).ln()).sum::<f32>() / cells.len().max(1) as f32;
         log::debug!("{response:?} has a busyness of {busyness:.3}");
-        let cost = busyness + if response.is_linear() { HANDICAPS[usize::from(compressed)] } else { 0.0 };
-        if cost < best.0 {
-            best = (cost, response);
-        }
-    }
-    Ok(best.1)
+        Ok((busyness + if response.is_linear() { HANDICAPS[usize::from(compressed)] } else { 0.0 }, response))
+    })?;
+    Ok(costs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(rivals[0], |best| best.1))
 }

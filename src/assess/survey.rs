@@ -1,5 +1,8 @@
 //! How much better than no blur a kernel explains each place of the frame. This chooses among kernels, and judges the last.
 
+use std::ops::Range;
+use std::sync::OnceLock;
+
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{View, Weighting};
 use crate::blur::fit::{Fit, Workspace, fit};
@@ -41,10 +44,12 @@ pub fn mean_gain(places: &[Place]) -> f32 {
     places.iter().map(|place| place.gain).sum::<f32>() / places.len().max(1) as f32
 }
 
-/// Views of one scale and weighting, and what they cost under no blur.
+/// Views of one scale and weighting.
 #[derive(Debug)]
 pub struct Survey {
-    views: Vec<(View, Places)>,
+    views: Vec<View>,
+    /// What they cost under no blur, once any kernel has been weighed.
+    none: OnceLock<Vec<Places>>,
     pub scale: f32,
 }
 
@@ -57,26 +62,18 @@ fn weigh(work: &mut Workspace<'_>, analysis: &Analysis, view: View, taps: Plane)
 
 impl Survey {
     /// The whole frame if that is no more than `area` pixels at `scale`, and else that many in patches from all over it.
-    pub fn new(
-        work: &mut Workspace<'_>,
-        analysis: &Analysis,
-        scale: f32,
-        weighting: Weighting,
-        area: f32,
-    ) -> Result<Self> {
+    pub fn new(analysis: &Analysis, scale: f32, weighting: Weighting, area: f32) -> Self {
         let whole = View { rect: analysis.whole, scale, weighting };
         let [width, height] = whole.size();
         let views = match (width * height) as f32 <= 1.3 * area && width.max(height) < 1600 {
             true => vec![whole],
             false => analysis.patches([3, 2], (area / 6.0).sqrt() / scale, scale, weighting),
         };
-        Self::of(work, analysis, views)
+        Self::of(views)
     }
 
-    pub fn of(work: &mut Workspace<'_>, analysis: &Analysis, views: Vec<View>) -> Result<Self> {
-        let scale = views[0].scale;
-        let views = views.into_iter().map(|view| Ok((view, weigh(work, analysis, view, point(1, 1))?)));
-        Ok(Self { views: views.collect::<Result<_>>()?, scale })
+    pub fn of(views: Vec<View>) -> Self {
+        Self { scale: views[0].scale, views, none: OnceLock::new() }
     }
 
     /// The side of a place, in the photo's pixels.
@@ -84,53 +81,63 @@ impl Survey {
         (PLACE * BLOCK) as f32 / self.scale
     }
 
-    /// Every place under `taps`, which are at the photo's size.
-    pub fn under(&self, work: &mut Workspace<'_>, analysis: &Analysis, taps: &Plane) -> Result<Vec<Place>> {
-        self.under_resized(work, analysis, taps, 1.0)
+    /// `taps`, which are at the photo's size, as they would show at `size` times that in the survey.
+    pub fn shrunk(&self, taps: &Plane, size: f32) -> Plane {
+        let softness = LEVEL_SOFTNESS * (1.0 - self.scale * self.scale).sqrt();
+        shrunk(taps, size * self.scale).padded(1).smoothed(softness)
     }
 
-    /// The same for `taps` at `size` times their own.
-    pub fn under_resized(
+    /// Every place under `taps`, which are at the photo's size.
+    pub fn under(&self, work: &mut Workspace<'_>, analysis: &Analysis, taps: &Plane) -> Result<Vec<Place>> {
+        Ok(self.under_each(work, analysis, &[self.shrunk(taps, 1.0)])?.concat())
+    }
+
+    /// Every place under each of `kernels`, which are at the survey's scale.
+    pub fn under_each(
         &self,
         work: &mut Workspace<'_>,
         analysis: &Analysis,
-        taps: &Plane,
-        size: f32,
-    ) -> Result<Vec<Place>> {
-        let softness = LEVEL_SOFTNESS * (1.0 - self.scale * self.scale).sqrt();
-        self.under_shrunk(work, analysis, &shrunk(taps, size * self.scale).padded(1).smoothed(softness))
+        kernels: &[Plane],
+    ) -> Result<Vec<Vec<Place>>> {
+        let no_blur = self.none.get().is_none().then(|| point(1, 1));
+        let trials: Vec<(&Plane, View)> =
+            kernels.iter().chain(&no_blur).flat_map(|taps| self.views.iter().map(move |&view| (taps, view))).collect();
+        work.pyramid.share(work.engine, self.views[0]);
+        let mut costs = work.each(&trials, |work, &(taps, view)| weigh(work, analysis, view, taps.clone()))?;
+        let none = self.none.get_or_init(|| costs.split_off(kernels.len() * self.views.len()));
+        let compared = |costs: &[Places]| {
+            let views = self.views.iter().zip(none).zip(costs);
+            views.flat_map(|((view, none), own)| self.compare(analysis, view, none, own)).collect()
+        };
+        Ok(costs.chunks(self.views.len()).map(compared).collect())
     }
 
-    /// The same for `taps` at the survey's scale.
-    pub fn under_shrunk(&self, work: &mut Workspace<'_>, analysis: &Analysis, taps: &Plane) -> Result<Vec<Place>> {
-        let mut all = Vec::new();
-        for (view, none) in &self.views {
-            let own = weigh(work, analysis, *view, taps.clone())?;
-            let blocks = [none.count.width, none.count.height];
-            let [columns, rows] = blocks.map(|side| ((side + PLACE / 2) / PLACE).max(1));
-            all.extend((0..columns * rows).map(|index| {
-                let span = |at: usize, places: usize, blocks: usize| at * blocks / places..(at + 1) * blocks / places;
-                let (across, down) =
-                    (span(index % columns, columns, blocks[0]), span(index / columns, rows, blocks[1]));
-                let values = (2 * BLOCK * BLOCK * across.len() * down.len()) as f32;
-                let mean =
-                    |plane: &Plane| down.clone().flat_map(|y| &plane.row(y)[across.clone()]).sum::<f32>() / values;
-                let middle = |start: usize, span: &std::ops::Range<usize>| {
-                    start as f32 + (BLOCK * (span.start + span.end)) as f32 / (2.0 * view.scale)
-                };
-                let gain =
-                    |none: &Plane, own: &Plane| ((mean(none).max(0.0) + BARE) / (mean(own).max(0.0) + BARE)).ln();
-                let middle = [middle(view.rect.left, &across), middle(view.rect.top, &down)];
-                let lit = 1.0 - mean(&none.count) > LIT[0] || analysis.sketch.glare(middle, self.pitch()) > LIT[1];
-                let gain = if lit {
-                    gain(&none.free_energy, &own.free_energy)
-                } else {
-                    gain(&none.strict_free_energy, &own.strict_free_energy)
-                };
-                Place { middle, gain, lit }
-            }));
-        }
-        Ok(all)
+    /// The mean gain of each of `kernels`, which are at the survey's scale.
+    pub fn gains(&self, work: &mut Workspace<'_>, analysis: &Analysis, kernels: &[Plane]) -> Result<Vec<f32>> {
+        Ok(self.under_each(work, analysis, kernels)?.iter().map(|places| mean_gain(places)).collect())
+    }
+
+    fn compare(&self, analysis: &Analysis, view: &View, none: &Places, own: &Places) -> Vec<Place> {
+        let blocks = [none.count.width, none.count.height];
+        let [columns, rows] = blocks.map(|side| ((side + PLACE / 2) / PLACE).max(1));
+        let place = |index: usize| {
+            let span = |at: usize, places: usize, blocks: usize| at * blocks / places..(at + 1) * blocks / places;
+            let (across, down) = (span(index % columns, columns, blocks[0]), span(index / columns, rows, blocks[1]));
+            let values = (2 * BLOCK * BLOCK * across.len() * down.len()) as f32;
+            let mean = |plane: &Plane| down.clone().flat_map(|y| &plane.row(y)[across.clone()]).sum::<f32>() / values;
+            let middle = |start: usize, span: &Range<usize>| {
+                start as f32 + (BLOCK * (span.start + span.end)) as f32 / (2.0 * view.scale)
+            };
+            let gain = |none: &Plane, own: &Plane| ((mean(none).max(0.0) + BARE) / (mean(own).max(0.0) + BARE)).ln();
+            let middle = [middle(view.rect.left, &across), middle(view.rect.top, &down)];
+            let lit = 1.0 - mean(&none.count) > LIT[0] || analysis.sketch.glare(middle, self.pitch()) > LIT[1];
+            let gain = match lit {
+                true => gain(&none.free_energy, &own.free_energy),
+                false => gain(&none.strict_free_energy, &own.strict_free_energy),
+            };
+            Place { middle, gain, lit }
+        };
+        (0..columns * rows).map(place).collect()
     }
 }
 

@@ -25,6 +25,27 @@ pub struct Workspace<'a> {
     pub trace: Vec<TraceRow>,
 }
 
+impl Workspace<'_> {
+    /// What `task` makes of each of `items`, side by side.
+    pub fn each<I: Sync, T: Send>(
+        &mut self,
+        items: &[I],
+        task: impl Fn(&mut Workspace<'_>, &I) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let (pyramid, monitor) = (&self.pyramid, self.monitor);
+        let done = self.engine.each(items.len(), |index, engine| {
+            let mut work = Workspace { engine, pyramid: pyramid.clone(), monitor, trace: Vec::new() };
+            (task(&mut work, &items[index]), work.trace)
+        });
+        let join = |(result, trace): (Result<T>, Vec<TraceRow>)| {
+            let first = self.trace.last().map_or(0, |row| row.level + 1);
+            self.trace.extend(trace.into_iter().map(|row| TraceRow { level: first + row.level, ..row }));
+            result
+        };
+        done.into_iter().map(join).collect()
+    }
+}
+
 /// `schedule`, told of the noise in `view`.
 pub fn above_noise<'a>(schedule: &Schedule<'a>, analysis: &Analysis, view: &View) -> Schedule<'a> {
     let hidden = 2.0 * analysis.noise.hidden_variance() * view.scale.powi(2);

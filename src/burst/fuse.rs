@@ -5,9 +5,9 @@
 
 use crate::engine::{Buffer, Engine, Gain, Op, Tiles};
 use crate::model::plane::Plane;
-use crate::model::support::{normalise, point};
+use crate::model::shot::Shot;
+use crate::model::support::{gaussian, point};
 use crate::restore::workspace::TileWorkspace;
-use crate::{Picture, Result};
 
 /// Keeps the division by the reference's spectrum tame, when it predicts another frame.
 const DAMPING: f32 = 0.003;
@@ -15,18 +15,17 @@ const DAMPING: f32 = 0.003;
 const SMOOTHING: f32 = 2.0;
 /// …and a difference this large there means that something has moved.
 const MOVED: f32 = 0.08;
-/// Stands where a frame has nothing. It is far from any prediction, which then takes its place.
-pub const MISSING: f32 = 4.0;
 
-/// Leaves the fused tiles where the restoration expects them. `view` gives each frame's pixels, the reference's first.
+/// Leaves the fused tiles where the restoration expects them. Each of `shots`, the reference first, has its kernel and
+/// its precision in `frames`.
 pub fn fuse(
     engine: &mut dyn Engine,
     workspace: &mut TileWorkspace,
     tiles: &Tiles,
-    view: impl Fn(usize) -> Result<Picture>,
+    shots: &[Shot<'_>],
     frames: &[(Plane, f32)],
     noise: f32,
-) -> Result<()> {
+) {
     // The restoration's own buffers are free until it starts.
     let (own, work) = (workspace.buffers.sharp, workspace.buffers.shrinkage);
     let (reference, predicted, [doubt, sum]) =
@@ -57,12 +56,7 @@ pub fn fuse(
     engine.transform_taps(&point(1, 1), work, unit);
     engine.transform_taps(&frames[0].0, work, first);
     engine.run(weigh(first, first_power, 1.0, false));
-    let bell = |x: usize, y: usize| {
-        (-0.5 * (x.abs_diff(6).pow(2) + y.abs_diff(6).pow(2)) as f32 / (SMOOTHING * SMOOTHING)).exp()
-    };
-    let mut gaussian = Plane::from_fn(13, 13, bell);
-    normalise(&mut gaussian);
-    engine.transform_taps(&gaussian, work, kernel);
+    engine.transform_taps(&gaussian(SMOOTHING), work, kernel);
     engine.run(Op::Quotient {
         left: kernel,
         right: first,
@@ -78,13 +72,17 @@ pub fn fuse(
     }
 
     for (index, (taps, precision)) in frames.iter().enumerate() {
-        let picture = &view(index)?;
         engine.transform_taps(taps, work, kernel);
         if index == 0 {
-            engine.run(Op::Load { picture, tiles, observed: workspace.buffers.observed, blurred: reference });
+            engine.run(Op::Load {
+                picture: shots[0].picture,
+                tiles,
+                observed: workspace.buffers.observed,
+                blurred: reference,
+            });
         } else {
             // Where the frame disagrees with the reference, what the reference predicts for it takes its place.
-            engine.run(Op::Load { picture, tiles, observed: doubt, blurred: own });
+            engine.run(Op::Warp { shot: &shots[index], tiles, observed: doubt, blurred: own });
             engine.run(Op::Quotient {
                 left: kernel,
                 right: first,
@@ -138,5 +136,4 @@ pub fn fuse(
     });
     workspace.peak = frames.iter().map(|(taps, _)| taps.sum_of_squares().sqrt()).fold(0.0, f32::max);
     workspace.norm = frames.iter().map(|(taps, precision)| precision * taps.sum_of_squares()).sum();
-    Ok(())
 }

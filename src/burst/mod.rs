@@ -11,16 +11,16 @@ use crate::analysis::analyse;
 use crate::analysis::pyramid::Pyramid;
 use crate::assess::light::likeliest_response;
 use crate::assess::verdict::lack_of_evidence;
-use crate::blur::burst::align::{Homography, Sketch};
+use crate::blur::burst::align::Sketch;
 use crate::blur::burst::find_kernels;
-use crate::blur::burst::shot::Shot;
 use crate::blur::fit::Workspace;
-use crate::engine::{Engine, Tile, Tiles};
-use crate::model::plane::{Plane, Rect};
+use crate::engine::Engine;
+use crate::model::plane::Plane;
+use crate::model::shot::{Homography, Shot};
 use crate::model::support::centred;
+use crate::restore::in_tiles;
 use crate::restore::recipe::Recipe;
 use crate::restore::tiling::Tiling;
-use crate::restore::workspace::TileWorkspace;
 use crate::{Error, Kernel, Options, Outcome, Picture, Report, Result, Stage, Verdict, job};
 
 /// Only the sharpest so many frames are used, which bounds the memory beyond their own pixels.
@@ -152,37 +152,12 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     let estimate_time = start.elapsed();
 
     let window = [kernels[0].width, kernels[0].height];
-    let Tiling { shape, tiles } = Tiling::new([picture.width(), picture.height()], window, side);
+    let tiling = Tiling::new([picture.width(), picture.height()], window, side);
     let weighted: Vec<(Plane, f32)> = kernels.into_iter().zip(precisions).collect();
-    let mut result = picture.canvas();
-    for (index, pair) in tiles.chunks(2).enumerate() {
-        options.monitor.report(Stage::Restore, (2 * index) as f32 / tiles.len() as f32)?;
-        let mut workspace = TileWorkspace::new(engine, shape, picture.channels().colours());
-        let seen: Vec<Rect> = pair.iter().map(|tile| tile.seen).collect();
-        let in_view = |place: usize, tile: Tile| Tile {
-            seen: Rect { left: 0, top: place * tile.seen.height, ..tile.seen },
-            ..tile
-        };
-        let tiles = Tiles { first: pair[0], second: pair.get(1).copied(), response };
-        let stacked =
-            Tiles { first: in_view(0, tiles.first), second: tiles.second.map(|tile| in_view(1, tile)), response };
-        fuse::fuse(
-            engine,
-            &mut workspace,
-            &stacked,
-            |frame| shots[frame].view(&seen, Some(fuse::MISSING)),
-            &weighted,
-            fates[reference].noise,
-        )?;
-        crate::restore::stages(
-            engine,
-            &workspace,
-            &tiles,
-            &Recipe::new(picture, response, noise, options.strength, options.network),
-        );
-        engine.store(workspace.buffers.sharp, &tiles, &mut result)?;
-    }
-    engine.finish(&mut result)?;
+    let recipe = Recipe::new(picture, response, noise, options.strength, options.network);
+    let result = in_tiles(engine, picture, &tiling, &recipe, &options.monitor, |engine, workspace, tiles| {
+        fuse::fuse(engine, workspace, tiles, &shots, &weighted, fates[reference].noise);
+    })?;
     let report = Report {
         estimate_time,
         restore_time: start.elapsed() - estimate_time,

@@ -3,7 +3,7 @@
 //! Removing a blur moves light about and makes none. A tile that comes back far darker or brighter is a sign of a faulty
 //! device, but no proof: light that is gathered into a clipped lamp is lost too.
 
-use crate::engine::{Buffer, Engine, LEAST_ALPHA, Op, Query, Readback, Receipt, Restoration, Shape, Tile, Tiles};
+use crate::engine::{Buffer, Engine, LEAST_ALPHA, Op, Query, Readback, Receipt, Restoration, Shape, Task, Tile, Tiles};
 use crate::model::picture::{Sample, with_samples};
 use crate::{Counters, Picture, Result};
 
@@ -73,8 +73,12 @@ pub struct Watched<'a> {
 impl<'a> Watched<'a> {
     /// Runs `work` on `engine`.
     pub fn run<T>(engine: &'a mut dyn Engine, work: impl FnOnce(&mut dyn Engine) -> Result<T>) -> Result<(T, Means)> {
-        let mut watched = Self { engine, loaded: Vec::new(), stored: Vec::new(), means: Means::default() };
+        let mut watched = Self::new(engine);
         Ok((work(&mut watched)?, watched.means))
+    }
+
+    fn new(engine: &'a mut dyn Engine) -> Self {
+        Self { engine, loaded: Vec::new(), stored: Vec::new(), means: Means::default() }
     }
 }
 
@@ -110,7 +114,19 @@ impl Engine for Watched<'_> {
         self.engine.read()
     }
 
-    fn store(&mut self, sharp: Buffer, tiles: &Tiles, picture: &mut Picture) -> Result<()> {
+    fn side_by_side(&mut self, count: usize, task: &Task<'_>) {
+        let watch = |index: usize, engine: &mut dyn Engine| {
+            let mut watched = Watched::new(engine);
+            task(index, &mut watched);
+            (watched.stored, watched.means)
+        };
+        for (stored, means) in self.engine.each(count, watch) {
+            self.stored.extend(stored);
+            self.means.0.extend(means.0);
+        }
+    }
+
+    fn store(&mut self, sharp: Buffer, tiles: &Tiles, picture: &Picture) {
         for (tile, loaded) in tiles.each().zip(self.loaded.drain(..)) {
             let mut values: Vec<f32> =
                 kept_points(tile).zip(loaded).filter_map(|(place, value)| place.and(value)).collect();
@@ -122,12 +138,12 @@ impl Engine for Watched<'_> {
                 self.stored.push((tile, [mean.min(median) / FACTOR - SLACK, mean.max(median) * FACTOR + SLACK]));
             }
         }
-        self.engine.store(sharp, tiles, picture)
+        self.engine.store(sharp, tiles, picture);
     }
 
-    fn finish(&mut self, picture: &mut Picture) -> Result<()> {
-        self.engine.finish(picture)?;
-        for (tile, expected) in self.stored.drain(..) {
+    fn deliver(&mut self, picture: &mut Picture, last: bool) -> Result<()> {
+        self.engine.deliver(picture, last)?;
+        for (tile, expected) in self.stored.extract_if(.., |_| last) {
             let values: Vec<f32> = kept_points(tile).flatten().filter_map(|[x, y]| brightness(picture, x, y)).collect();
             self.means.0.push(Mean { found: values.iter().sum::<f32>() / values.len() as f32, expected });
         }

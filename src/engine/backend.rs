@@ -1,5 +1,7 @@
 //! What a back end does, and the typed ways to ask it for results.
 
+use std::sync::mpsc;
+
 use super::op::Op;
 use super::readback::{CELL_VALUES, Cells, Query, Readback, Receipt, Sums, Ticket, cells_in};
 use super::restoration::Restoration;
@@ -7,6 +9,9 @@ use super::tile::Tiles;
 use super::torus::{Buffer, Shape};
 use crate::model::plane::{Plane, Rect};
 use crate::{Counters, Picture, Result};
+
+/// Work for one of several lanes, given its number and its engine.
+pub type Task<'a> = dyn Fn(usize, &mut dyn Engine) + Sync + 'a;
 
 /// A back end. Operations may be queued; a fault in one shows at the next call that returns a result.
 pub trait Engine: Send {
@@ -26,16 +31,31 @@ pub trait Engine: Send {
     /// Waits, and returns the answers to all queries since the last call.
     fn read(&mut self) -> Result<Readback>;
 
-    /// Puts a restored pair of tiles into `picture`, at the latest by the next [`finish`](Self::finish).
-    fn store(&mut self, sharp: Buffer, tiles: &Tiles, picture: &mut Picture) -> Result<()>;
+    /// Runs `count` tasks side by side. Each has an engine of its own, which starts with this one's base planes and no
+    /// torus. This one gives up its buffers and its tickets, and takes over what they have stored, in their order.
+    fn side_by_side(&mut self, count: usize, task: &Task<'_>);
 
-    fn finish(&mut self, picture: &mut Picture) -> Result<()>;
+    /// Sets aside a restored pair of tiles of `picture`. `sharp` must stay as it is until they are delivered.
+    fn store(&mut self, sharp: Buffer, tiles: &Tiles, picture: &Picture);
+
+    /// Puts what has been stored into `picture`, each tile fading in over the earlier ones. It may arrive only with a
+    /// later call, unless this is the `last`.
+    fn deliver(&mut self, picture: &mut Picture, last: bool) -> Result<()>;
 
     /// The work done since the last call, on a back end that counts it.
     fn take_counters(&mut self) -> Option<Counters>;
 }
 
 impl dyn Engine + '_ {
+    /// What `task` returns for each of `count` lanes: see [`side_by_side`](Engine::side_by_side).
+    pub fn each<T: Send>(&mut self, count: usize, task: impl Fn(usize, &mut dyn Engine) -> T + Sync) -> Vec<T> {
+        let (sender, results) = mpsc::channel();
+        self.side_by_side(count, &|index, engine| drop(sender.send((index, task(index, engine)))));
+        let mut results: Vec<(usize, T)> = results.try_iter().collect();
+        results.sort_by_key(|result| result.0);
+        results.into_iter().map(|result| result.1).collect()
+    }
+
     /// The spectrum of `from`, by way of `work`.
     pub fn transform(&mut self, from: Buffer, work: Buffer, to: Buffer) {
         self.run(Op::ColumnFft { from, to: work });

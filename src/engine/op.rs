@@ -7,6 +7,7 @@ use super::tile::Tiles;
 use super::torus::Buffer;
 use crate::model::plane::{Plane, Rect};
 use crate::model::response::Response;
+use crate::model::shot::Shot;
 use crate::{Picture, Prior};
 
 /// The flaw of a transparent pixel; that of a clipped one is at most 1.
@@ -147,4 +148,7 @@ pub enum Op<'a> {
 
     /// Two tiles of a picture into `observed`, and into `blurred` with all that is unseen filled in.
     Load { picture: &'a Picture, tiles: &'a Tiles, observed: Buffer, blurred: Buffer },
+    /// The same for what a burst's frame shows of the reference's tiles. Where it has nothing, they are
+    /// [`MISSING`](crate::model::shot::MISSING).
+    Warp { shot: &'a Shot<'a>, tiles: &'a Tiles, observed: Buffer, blurred: Buffer },
 }

@@ -1,6 +1,7 @@
 //! Results on their way to the host: asking gives a typed [`Ticket`], which a [`Readback`] redeems.
 
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use super::op::Sum;
 use super::torus::Buffer;
@@ -56,10 +57,10 @@ impl<T> Ticket<T> {
 }
 
 /// The answers to all queries between two reads.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Readback {
     pub(super) read: u64,
-    pub(super) numbers: Vec<f32>,
+    pub(super) numbers: Arc<Vec<f32>>,
 }
 
 impl Readback {
@@ -180,7 +181,7 @@ mod tests {
 
     #[test]
     fn a_short_read_and_a_ticket_of_another_read_are_errors() {
-        let readback = Readback { read: 3, numbers: vec![1.0, 2.0, 3.0] };
+        let readback = Readback { read: 3, numbers: vec![1.0, 2.0, 3.0].into() };
         let get = |read, start| readback.get(Ticket::<DifferenceSums>::new(Receipt { read, start }, [2, 1]));
         assert_eq!(get(3, 1), Ok(DifferenceSums { count: 2.0, energy: 3.0 }));
         assert!(matches!(get(3, 2), Err(Error::Device(_))));

@@ -26,7 +26,7 @@ pub struct Tile {
     pub seen: Rect,
     /// What is written.
     pub kept: Rect,
-    /// Over this many columns and rows from its start, `kept` fades in over what is there.
+    /// Over this many columns and rows from its start, `kept` fades in over the tiles before it.
     pub feather: [usize; 2],
 }
 
@@ -45,14 +45,15 @@ impl Tiles {
     }
 }
 
-/// Copies the colours of `tile.kept` from `bytes`, which holds them row by row in the picture's own layout.
+/// Copies the colours of `tile.kept` from `bytes`, where its rows start `stride` apart, in the picture's own layout.
 /// Alpha and hidden pixels stay as they are.
-pub fn paste(picture: &mut Picture, tile: &Tile, bytes: &[u8]) {
+pub fn paste(picture: &mut Picture, tile: &Tile, bytes: &[u8], stride: usize) {
     let (width, channels, colours) = (picture.width(), picture.channels().count(), picture.channels().colours());
     with_samples!(picture.samples_mut(), samples => {
         let rows = samples.par_chunks_mut(width * channels).skip(tile.kept.top).take(tile.kept.height);
-        rows.zip(bytemuck::cast_slice(bytes).par_chunks(tile.kept.width * channels)).enumerate().for_each(|(y, (row, new))| {
-            blend_row(&mut row[tile.kept.left * channels..][..new.len()], new, channels, colours, tile, y);
+        rows.zip(bytes.par_chunks(stride)).enumerate().with_min_len(64).for_each(|(y, (row, new))| {
+            let row = &mut row[tile.kept.left * channels..tile.kept.right() * channels];
+            blend_row(row, bytemuck::cast_slice(&new[..size_of_val(row)]), channels, colours, tile, y);
         });
     });
 }

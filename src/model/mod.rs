@@ -11,6 +11,7 @@ pub mod plane;
 pub mod prior;
 pub mod response;
 pub mod scale;
+pub mod shot;
 pub mod spared;
 pub mod support;
 pub mod tone;

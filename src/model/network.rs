@@ -4,6 +4,8 @@
 
 use std::sync::{LazyLock, OnceLock};
 
+use bytemuck::{Pod, Zeroable};
+
 /// Numbers that the stem takes from each pixel, and that the head gives it.
 pub const FEATURES: usize = 11;
 pub const OUTPUTS: usize = 6;
@@ -21,6 +23,11 @@ pub static NETWORK: LazyLock<Network> = LazyLock::new(|| {
     network
 });
 
+/// Numbers in one cache line.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([f32; 16]);
+
 /// A matrix and its biases. The inputs of a convolution run through its window row by row, a pixel's channels together.
 #[derive(Debug)]
 pub struct Layer {
@@ -29,7 +36,7 @@ pub struct Layer {
     /// A row of `outputs` for each input, and then one of biases.
     pub numbers: Vec<f32>,
     /// The weights as the CPU back end lays them out, once it has.
-    pub packed: OnceLock<Vec<f32>>,
+    packed: OnceLock<Vec<Line>>,
 }
 
 impl Layer {
@@ -40,6 +47,11 @@ impl Layer {
 
     pub fn weights(&self) -> &[f32] {
         &self.numbers[..self.inputs * self.outputs]
+    }
+
+    /// The weights as `lay_out` gives them the first time.
+    pub fn laid_out(&self, lay_out: impl FnOnce() -> Vec<f32>) -> &[f32] {
+        bytemuck::cast_slice(self.packed.get_or_init(|| bytemuck::pod_collect_to_vec(&lay_out())))
     }
 
     pub fn biases(&self) -> &[f32] {

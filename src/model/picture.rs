@@ -185,6 +185,15 @@ impl Picture {
         Self { samples, tone: self.tone.clone(), ..*self }
     }
 
+    /// All samples, as they lie in memory.
+    pub(crate) fn bytes(&self) -> &[u8] {
+        with_samples!(&self.samples, samples => bytemuck::cast_slice(samples))
+    }
+
+    pub(crate) fn pixel_bytes(&self) -> usize {
+        self.bytes().len() / (self.width * self.height)
+    }
+
     /// A copy of a part of the picture.
     pub(crate) fn cropped(&self, rect: Rect) -> Self {
         self.stacked(&[rect])
@@ -202,7 +211,11 @@ impl Picture {
             Samples::U16(samples) => Samples::U16(cut(samples, self.width, rects, channels)),
             Samples::F32(samples) => Samples::F32(cut(samples, self.width, rects, channels)),
         };
-        let (width, height) = (rects[0].width, rects.len() * rects[0].height);
+        self.with_samples(rects[0].width, rects.len() * rects[0].height, samples)
+    }
+
+    /// A picture of the same channels and tone, which `samples` fill.
+    pub(crate) fn with_samples(&self, width: usize, height: usize, samples: Samples) -> Self {
         Self { width, height, channels: self.channels, samples, tone: self.tone.clone() }
     }
 

@@ -1,77 +1,86 @@
 //! Counting what a job would ask of a GPU, without waiting for one.
 //!
-//! The CPU back end computes. Beside it the GPU back end records, uploads and encodes the same operations, and
-//! then drops each batch instead of submitting it.
+//! The job runs on the CPU back end, whose answers are taped. It then runs on the GPU back end, which records, uploads and
+//! encodes every operation but drops each batch instead of submitting it, and is given the taped answers.
 
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::deblurrer::watch::Watched;
 use crate::engine::cpu::Cpu;
 use crate::engine::gpu::{Cost, Gpu, adapter};
-use crate::engine::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Tiles};
+use crate::engine::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Task, Tiles};
 use crate::restore::tiling::USUAL_SIDE;
 use crate::{Counters, Options, Picture, Report, Result, job};
 
-struct Shadowed {
-    cpu: Cpu,
-    gpu: Gpu,
-    /// Takes the GPU's meaningless tiles.
-    discard: Picture,
-    /// Spent on what a real GPU would do.
-    computing: Duration,
+/// An engine's answers, in order.
+#[derive(Default)]
+struct Tape {
+    receipts: Vec<Receipt>,
+    readbacks: Vec<Readback>,
+    lanes: Vec<Vec<Mutex<Tape>>>,
 }
 
-impl Shadowed {
-    fn compute<T>(&mut self, work: impl FnOnce(&mut Cpu) -> T) -> T {
-        let start = Instant::now();
-        let result = work(&mut self.cpu);
-        self.computing += start.elapsed();
-        result
+/// An engine that gives the answers on a tape, and adds its own where the tape ends.
+struct Taped<'a> {
+    engine: &'a mut dyn Engine,
+    tape: &'a mut Tape,
+    /// How far each of the tape's lists has been played.
+    played: [usize; 3],
+}
+
+/// The next of `taped`, or else `own`, which is then taped.
+fn next<'a, T>(taped: &'a mut Vec<T>, played: &mut usize, own: T) -> &'a T {
+    if *played == taped.len() {
+        taped.push(own);
     }
+    *played += 1;
+    &taped[*played - 1]
 }
 
-impl Engine for Shadowed {
+impl Engine for Taped<'_> {
     fn prepare(&mut self, shape: Shape) {
-        self.gpu.prepare(shape);
-        self.compute(|cpu| cpu.prepare(shape));
+        self.engine.prepare(shape);
     }
 
     fn buffer(&mut self, layers: usize) -> Buffer {
-        self.gpu.buffer(layers);
-        self.compute(|cpu| cpu.buffer(layers))
+        self.engine.buffer(layers)
     }
 
     fn run(&mut self, op: Op<'_>) {
-        self.gpu.run(op);
-        self.compute(|cpu| cpu.run(op));
+        self.engine.run(op);
     }
 
     fn restore(&mut self, op: Restoration<'_>) {
-        self.gpu.restore(op);
-        self.compute(|cpu| cpu.restore(op));
+        self.engine.restore(op);
     }
 
     fn query(&mut self, query: Query) -> Receipt {
-        self.gpu.query(query);
-        self.compute(|cpu| cpu.query(query))
+        *next(&mut self.tape.receipts, &mut self.played[0], self.engine.query(query))
     }
 
     fn read(&mut self) -> Result<Readback> {
-        self.gpu.read()?;
-        self.compute(Cpu::read)
+        Ok(next(&mut self.tape.readbacks, &mut self.played[1], self.engine.read()?).clone())
     }
 
-    fn store(&mut self, sharp: Buffer, tiles: &Tiles, picture: &mut Picture) -> Result<()> {
-        self.gpu.store(sharp, tiles, &mut self.discard)?;
-        self.compute(|cpu| cpu.store(sharp, tiles, picture))
+    fn side_by_side(&mut self, count: usize, task: &Task<'_>) {
+        let tapes = next(&mut self.tape.lanes, &mut self.played[2], (0..count).map(|_| Mutex::default()).collect());
+        self.engine.side_by_side(count, &|index, engine| {
+            let tape = &mut *tapes[index].lock().unwrap_or_else(PoisonError::into_inner);
+            task(index, &mut Taped { engine, tape, played: [0; 3] });
+        });
     }
 
-    fn finish(&mut self, _: &mut Picture) -> Result<()> {
-        self.gpu.finish(&mut self.discard)
+    fn store(&mut self, sharp: Buffer, tiles: &Tiles, picture: &Picture) {
+        self.engine.store(sharp, tiles, picture);
+    }
+
+    fn deliver(&mut self, picture: &mut Picture, last: bool) -> Result<()> {
+        self.engine.deliver(picture, last)
     }
 
     fn take_counters(&mut self) -> Option<Counters> {
-        self.gpu.take_counters()
+        self.engine.take_counters()
     }
 }
 
@@ -92,16 +101,16 @@ pub struct Count {
 pub fn count(picture: &Picture, options: &Options) -> Result<Count> {
     let mut gpu = Gpu::open(&adapter::matching(None)?[0])?;
     gpu.rehearse();
-    let mut engine = Shadowed { cpu: Cpu::default(), gpu, discard: picture.canvas(), computing: Duration::ZERO };
+    let mut tape = Tape::default();
+    let report =
+        job::examine(&mut Taped { engine: &mut Cpu::default(), tape: &mut tape, played: [0; 3] }, picture, options)?;
     let mut once = || -> Result<Count> {
-        engine.discard = picture.canvas();
         let start = Instant::now();
-        let report = job::examine(&mut engine, picture, options)?;
-        let _kept = Watched::run(&mut engine, |engine| job::restore(engine, picture, options, &report, USUAL_SIDE))?;
-        let (elapsed, counters) = (start.elapsed(), engine.take_counters().unwrap_or_default());
+        job::examine(&mut Taped { engine: &mut gpu, tape: &mut tape, played: [0; 3] }, picture, options)?;
+        let _kept = Watched::run(&mut gpu, |engine| job::restore(engine, picture, options, &report, USUAL_SIDE))?;
+        let (elapsed, counters) = (start.elapsed(), gpu.take_counters().unwrap_or_default());
         // The model has its own term for round trips.
-        let host = elapsed - std::mem::take(&mut engine.computing) - counters.waiting;
-        Ok(Count { report, counters, costs: engine.gpu.take_costs(), host })
+        Ok(Count { report: report.clone(), counters, costs: gpu.take_costs(), host: elapsed - counters.waiting })
     };
     // The first run compiles the shaders and makes the buffers, which a batch does once.
     once()?;

@@ -57,8 +57,9 @@ fn surveyed(
     kind: BlurKind,
     taps: Plane,
 ) -> Result<Surveyed> {
-    let survey = Survey::new(work, analysis, scale_for(analysis, &taps), weighting, SURVEYED_AREA)?;
-    let (places, blob) = (survey.under(work, analysis, &taps)?, survey.under_shrunk(work, analysis, &blob())?);
+    let survey = Survey::new(analysis, scale_for(analysis, &taps), weighting, SURVEYED_AREA);
+    let mut both = survey.under_each(work, analysis, &[survey.shrunk(&taps, 1.0), blob()])?;
+    let (places, blob) = (both.remove(0), both.remove(0));
     log::debug!("{kind:?} of {} gains {:.3}, and a blob {:.3}", extent(&taps), mean_gain(&places), mean_gain(&blob));
     Ok(Surveyed { kind, taps, places, survey, blob_gain: mean_gain(&blob) })
 }

@@ -1,9 +1,11 @@
 //! Kernels that are learned tap by tap: several starts climb to a level where they meet, and the best goes on alone.
 
-use crate::analysis::Analysis;
+use std::iter;
+
 use crate::analysis::pyramid::{Weighting, scale_of};
+use crate::analysis::{Analysis, SEARCH_SIDE};
 use crate::assess::light::likeliest_response;
-use crate::assess::survey::{Survey, mean_gain};
+use crate::assess::survey::Survey;
 use crate::blur::driver::{Candidate, FIRST_WINDOW, coarse_to_fine, first_level};
 use crate::blur::fit::Workspace;
 use crate::blur::schedules;
@@ -21,6 +23,8 @@ const SURE_OF_HALF: f32 = 0.25;
 const SURE_OF_LIGHT: f32 = 0.09;
 const SURE_OF_SLIGHT: f32 = -0.02;
 const SURE_OF_TRAIL: [f32; 2] = [0.05, 0.17];
+/// So many starts climb side by side before it is known whether the first needs a rival.
+const FIRST_HEAT: usize = 2;
 /// A later rival must lead by this.
 const LEAD: f32 = 0.005;
 /// A trail starts on the level where it spans this many pixels.
@@ -77,26 +81,21 @@ pub fn search(
     };
     let (mut found, mut kind) = (from_nothing(1.0, likelier), BlurKind::FreeForm);
     let meeting = uniform::meeting_level(&whole).min(found.level);
-    coarse_to_fine(work, analysis, &mut found, meeting)?;
 
     if tuned && !again {
-        let survey = Survey::new(work, analysis, scale_of(meeting), likelier, SURVEYED_AREA)?;
-        let blob_gain = mean_gain(&survey.under_shrunk(work, analysis, &blob())?);
+        let survey = Survey::new(analysis, scale_of(meeting), likelier, SURVEYED_AREA);
         let echoes = trail.map_or(0.0, |trail| trail.echoes);
         let lit = echoes > LIT_ECHOES;
-        let score_of = |work: &mut Workspace<'_>, candidate: &Candidate<Uniform<'_>>, kind: BlurKind| -> Result<f32> {
-            let taps = shrunk(&candidate.model.taps, survey.scale / scale_of(candidate.level));
-            let (margin, size) =
-                (mean_gain(&survey.under_shrunk(work, analysis, &taps)?) - blob_gain, spread(&taps)[0]);
+        let score_of = |taps: &Plane, kind: BlurKind, margin: f32| {
+            let size = spread(taps)[0];
             log::debug!("{kind:?} with a variance of {size:.1} gains {margin:.3} over a blob");
             // Any blurred photo is fairly well explained by a blob, so to beat it counts for more in a larger kernel. A
             // speck that nothing echoes was large to begin with.
             let earned = if !lit { 0.0 } else { margin.clamp(0.0, SIZED_MARGIN) * 0.5 * size.ln_1p() };
             // Among lights a survey underrates the right kernel.
             let granted = if kind == BlurKind::Trail { FOR_ECHO * (echoes - 2.0).clamp(0.0, 10.0) } else { 0.0 };
-            Ok(margin + earned + if lit && size > LEAST_SHAPED_SPREAD { FOR_SHAPE + granted } else { 0.0 })
+            margin + earned + if lit && size > LEAST_SHAPED_SPREAD { FOR_SHAPE + granted } else { 0.0 }
         };
-        let mut score = score_of(work, &found, kind)?;
         // In a window much larger than the blur, a kernel can take up the scene's own lines.
         let searches = [
             (0.5, if analysis.noise.compressed { likelier } else { other }, SURE_OF_HALF),
@@ -112,12 +111,25 @@ pub fn search(
             (rival.model.least_kept, rival.model.cautious) = (LEAST_KEPT[1], true);
             (rival, BlurKind::Trail, SURE_OF_TRAIL[usize::from(lit)])
         });
-        for (mut rival, own_kind, sure) in trail.into_iter().chain(rivals) {
-            if score < sure {
-                coarse_to_fine(work, analysis, &mut rival, meeting)?;
-                let own = score_of(work, &rival, own_kind)?;
-                if own > score + LEAD {
-                    (found, kind, score) = (rival, own_kind, own);
+        let mut waiting: Vec<_> = iter::once((found.clone(), kind, f32::INFINITY)).chain(rivals).chain(trail).collect();
+        let (mut score, mut blob_gain) = (f32::NEG_INFINITY, None);
+        work.pyramid
+            .share(work.engine, analysis.best_view(&analysis.whole, SEARCH_SIDE, scale_of(found.level), likelier));
+        for count in [FIRST_HEAT, usize::MAX] {
+            let heat: Vec<_> = waiting.drain(..count.min(waiting.len())).filter(|rival| score < rival.2).collect();
+            let climbed = work.each(&heat, |work, (start, ..)| {
+                let mut rival = start.clone();
+                coarse_to_fine(work, analysis, &mut rival, meeting).map(|()| rival)
+            })?;
+            let in_survey =
+                |rival: &Candidate<Uniform<'_>>| shrunk(&rival.model.taps, survey.scale / scale_of(rival.level));
+            let kernels: Vec<Plane> = climbed.iter().map(in_survey).chain(blob_gain.is_none().then(blob)).collect();
+            let gains = survey.gains(work, analysis, &kernels)?;
+            let blob_gain = *blob_gain.get_or_insert_with(|| gains[heat.len()]);
+            for (at, rival) in climbed.into_iter().enumerate() {
+                let (own, (_, own_kind, sure)) = (score_of(&kernels[at], heat[at].1, gains[at] - blob_gain), &heat[at]);
+                if score < *sure && own > score + LEAD {
+                    (found, kind, score) = (rival, *own_kind, own);
                 }
             }
         }

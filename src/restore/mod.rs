@@ -10,7 +10,7 @@ pub mod workspace;
 use self::recipe::Recipe;
 use self::tiling::Tiling;
 use self::workspace::TileWorkspace;
-use crate::engine::{Engine, Op, Tiles};
+use crate::engine::{Engine, Op, Tile, Tiles};
 use crate::model::plane::Plane;
 use crate::{BlurField, Monitor, Picture, Result, Stage};
 
@@ -32,17 +32,38 @@ pub fn stages(engine: &mut dyn Engine, workspace: &TileWorkspace, tiles: &Tiles,
     }
 }
 
-fn restore_tiles(
+/// Restores all tiles of `picture`, small ones side by side. `load` sets a workspace's kernel, and fills it with tiles.
+pub fn in_tiles(
     engine: &mut dyn Engine,
-    workspace: &TileWorkspace,
     picture: &Picture,
-    tiles: &Tiles,
+    tiling: &Tiling,
     recipe: &Recipe,
-    result: &mut Picture,
-) -> Result<()> {
+    monitor: &Monitor,
+    load: impl Fn(&mut dyn Engine, &mut TileWorkspace, &Tiles) + Sync,
+) -> Result<Picture> {
+    let restore = |engine: &mut dyn Engine, tiles: &[Tile]| {
+        let tiles = &Tiles { first: tiles[0], second: tiles.get(1).copied(), response: recipe.response };
+        let mut workspace = TileWorkspace::new(engine, tiling.shape, picture.channels().colours());
+        load(engine, &mut workspace, tiles);
+        stages(engine, &workspace, tiles, recipe);
+        engine.store(workspace.buffers.sharp, tiles, picture);
+    };
+    let (groups, mut result): (Vec<&[Tile]>, _) = (tiling.tiles.chunks(tiling.together).collect(), picture.canvas());
+    for (index, wave) in groups.chunks(tiling.lanes).enumerate() {
+        monitor.report(Stage::Restore, (index * tiling.lanes) as f32 / groups.len() as f32)?;
+        match wave {
+            [only] => restore(engine, only),
+            _ => engine.side_by_side(wave.len(), &|lane, engine| restore(engine, wave[lane])),
+        }
+        engine.deliver(&mut result, (index + 1) * tiling.lanes >= groups.len())?;
+    }
+    monitor.report(Stage::Restore, 1.0)?;
+    Ok(result)
+}
+
+fn load(engine: &mut dyn Engine, workspace: &mut TileWorkspace, picture: &Picture, tiles: &Tiles, taps: &Plane) {
+    workspace.set_kernel(engine, taps);
     engine.run(Op::Load { picture, tiles, observed: workspace.buffers.observed, blurred: workspace.buffers.photo });
-    stages(engine, workspace, tiles, recipe);
-    engine.store(workspace.buffers.sharp, tiles, result)
 }
 
 /// `picture` without the blur `taps`, in tiles on a torus of at most `side`.
@@ -54,18 +75,10 @@ pub fn restore(
     side: usize,
     monitor: &Monitor,
 ) -> Result<Picture> {
-    let Tiling { shape, tiles } = Tiling::new([picture.width(), picture.height()], [taps.width, taps.height], side);
-    let mut workspace = TileWorkspace::new(engine, shape, picture.channels().colours());
-    workspace.set_kernel(engine, taps);
-    let mut result = picture.canvas();
-    for (index, pair) in tiles.chunks(2).enumerate() {
-        monitor.report(Stage::Restore, (2 * index) as f32 / tiles.len() as f32)?;
-        let tiles = Tiles { first: pair[0], second: pair.get(1).copied(), response: recipe.response };
-        restore_tiles(engine, &workspace, picture, &tiles, recipe, &mut result)?;
-    }
-    engine.finish(&mut result)?;
-    monitor.report(Stage::Restore, 1.0)?;
-    Ok(result)
+    let tiling = &Tiling::new([picture.width(), picture.height()], [taps.width, taps.height], side);
+    in_tiles(engine, picture, tiling, recipe, monitor, |engine, workspace, tiles| {
+        load(engine, workspace, picture, tiles, taps)
+    })
 }
 
 /// `picture` without the blur `field`: each of many small tiles under the kernel at its middle, faded into the next.
@@ -83,17 +96,9 @@ pub fn restore_varying(
     let spacing = ((DRIFT / (field.roll_spread() + bend + 1e-9)) as usize)
         .max(LEAST_SPACING.max(field.window()[0] + field.window()[1]))
         .min(side / 2);
-    let Tiling { shape, tiles } = Tiling::patches([picture.width(), picture.height()], field.window(), spacing);
-    let mut workspace = TileWorkspace::new(engine, shape, picture.channels().colours());
-    let mut result = picture.canvas();
-    for (index, &tile) in tiles.iter().enumerate() {
-        monitor.report(Stage::Restore, index as f32 / tiles.len() as f32)?;
-        let taps = field.taps_at(tile.kept.middle()).cropped_about_middle([shape.width - 1, shape.height - 1]);
-        workspace.set_kernel(engine, &taps);
-        let tiles = Tiles { first: tile, second: None, response: recipe.response };
-        restore_tiles(engine, &workspace, picture, &tiles, recipe, &mut result)?;
-    }
-    engine.finish(&mut result)?;
-    monitor.report(Stage::Restore, 1.0)?;
-    Ok(result)
+    let tiling = &Tiling::patches([picture.width(), picture.height()], field.window(), spacing, side);
+    let most = [tiling.shape.width - 1, tiling.shape.height - 1];
+    in_tiles(engine, picture, tiling, recipe, monitor, |engine, workspace, tiles| {
+        load(engine, workspace, picture, tiles, &field.taps_at(tiles.first.kept.middle()).cropped_about_middle(most));
+    })
 }

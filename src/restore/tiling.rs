@@ -5,12 +5,18 @@ use crate::model::plane::Rect;
 
 /// The side that a torus should keep to: two lines of it fit a workgroup, and its buffers take about 170 MB.
 pub const USUAL_SIDE: usize = 1024;
+/// The most workspaces side by side.
+const MOST_LANES: usize = 32;
 
 /// Tiles on one torus, row by row.
 #[derive(Debug, Clone)]
 pub struct Tiling {
     pub shape: Shape,
     pub tiles: Vec<Tile>,
+    /// The tiles in one buffer: two, if they share a kernel.
+    pub together: usize,
+    /// The workspaces that fit side by side into the memory of the largest one allowed.
+    pub lanes: usize,
 }
 
 /// How one axis is cut.
@@ -67,19 +73,20 @@ impl Tiling {
         let pairs = cuts(size[0], kernel[0], side)
             .flat_map(|across| cuts(size[1], kernel[1], side).map(move |down| [across, down]));
         let cost = |[across, down]: &[Cut; 2]| (across.count * down.count).div_ceil(2) * across.side() * down.side();
-        Self::of(pairs.min_by_key(cost).expect("each axis has a cut"))
+        Self::of(pairs.min_by_key(cost).expect("each axis has a cut"), 2, side)
     }
 
     /// Tiles about `spacing` apart, which read little beyond what they keep: there, their kernel is wrong anyway.
-    pub fn patches(size: [usize; 2], kernel: [usize; 2], spacing: usize) -> Self {
-        Self::of([0, 1].map(|axis| {
+    pub fn patches(size: [usize; 2], kernel: [usize; 2], spacing: usize, side: usize) -> Self {
+        let cuts = [0, 1].map(|axis| {
             let (length, margin) = (size[axis], kernel[axis] / 2 + 8);
             let count = length.saturating_sub(2 * margin).div_ceil(spacing.max(margin + 1)).max(1);
             Cut { length, count, margin, gap: kernel[axis] }
-        }))
+        });
+        Self::of(cuts, 1, side)
     }
 
-    fn of([across, down]: [Cut; 2]) -> Self {
+    fn of([across, down]: [Cut; 2], together: usize, side: usize) -> Self {
         let tile = |index: usize| {
             let ([x, left, right, fade_x], [y, top, bottom, fade_y]) =
                 (across.span(index % across.count), down.span(index / across.count));
@@ -89,9 +96,8 @@ impl Tiling {
                 feather: [fade_x, fade_y],
             }
         };
-        Self {
-            shape: Shape { width: across.side(), height: down.side() },
-            tiles: (0..across.count * down.count).map(tile).collect(),
-        }
+        let shape = Shape { width: across.side(), height: down.side() };
+        let lanes = (side * side / shape.area()).clamp(1, MOST_LANES);
+        Self { shape, tiles: (0..across.count * down.count).map(tile).collect(), together, lanes }
     }
 }

@@ -6,7 +6,7 @@ mod faults;
 use super::*;
 use crate::analysis::analyse;
 use crate::analysis::pyramid::{Pyramid, View, Weighting};
-use crate::blur::fit::{Workspace, scenes};
+use crate::blur::fit::{Workspace, fit, scenes};
 use crate::blur::schedules;
 use crate::engine::tests::gpu;
 use crate::engine::{Engine, Shape as Torus};
@@ -53,6 +53,32 @@ fn a_step_stays_on_the_device_and_an_update_reads_back_only_the_kernels_sums() {
         update.bytes_downloaded
     });
     assert!(downloaded[0] == downloaded[1] && downloaded[0] < 1000, "{downloaded:?}");
+}
+
+#[test]
+fn lanes_give_what_each_gives_alone_in_the_dispatches_and_round_trips_of_one() {
+    let Some(mut gpu) = gpu() else { return };
+    let (picture, options) = (leaves(64, 48, 1), Options::default());
+    let schedule = Schedule { updates: 2, passes: 1, ..schedules::refine(&options.method) };
+    let mut work =
+        Workspace { engine: &mut gpu, pyramid: Pyramid::new(&picture), monitor: &options.monitor, trace: Vec::new() };
+    let analysis = analyse(work.engine, &mut work.pyramid).unwrap();
+    let learn = |work: &mut Workspace, &scale: &f32| {
+        let view = View { rect: analysis.whole, scale, weighting: Weighting::STORED };
+        Ok(fit(work, &analysis, view, blob(), &schedule, Aim::Learn)?.taps)
+    };
+    let scales = [1.0, 0.8, 0.6, 0.5];
+    let alone = scales.map(|scale| learn(&mut work, &scale).unwrap());
+    // Lanes within lanes, which also makes the buffers grow while they are in use.
+    let nested = work.each(&[&scales[..1], &scales[1..]], |work, scales| work.each(scales, learn)).unwrap();
+    assert_eq!(nested.concat(), alone);
+    let mut count = |scales: &[f32]| {
+        work.engine.take_counters();
+        assert_eq!(work.each(scales, learn).unwrap(), alone[..scales.len()]);
+        work.engine.take_counters().unwrap()
+    };
+    let [_, one, all] = [&scales[..], &scales[..1], &scales[..]].map(&mut count);
+    assert_eq!((all.dispatches, all.readbacks), (one.dispatches, one.readbacks));
 }
 
 #[test]

@@ -6,6 +6,7 @@ use crate::Picture;
 use crate::engine::LUMA;
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::Plane;
+use crate::model::shot::Homography;
 
 /// The longer side of the finest copy, at most, and of the coarsest, at least.
 const SIDES: [usize; 2] = [720, 40];
@@ -13,22 +14,6 @@ const SIDES: [usize; 2] = [720, 40];
 const STEPS: usize = 8;
 /// The detail of two views of one scene correlates at least this well.
 const LEAST_LIKENESS: f32 = 0.4;
-
-/// Takes a place in the reference to the same place in another frame. Places are measured from the picture's
-/// middle, in halves of its longer side.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub struct Homography([f32; 8]);
-
-impl Homography {
-    /// The same between pixels, of pictures of this size.
-    #[inline]
-    pub fn pixel(&self, x: f32, y: f32, width: usize, height: usize) -> [f32; 2] {
-        let (half, middle) = (0.5 * width.max(height) as f32, [width, height].map(|side| 0.5 * (side as f32 - 1.0)));
-        let (u, v, h) = ((x - middle[0]) / half, (y - middle[1]) / half, &self.0);
-        let scale = half / (1.0 + h[6] * u + h[7] * v);
-        [middle[0] + scale * (u + h[0] + h[2] * u + h[3] * v), middle[1] + scale * (v + h[1] + h[4] * u + h[5] * v)]
-    }
-}
 
 /// A frame's luminance at a few sizes, finest first, with mean 0 and variance 1.
 #[derive(Debug)]

@@ -1,21 +1,18 @@
 //! The kernels of all frames at once, under one prior on one sharp picture (Zhang, Wipf and Zhang, CVPR 2013).
 
 pub mod align;
-pub mod shot;
-
-use std::f32::consts::FRAC_1_SQRT_2;
 
 use rayon::prelude::*;
 
 use self::align::Sketch;
-use self::shot::Shot;
 use super::driver::{Candidate, FIRST_WINDOW, Model, coarse_to_fine, first_level};
 use super::fit::{Workspace, above_noise, reading};
 use super::schedules;
 use crate::analysis::Analysis;
-use crate::analysis::pyramid::{Pyramid, View, Weighting};
+use crate::analysis::pyramid::{Pyramid, View, Weighting, scale_of};
 use crate::model::plane::{Plane, Rect};
 use crate::model::response::Response;
+use crate::model::shot::Shot;
 use crate::model::support::{blob, centroid, drop_islands, resampled, room_for, trim_skirt};
 use crate::vb::algorithm;
 use crate::vb::kernels::Separate;
@@ -77,12 +74,8 @@ struct Frames<'a, 'b> {
     shaped: usize,
 }
 
-fn crops(shots: &[Shot<'_>], region: Rect) -> Result<Vec<Picture>> {
+fn crops(shots: &[Shot<'_>], region: Rect) -> Vec<Picture> {
     shots.iter().map(|shot| shot.view(&[region], None)).collect()
-}
-
-fn scale_of(level: usize) -> f32 {
-    FRAC_1_SQRT_2.powi(level as i32)
 }
 
 impl Frames<'_, '_> {
@@ -130,7 +123,7 @@ impl Model for Frames<'_, '_> {
         }
         self.fit(work, analysis, scale, &schedules::together(self.method))?;
         realign(self.shots, &self.kernels, scale);
-        self.crops = crops(self.shots, self.region)?;
+        self.crops = crops(self.shots, self.region);
         Ok(())
     }
 
@@ -154,7 +147,7 @@ pub fn find_kernels(
     // Together the frames see one level further into the noise than one does.
     let finest = ((-2.0 * analysis.finest_scale.log2()).round() as usize).min(coarsest).saturating_sub(1);
     let frames = Frames {
-        crops: crops(shots, region)?,
+        crops: crops(shots, region),
         kernels: vec![blob(); shots.len()],
         shots,
         method: &options.method,

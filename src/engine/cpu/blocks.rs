@@ -19,6 +19,6 @@ impl Cpu {
                 sum.total()
             })
         };
-        self.reported.numbers.extend((0..columns * rows).map(sum));
+        self.reported.extend((0..columns * rows).map(sum));
     }
 }

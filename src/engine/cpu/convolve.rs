@@ -121,7 +121,7 @@ impl Cpu {
 fn convolve<const VECTORS: usize>(layer: &Layer, from: &[Vector], to: &mut [Vector], map: Map, ends: bool) {
     let Map { width, height, .. } = map;
     let (from, to) = (from.as_chunks::<VECTORS>().0, &mut to.as_chunks_mut::<VECTORS>().0[..width * height]);
-    let (matrices, biases) = (layer.packed.get_or_init(|| transformed(layer)), layer.biases().as_chunks::<LANES>().0);
+    let (matrices, biases) = (layer.laid_out(|| transformed(layer)), layer.biases().as_chunks::<LANES>().0);
     let scratch = || vec![Pack::default(); 36 * SQUARES * VECTORS];
     to.par_chunks_mut(4 * width).enumerate().with_min_len(4).for_each_init(scratch, |scratch, (band, rows)| {
         let squares: &mut [[[Vector; VECTORS]; SQUARES]] = bytemuck::cast_slice_mut(scratch);

@@ -14,10 +14,11 @@ pub fn with_curl<S: Simd>(
 ) {
     let strips = grid.neighbourhood(buffer, index);
     let last = grid.shape.height - 1;
-    let mut above = curls(simd, strips, last, 0).re;
+    let mut above = curls(simd, strips, last, 0).re();
     for y in 0..=last {
-        let Pair { re: here, im: left } = curls(simd, strips, y, grid.rows_beside(y).1);
-        body(y, strips[1][y].load(simd), Pair { re: above - here, im: here - left });
+        let both = curls(simd, strips, y, grid.rows_beside(y).1);
+        let (here, left) = (both.re(), both.im());
+        body(y, strips[1][y].load(simd), Pair::new(above - here, here - left));
         above = here;
     }
 }
@@ -27,10 +28,10 @@ pub fn with_curl<S: Simd>(
 fn curls<S: Simd>(simd: S, [left, middle, right]: [&[Pack]; 3], y: usize, below: usize) -> Pair<S> {
     let here = middle[y].load(simd);
     let (before, after) = (left[y].load(simd), right[y].load(simd));
-    let fall = middle[below].load(simd).re - here.re;
-    let fall_before = left[below].load(simd).re - before.re;
-    Pair {
-        re: fall - here.shifted_from_right(after).im + here.im,
-        im: fall_before.slide::<7>(fall) - here.im + here.shifted_from_left(before).im,
-    }
+    let fall = middle[below].load(simd).re() - here.re();
+    let fall_before = left[below].load(simd).re() - before.re();
+    Pair::new(
+        fall - here.shifted_from_right(after).im() + here.im(),
+        fall_before.slide::<7>(fall) - here.im() + here.shifted_from_left(before).im(),
+    )
 }

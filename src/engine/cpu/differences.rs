@@ -30,11 +30,11 @@ impl Cpu {
                 for y in 0..last {
                     let above = std::mem::replace(&mut below, row(y + 1));
                     let (here, right, under) = (above[0].load(simd), above[1].load(simd), below[0].load(simd));
-                    let flaw = Pair::both(here.max(right).max(under.max(below[1].load(simd))).im);
-                    let mut slope = Pair { re: right.re, im: under.re } - Pair::both(here.re);
+                    let flaw = Pair::both(here.max(right).max(under.max(below[1].load(simd))).im());
+                    let mut slope = Pair::new(right.re(), under.re()) - Pair::both(here.re());
                     if surroundings.is_some() {
                         let around = grid.strip(around, index)[y].load(simd).at_least(1e-6);
-                        slope = slope * Pair::both(around.im * 0.5 / around.re);
+                        slope = slope * Pair::both(around.im() * 0.5 / around.re());
                     }
                     let (slope, sound) = (flaw.if_below(flaw_limit, slope, zero), flaw.if_below(flaw_limit, zero + 1.0, zero));
                     observed[y].store(slope);

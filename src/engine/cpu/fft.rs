@@ -10,6 +10,9 @@ use std::f64::consts::TAU;
 use super::lanes::*;
 use crate::engine::radices;
 
+/// A line of up to this length stays in the nearest cache.
+const CACHED_LENGTH: usize = 400;
+
 #[derive(Debug)]
 struct Stage {
     radix: usize,
@@ -40,29 +43,42 @@ impl Fft {
         Self { stages }
     }
 
+    /// After the first stage, each of its legs is finished while it is in the nearest cache.
     pub fn forward(&self, line: &mut [Pack]) {
+        let (first, rest, leg) = self.split(line.len());
         vectorised!(simd => {
-            for stage in &self.stages {
+            for stage in first {
                 stage.run::<_, false>(simd, line);
             }
-            eights::<_, false>(simd, line);
+            for leg in line.chunks_exact_mut(leg) {
+                for stage in rest {
+                    stage.run::<_, false>(simd, leg);
+                }
+                eights::<_, false>(simd, leg);
+            }
         });
     }
 
     pub fn inverse(&self, line: &mut [Pack]) {
+        let (first, rest, leg) = self.split(line.len());
         vectorised!(simd => {
-            eights::<_, true>(simd, line);
-            for stage in self.stages.iter().rev() {
+            for leg in line.chunks_exact_mut(leg) {
+                eights::<_, true>(simd, leg);
+                for stage in rest.iter().rev() {
+                    stage.run::<_, true>(simd, leg);
+                }
+            }
+            for stage in first {
                 stage.run::<_, true>(simd, line);
             }
         });
     }
-}
 
-// Swapping the two parts before and after a forward step makes it the inverse step.
-#[inline(always)]
-fn swapped_if<S: Simd>(swap: bool, value: Pair<S>) -> Pair<S> {
-    if swap { value.swapped() } else { value }
+    /// The stages that run over a whole line, the rest, and the length over which those run.
+    fn split(&self, length: usize) -> (&[Stage], &[Stage], usize) {
+        let (first, rest) = self.stages.split_at(usize::from(length > CACHED_LENGTH));
+        (first, rest, first.first().map_or(length, |stage| stage.stride))
+    }
 }
 
 impl Stage {
@@ -87,34 +103,35 @@ impl Stage {
             for (j, twiddles) in (0..stride).zip(self.twiddles.chunks_exact(RADIX - 1)) {
                 let mut points = [Pair::splat(simd, 0.0); RADIX];
                 for r in 0..RADIX {
-                    points[r] = swapped_if(INVERSE, legs[r][j].load(simd));
+                    points[r] = legs[r][j].load(simd);
                 }
                 if !INVERSE {
-                    small_dft(&mut points);
+                    small_dft::<S, INVERSE>(&mut points);
                 }
                 for r in 1..RADIX {
                     let [re, im] = twiddles[r - 1];
-                    points[r] = points[r].times(Pair { re: Real::splat(simd, re), im: Real::splat(simd, im) });
+                    points[r] = points[r].turned(Pair::splat(simd, re), Pair::splat(simd, im), INVERSE);
                 }
                 if INVERSE {
-                    small_dft(&mut points);
+                    small_dft::<S, INVERSE>(&mut points);
                 }
                 for r in 0..RADIX {
-                    legs[r][j].store(swapped_if(INVERSE, points[r]));
+                    legs[r][j].store(points[r]);
                 }
             }
         }
     }
 }
 
-/// `a - ib` and `a + ib`.
+/// `a - ib` and `a + ib`, or in the inverse transform the other way round.
 #[inline(always)]
-fn quarter_turns<S: Simd>(a: Pair<S>, b: Pair<S>) -> (Pair<S>, Pair<S>) {
-    (Pair { re: a.re + b.im, im: a.im - b.re }, Pair { re: a.re - b.im, im: a.im + b.re })
+fn quarter_turns<S: Simd, const INVERSE: bool>(a: Pair<S>, b: Pair<S>) -> (Pair<S>, Pair<S>) {
+    let (minus, plus) = a.quarter_turns(b);
+    if INVERSE { (plus, minus) } else { (minus, plus) }
 }
 
 #[inline(always)]
-fn small_dft<S: Simd>(points: &mut [Pair<S>]) {
+fn small_dft<S: Simd, const INVERSE: bool>(points: &mut [Pair<S>]) {
     const SIN_THIRD: f32 = 0.866_025_4;
     const COS_FIFTHS: [f32; 2] = [0.309_017, -0.809_017];
     const SIN_FIFTHS: [f32; 2] = [0.951_056_54, 0.587_785_24];
@@ -122,21 +139,21 @@ fn small_dft<S: Simd>(points: &mut [Pair<S>]) {
         [a, b] => (*a, *b) = (*a + *b, *a - *b),
         [a, b, c] => {
             let sum = *b + *c;
-            (*b, *c) = quarter_turns(sum.scale_add(-0.5, *a), (*b - *c) * SIN_THIRD);
+            (*b, *c) = quarter_turns::<S, INVERSE>(sum.scale_add(-0.5, *a), (*b - *c) * SIN_THIRD);
             *a = *a + sum;
         }
         [a, b, c, d] => {
             let (even, odd) = (*a + *c, *b + *d);
-            (*b, *d) = quarter_turns(*a - *c, *b - *d);
+            (*b, *d) = quarter_turns::<S, INVERSE>(*a - *c, *b - *d);
             (*a, *c) = (even + odd, even - odd);
         }
         [a, b, c, d, e] => {
             let (sums, gaps) = ([*b + *e, *c + *d], [*b - *e, *c - *d]);
-            (*b, *e) = quarter_turns(
+            (*b, *e) = quarter_turns::<S, INVERSE>(
                 sums[0].scale_add(COS_FIFTHS[0], sums[1].scale_add(COS_FIFTHS[1], *a)),
                 gaps[0].scale_add(SIN_FIFTHS[0], gaps[1] * SIN_FIFTHS[1]),
             );
-            (*c, *d) = quarter_turns(
+            (*c, *d) = quarter_turns::<S, INVERSE>(
                 sums[0].scale_add(COS_FIFTHS[1], sums[1].scale_add(COS_FIFTHS[0], *a)),
                 gaps[0].scale_add(SIN_FIFTHS[1], gaps[1] * -SIN_FIFTHS[0]),
             );
@@ -152,22 +169,22 @@ fn eights<S: Simd, const INVERSE: bool>(simd: S, line: &mut [Pack]) {
         let mut even = [Pair::splat(simd, 0.0); 4];
         let mut odd = even;
         for i in 0..4 {
-            even[i] = swapped_if(INVERSE, block[2 * i].load(simd));
-            odd[i] = swapped_if(INVERSE, block[2 * i + 1].load(simd));
+            even[i] = block[2 * i].load(simd);
+            odd[i] = block[2 * i + 1].load(simd);
         }
-        small_dft(&mut even);
-        small_dft(&mut odd);
-        let first = quarter_turns(odd[1], odd[1]).0;
-        let third = quarter_turns(odd[3], odd[3]).1;
+        small_dft::<S, INVERSE>(&mut even);
+        small_dft::<S, INVERSE>(&mut odd);
+        let first = quarter_turns::<S, INVERSE>(odd[1], odd[1]).0;
+        let third = quarter_turns::<S, INVERSE>(odd[3], odd[3]).1;
         let halves = [
             (even[0] + odd[0], even[0] - odd[0]),
             (first.scale_add(FRAC_1_SQRT_2, even[1]), first.scale_add(-FRAC_1_SQRT_2, even[1])),
-            quarter_turns(even[2], odd[2]),
+            quarter_turns::<S, INVERSE>(even[2], odd[2]),
             (third.scale_add(-FRAC_1_SQRT_2, even[3]), third.scale_add(FRAC_1_SQRT_2, even[3])),
         ];
         for i in 0..4 {
-            block[i].store(swapped_if(INVERSE, halves[i].0));
-            block[i + 4].store(swapped_if(INVERSE, halves[i].1));
+            block[i].store(halves[i].0);
+            block[i + 4].store(halves[i].1);
         }
     }
 }

@@ -24,7 +24,7 @@ impl Cpu {
                 vectorised!(simd => for (out, by) in line.iter_mut().zip(grid.band(by, index)) {
                     let (value, by) = (out.load(simd), by.load(simd) * scale);
                     out.store(match gain {
-                        Gain::Curvature => value * Pair::both(by.im),
+                        Gain::Curvature => value * Pair::both(by.im()),
                         Gain::Kernel => value.times(by),
                         Gain::Adjoint => value.times_conjugate(by),
                     });

@@ -21,13 +21,13 @@ impl Cpu {
                 let mut sums = Pair::splat(simd, 0.0);
                 for (x, out) in weights.iter_mut().enumerate() {
                     let power = kernel[x].load(simd).power();
-                    let weight = Real::splat(simd, 1.0) / (power * texture + residual_spectrum[x].load(simd).re);
+                    let weight = Real::splat(simd, 1.0) / (power * texture + residual_spectrum[x].load(simd).re());
                     let own = weight * power * noise_precision;
-                    let curvature = if add { own + out.load(simd).im } else { own };
-                    out.store(Pair { re: weight, im: curvature });
-                    sums = sums + Pair { re: curvature, im: power };
+                    let curvature = if add { own + out.load(simd).im() } else { own };
+                    out.store(Pair::new(weight, curvature));
+                    sums = sums + Pair::new(curvature, power);
                 }
-                [sums.re.reduce_sum(), sums.im.reduce_sum()]
+                [sums.re().reduce_sum(), sums.im().reduce_sum()]
             })
         });
         let area = grid.shape.area() as f32;

@@ -17,7 +17,7 @@ impl Cpu {
         let (_, [buffer]) = self.buffers.borrow([], [buffer]);
         let wrapped = |start: isize, side: usize| (0..side).cycle().skip(start.rem_euclid(side as isize) as usize);
         for y in wrapped(corner[1], shape.height).take(height) {
-            self.reported.numbers.extend(wrapped(corner[0], shape.width).take(width).map(|x| {
+            self.reported.extend(wrapped(corner[0], shape.width).take(width).map(|x| {
                 let pack = &self.grid.strip(buffer, x / LANES)[layer * shape.height + y];
                 if imaginary { pack.im[x % LANES] } else { pack.re[x % LANES] }
             }));

@@ -9,6 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::fft::Fft;
 use super::lanes::*;
+use super::transpose::transpose;
 use crate::engine::Shape;
 use crate::workers;
 

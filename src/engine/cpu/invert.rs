@@ -13,8 +13,8 @@ impl Cpu {
             let [kernel, roughness] = read.map(|spectrum| grid.band(spectrum, index));
             vectorised!(simd => for (x, out) in line.iter_mut().enumerate() {
                 let kernel = kernel[x].load(simd);
-                let gain = Pair::both(roughness[x].load(simd).re * smoothness + kernel.power() + offset).under(1.0 + offset);
-                out.store(Pair { re: kernel.re, im: -kernel.im } * gain);
+                let gain = Pair::both(roughness[x].load(simd).re() * smoothness + kernel.power() + offset).under(1.0 + offset);
+                out.store(Pair::new(kernel.re(), -kernel.im()) * gain);
             });
             NONE
         });

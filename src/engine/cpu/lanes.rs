@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use bytemuck::{Pod, Zeroable};
 pub use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x8};
+use fearless_simd::{f32x8, f32x16, i32x16};
 
 /// Numbers in a vector.
 pub const LANES: usize = 8;
@@ -19,14 +19,19 @@ macro_rules! vectorised {
     ($simd:ident => $body:expr) => {{
         let level = fearless_simd::Level::new();
         #[cfg(target_arch = "x86_64")]
-        let result = match (level.as_avx2(), level.as_sse2()) {
-            (Some($simd), _) => fearless_simd::Simd::vectorize(
+        let result = match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
+            (Some($simd), ..) => fearless_simd::Simd::vectorize(
                 $simd,
                 #[inline(always)]
                 || $body,
             ),
-            (None, Some($simd)) => $body,
-            (None, None) => unreachable!("SSE2 is part of x86-64"),
+            (None, Some($simd), _) => fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            (None, None, Some($simd)) => $body,
+            (None, None, None) => unreachable!("SSE2 is part of x86-64"),
         };
         #[cfg(not(target_arch = "x86_64"))]
         let result = fearless_simd::dispatch!(level, $simd => $body);
@@ -34,6 +39,12 @@ macro_rules! vectorised {
     }};
 }
 pub(crate) use vectorised;
+
+/// Whether one register holds a whole [`Pack`]. Its parts then cost a shuffle to tell apart, and else nothing.
+#[inline(always)]
+pub fn is_wide<S: Simd>(_simd: S) -> bool {
+    size_of::<S::f32s>() == size_of::<Pack>()
+}
 
 /// Eight complex numbers in one cache line.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
@@ -46,7 +57,7 @@ pub struct Pack {
 impl Pack {
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> Pair<S> {
-        Pair { re: self.re.simd_into(simd), im: self.im.simd_into(simd) }
+        Pair(bytemuck::cast::<Self, [f32; 2 * LANES]>(*self).simd_into(simd))
     }
 
     /// One of the two pictures.
@@ -57,18 +68,14 @@ impl Pack {
 
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, value: Pair<S>) {
-        self.re = value.re.into();
-        self.im = value.im.into();
+        *self = bytemuck::cast::<[f32; 2 * LANES], Self>(value.0.into());
     }
 }
 
 /// A [`Pack`] in registers. The operators treat the two parts as separate pictures;
 /// [`times`](Self::times) and [`times_conjugate`](Self::times_conjugate) are the complex products.
 #[derive(Clone, Copy)]
-pub struct Pair<S: Simd> {
-    pub re: Real<S>,
-    pub im: Real<S>,
-}
+pub struct Pair<S: Simd>(pub f32x16<S>);
 
 macro_rules! part_by_part {
     ($($name:ident $method:ident),*) => {$(
@@ -77,7 +84,7 @@ macro_rules! part_by_part {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self { re: self.re.$method(other.re), im: self.im.$method(other.im) }
+                Self(self.0.$method(other.0))
             }
         }
 
@@ -86,7 +93,7 @@ macro_rules! part_by_part {
 
             #[inline(always)]
             fn $method(self, other: f32) -> Self {
-                Self { re: self.re.$method(other), im: self.im.$method(other) }
+                Self(self.0.$method(other))
             }
         }
     )*};
@@ -95,66 +102,113 @@ part_by_part!(Add add, Sub sub, Mul mul, Div div);
 
 impl<S: Simd> Pair<S> {
     #[inline(always)]
+    pub fn new(re: Real<S>, im: Real<S>) -> Self {
+        Self(re.combine(im))
+    }
+
+    #[inline(always)]
+    pub fn re(self) -> Real<S> {
+        self.0.split().0
+    }
+
+    #[inline(always)]
+    pub fn im(self) -> Real<S> {
+        self.0.split().1
+    }
+
+    #[inline(always)]
     pub fn both(value: Real<S>) -> Self {
-        Self { re: value, im: value }
+        Self::new(value, value)
     }
 
     #[inline(always)]
     pub fn splat(simd: S, value: f32) -> Self {
-        Self::both(Real::splat(simd, value))
+        Self(f32x16::splat(simd, value))
     }
 
     #[inline(always)]
     pub fn swapped(self) -> Self {
-        Self { re: self.im, im: self.re }
+        Self::new(self.im(), self.re())
+    }
+
+    /// What takes a [`swapped`](Self::swapped) number to i times the number, or to −i times.
+    #[inline(always)]
+    fn signs(self, negative: bool) -> Self {
+        let sign = if negative { -1.0 } else { 1.0 };
+        Pack { re: [-sign; LANES], im: [sign; LANES] }.load(self.0.simd)
+    }
+
+    /// `self` − i·`other` and `self` + i·`other`.
+    #[inline(always)]
+    pub fn quarter_turns(self, other: Self) -> (Self, Self) {
+        if is_wide(self.0.simd) {
+            return (other.swapped().mul_add(self.signs(true), self), other.swapped().mul_add(self.signs(false), self));
+        }
+        (
+            Self::new(self.re() + other.im(), self.im() - other.re()),
+            Self::new(self.re() - other.im(), self.im() + other.re()),
+        )
+    }
+
+    /// The complex product with `re` + i·`im`, or with its `conjugate`. Each has the same in both its parts.
+    #[inline(always)]
+    pub fn turned(self, re: Self, im: Self, conjugate: bool) -> Self {
+        if is_wide(self.0.simd) {
+            return self.mul_add(re, self.swapped() * (im * self.signs(conjugate)));
+        }
+        let (re, im) = (re.re(), im.re());
+        match conjugate {
+            false => Self::new(self.re().mul_sub(re, self.im() * im), self.im().mul_add(re, self.re() * im)),
+            true => Self::new(self.re().mul_add(re, self.im() * im), self.im().mul_sub(re, self.re() * im)),
+        }
     }
 
     #[inline(always)]
     pub fn times(self, other: Self) -> Self {
-        Self { re: self.re.mul_sub(other.re, self.im * other.im), im: self.re.mul_add(other.im, self.im * other.re) }
+        self.turned(Self::both(other.re()), Self::both(other.im()), false)
     }
 
     #[inline(always)]
     pub fn times_conjugate(self, other: Self) -> Self {
-        Self { re: self.re.mul_add(other.re, self.im * other.im), im: self.im.mul_sub(other.re, self.re * other.im) }
+        self.turned(Self::both(other.re()), Self::both(other.im()), true)
     }
 
     /// The squared magnitude.
     #[inline(always)]
     pub fn power(self) -> Real<S> {
-        self.re.mul_add(self.re, self.im * self.im)
+        self.re().mul_add(self.re(), self.im() * self.im())
     }
 
     /// `self * factor + addend`, part by part.
     #[inline(always)]
     pub fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self { re: self.re.mul_add(factor.re, addend.re), im: self.im.mul_add(factor.im, addend.im) }
+        Self(self.0.mul_add(factor.0, addend.0))
     }
 
     /// `self * factor + addend`.
     #[inline(always)]
     pub fn scale_add(self, factor: f32, addend: Self) -> Self {
-        self.mul_add(Self::splat(self.re.simd, factor), addend)
+        self.mul_add(Self::splat(self.0.simd, factor), addend)
     }
 
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
-        Self { re: self.re.max(other.re), im: self.im.max(other.im) }
+        Self(self.0.max(other.0))
     }
 
     #[inline(always)]
     pub fn min(self, other: Self) -> Self {
-        Self { re: self.re.min(other.re), im: self.im.min(other.im) }
+        Self(self.0.min(other.0))
     }
 
     #[inline(always)]
     pub fn at_least(self, floor: f32) -> Self {
-        self.max(Self::splat(self.re.simd, floor))
+        self.max(Self::splat(self.0.simd, floor))
     }
 
     #[inline(always)]
     pub fn at_most(self, ceiling: f32) -> Self {
-        self.min(Self::splat(self.re.simd, ceiling))
+        self.min(Self::splat(self.0.simd, ceiling))
     }
 
     #[inline(always)]
@@ -164,40 +218,37 @@ impl<S: Simd> Pair<S> {
 
     #[inline(always)]
     pub fn sqrt(self) -> Self {
-        Self { re: self.re.sqrt(), im: self.im.sqrt() }
+        Self(self.0.sqrt())
     }
 
     /// The logarithm of positive numbers, to about one part in a million.
     #[inline(always)]
     pub fn ln(self) -> Self {
-        Self { re: ln(self.re), im: ln(self.im) }
+        Self(ln(self.0))
     }
 
     /// `numerator / self`.
     #[inline(always)]
     pub fn under(self, numerator: f32) -> Self {
-        Self::splat(self.re.simd, numerator) / self
+        Self::splat(self.0.simd, numerator) / self
     }
 
     /// `then` where `self` is below `limit`, and `otherwise` elsewhere.
     #[inline(always)]
     pub fn if_below(self, limit: f32, then: Self, otherwise: Self) -> Self {
-        Self {
-            re: self.re.simd_lt(limit).select(then.re, otherwise.re),
-            im: self.im.simd_lt(limit).select(then.im, otherwise.im),
-        }
+        Self(self.0.simd_lt(limit).select(then.0, otherwise.0))
     }
 
     /// Each lane's neighbour on the right, given the pack on the right.
     #[inline(always)]
     pub fn shifted_from_right(self, right: Self) -> Self {
-        Self { re: self.re.slide::<1>(right.re), im: self.im.slide::<1>(right.im) }
+        Self::new(self.re().slide::<1>(right.re()), self.im().slide::<1>(right.im()))
     }
 
     /// Each lane's neighbour on the left, given the pack on the left.
     #[inline(always)]
     pub fn shifted_from_left(self, left: Self) -> Self {
-        Self { re: left.re.slide::<7>(self.re), im: left.im.slide::<7>(self.im) }
+        Self::new(left.re().slide::<7>(self.re()), left.im().slide::<7>(self.im()))
     }
 
     /// A function of each number, one at a time.
@@ -206,67 +257,24 @@ impl<S: Simd> Pair<S> {
         let mut pack = Pack::default();
         pack.store(self);
         pack.re.iter_mut().chain(&mut pack.im).for_each(|value| *value = function(*value));
-        pack.load(self.re.simd)
+        pack.load(self.0.simd)
     }
 
     /// The sum of all sixteen numbers.
     #[inline(always)]
     pub fn total(self) -> f32 {
-        (self.re + self.im).reduce_sum()
+        (self.re() + self.im()).reduce_sum()
     }
 }
 
 /// The exponent is read off the bits, and what is left, from √½ to √2, goes through the series of artanh.
 #[inline(always)]
-fn ln<S: Simd>(value: Real<S>) -> Real<S> {
+fn ln<S: Simd>(value: f32x16<S>) -> f32x16<S> {
     const ROOT_HALF: i32 = std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32;
-    let bits: i32x8<S> = value.bitcast();
+    let bits: i32x16<S> = value.bitcast();
     let exponent = (bits - ROOT_HALF) >> 23;
-    let rest: Real<S> = (bits - (exponent << 23)).bitcast();
+    let rest: f32x16<S> = (bits - (exponent << 23)).bitcast();
     let t = (rest - 1.0) / (rest + 1.0);
     let series = (t * t).mul_add((t * t).mul_add((t * t).mul_add(2.0 / 7.0, 2.0 / 5.0), 2.0 / 3.0), 2.0);
-    exponent.to_float::<Real<S>>().mul_add(std::f32::consts::LN_2, t * series)
+    exponent.to_float::<f32x16<S>>().mul_add(std::f32::consts::LN_2, t * series)
 }
-
-/// Transposes an 8 × 8 block of complex numbers.
-#[inline(always)]
-pub fn transpose<S: Simd>(simd: S, from: &[Pack; LANES], to: &mut [Pack; LANES]) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = simd.level().as_avx2() {
-        return transpose_avx2(avx2, from, to);
-    }
-    let mut rows = [Pair::splat(simd, 0.0); LANES];
-    for i in 0..LANES {
-        rows[i] = from[i].load(simd);
-    }
-    for _ in 0..3 {
-        let old = rows;
-        for i in 0..LANES / 2 {
-            (rows[2 * i].re, rows[2 * i + 1].re) = old[i].re.interleave(old[i + 4].re);
-            (rows[2 * i].im, rows[2 * i + 1].im) = old[i].im.interleave(old[i + 4].im);
-        }
-    }
-    for i in 0..LANES {
-        to[i].store(rows[i]);
-    }
-}
-
-// Joining half rows as they are loaded leaves 16 shuffles a part, where the portable form takes 48.
-#[cfg(target_arch = "x86_64")]
-fearless_simd::kernel!(
-    #[inline(always)]
-    fn transpose_avx2(avx2: Avx2, from: &[Pack; LANES], to: &mut [Pack; LANES]) {
-        use std::arch::x86_64::*;
-        let from: &[[__m128; 4]; LANES] = bytemuck::cast_ref(from);
-        let to: &mut [[__m256; 2]; LANES] = bytemuck::cast_mut(to);
-        for (quarter, (part, first)) in [(0, 0), (0, 4), (1, 0), (1, 4)].into_iter().enumerate() {
-            let row = |i: usize| _mm256_set_m128(from[i + 4][quarter], from[i][quarter]);
-            let low = [_mm256_unpacklo_ps(row(0), row(1)), _mm256_unpacklo_ps(row(2), row(3))];
-            let high = [_mm256_unpackhi_ps(row(0), row(1)), _mm256_unpackhi_ps(row(2), row(3))];
-            to[first][part] = _mm256_shuffle_ps::<0x44>(low[0], low[1]);
-            to[first + 1][part] = _mm256_shuffle_ps::<0xEE>(low[0], low[1]);
-            to[first + 2][part] = _mm256_shuffle_ps::<0x44>(high[0], high[1]);
-            to[first + 3][part] = _mm256_shuffle_ps::<0xEE>(high[0], high[1]);
-        }
-    }
-);

@@ -1,5 +1,7 @@
 //! Stored pixels to the base of the pyramid.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::load::Decoder;
@@ -12,8 +14,10 @@ use crate::model::response::Response;
 
 impl Cpu {
     pub(super) fn luminance(&mut self, picture: &Picture, rect: Rect, step: usize, response: Response, clip: f32) {
-        self.base.resize(rect.width / step, rect.height / step);
-        with_samples!(picture.samples(), samples => shrink(&mut self.base, picture, samples, rect, step, response, clip));
+        let mut base = Arc::into_inner(std::mem::take(&mut self.bases[0])).unwrap_or_default();
+        base.resize(rect.width / step, rect.height / step);
+        with_samples!(picture.samples(), samples => shrink(&mut base, picture, samples, rect, step, response, clip));
+        self.bases[0] = Arc::new(base);
     }
 }
 

@@ -1,4 +1,6 @@
-//! Many pixels times one layer's matrix, twelve vectors of sums at a time: where the network spends its time.
+//! Many pixels times one layer's matrix, with the registers full of sums: where the network spends its time.
+
+use fearless_simd::f32x16;
 
 use super::lanes::*;
 use crate::model::network::Layer;
@@ -8,7 +10,11 @@ pub const PIXELS: usize = 12;
 
 /// Vectors in a panel, which is the run of outputs that are summed together.
 fn panel_vectors(outputs: usize) -> usize {
-    if outputs.is_multiple_of(3 * LANES) { 3 } else { 2 }
+    match () {
+        () if outputs.is_multiple_of(4 * LANES) && vectorised!(simd => is_wide(simd)) => 4,
+        () if outputs.is_multiple_of(3 * LANES) => 3,
+        () => 2,
+    }
 }
 
 /// A matrix of rows of `outputs`, panel after panel.
@@ -22,51 +28,62 @@ pub fn panels(weights: &[f32], outputs: usize) -> impl Iterator<Item = f32> {
 
 /// The [`panels`] of a layer that is a plain matrix.
 pub fn packed(layer: &Layer) -> &[f32] {
-    layer.packed.get_or_init(|| panels(layer.weights(), layer.outputs).collect())
+    layer.laid_out(|| panels(layer.weights(), layer.outputs).collect())
 }
 
 /// Fills `products` with `pixels`, each of `inputs` numbers, times a matrix in [`panels`].
 pub fn multiply(pixels: &[f32], inputs: usize, panels: &[f32], products: &mut [f32]) {
     let outputs = panels.len() / inputs;
-    vectorised!(simd => match panel_vectors(outputs) {
-        3 => blocks::<_, 4, 3>(simd, pixels, [inputs, outputs], panels, products),
-        _ => blocks::<_, 6, 2>(simd, pixels, [inputs, outputs], panels, products),
+    let (sizes, vectors) = ([inputs, outputs], panel_vectors(outputs));
+    vectorised!(simd => match (vectors, is_wide(simd)) {
+        (4, true) => blocks::<_, 12, 2, 0>(simd, pixels, sizes, panels, products),
+        (3, true) => blocks::<_, 12, 1, 1>(simd, pixels, sizes, panels, products),
+        (3, false) => blocks::<_, 4, 1, 1>(simd, pixels, sizes, panels, products),
+        _ => blocks::<_, 6, 1, 0>(simd, pixels, sizes, panels, products),
     });
 }
 
+/// `ROWS` pixels at a time, by panels of so many `DOUBLES` of vectors and then `SINGLES`.
 #[inline(always)]
-fn blocks<S: Simd, const ROWS: usize, const VECTORS: usize>(
+fn blocks<S: Simd, const ROWS: usize, const DOUBLES: usize, const SINGLES: usize>(
     simd: S,
     pixels: &[f32],
     [inputs, outputs]: [usize; 2],
     panels: &[f32],
     products: &mut [f32],
 ) {
-    let panels: &[[[f32; LANES]; VECTORS]] = panels.as_chunks().0.as_chunks().0;
-    for panel in 0..outputs / (VECTORS * LANES) {
-        let weights = &panels[panel * inputs..][..inputs];
+    let (double, width) = (2 * LANES, (2 * DOUBLES + SINGLES) * LANES);
+    for panel in 0..outputs / width {
+        let weights = &panels[panel * inputs * width..][..inputs * width];
         let (mut pixels, mut products) = (pixels, &mut *products);
         while !products.is_empty() {
             let mut rows: [&[f32]; ROWS] = [&[]; ROWS];
             for row in &mut rows {
                 (*row, pixels) = pixels.split_at(inputs);
             }
-            let mut sums = [[Real::splat(simd, 0.0); VECTORS]; ROWS];
-            for input in 0..inputs {
+            let mut doubles = [[f32x16::splat(simd, 0.0); DOUBLES]; ROWS];
+            let mut singles = [[Real::splat(simd, 0.0); SINGLES]; ROWS];
+            for (input, weights) in (0..inputs).zip(weights.chunks_exact(width)) {
                 for row in 0..ROWS {
-                    let value = Real::splat(simd, rows[row][input]);
-                    for vector in 0..VECTORS {
-                        let weight: Real<S> = weights[input][vector].simd_into(simd);
-                        sums[row][vector] = value.mul_add(weight, sums[row][vector]);
+                    let value = f32x16::splat(simd, rows[row][input]);
+                    for at in 0..DOUBLES {
+                        let weight = f32x16::from_slice(simd, &weights[at * double..][..double]);
+                        doubles[row][at] = value.mul_add(weight, doubles[row][at]);
+                    }
+                    for sum in &mut singles[row] {
+                        *sum = value.split().0.mul_add(Real::from_slice(simd, &weights[DOUBLES * double..]), *sum);
                     }
                 }
             }
-            for sums in sums {
-                let row;
-                (row, products) = products.split_at_mut(outputs);
-                let row = row[panel * VECTORS * LANES..][..VECTORS * LANES].as_chunks_mut::<LANES>().0;
-                for vector in 0..VECTORS {
-                    row[vector] = sums[vector].into();
+            for row in 0..ROWS {
+                let sums;
+                (sums, products) = products.split_at_mut(outputs);
+                let sums = &mut sums[panel * width..][..width];
+                for at in 0..DOUBLES {
+                    doubles[row][at].store_slice(&mut sums[at * double..][..double]);
+                }
+                for sum in singles[row] {
+                    sum.store_slice(&mut sums[DOUBLES * double..]);
                 }
             }
         }

@@ -4,6 +4,7 @@ mod fft;
 mod grid;
 mod lanes;
 mod state;
+mod transpose;
 
 mod advance;
 mod ascend;
@@ -50,6 +51,11 @@ mod spread;
 mod stem;
 mod store;
 mod structure_tensor;
+mod warp;
+
+use std::iter;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
 
 use self::grid::Grid;
 #[cfg(test)]
@@ -57,13 +63,19 @@ pub use self::grid::workers_for;
 use self::lanes::{LANES, Pack};
 use self::state::Buffers;
 pub use self::state::Cpu;
-use super::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Tiles};
-use crate::{Counters, Picture, Result};
+use super::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Task, Tiles, paste};
+use crate::{Counters, Picture, Result, workers};
+
+/// The lanes give their memory back for a torus of more pixels than this.
+const LARGE_AREA: usize = 600_000;
 
 impl Engine for Cpu {
     fn prepare(&mut self, shape: Shape) {
         if shape != self.grid.shape {
             self.grid = Grid::new(shape, rayon::current_num_threads());
+        }
+        if shape.area() > LARGE_AREA {
+            self.lanes.clear();
         }
         self.buffers.used = 0;
     }
@@ -84,7 +96,7 @@ impl Engine for Cpu {
 
     fn run(&mut self, op: Op<'_>) {
         match op {
-            Op::SwapBase => std::mem::swap(&mut self.base, &mut self.spare_base),
+            Op::SwapBase => self.bases.swap(0, 1),
             Op::Luminance { picture, rect, step, response, clip } => {
                 self.luminance(picture, rect, step, response, clip)
             }
@@ -115,6 +127,7 @@ impl Engine for Cpu {
                 self.blend([to, from], [kept, added], doubt, keeps_unseen);
             }
             Op::Load { picture, tiles, observed, blurred } => self.load(picture, tiles, observed, blurred),
+            Op::Warp { shot, tiles, observed, blurred } => self.warp(shot, tiles, observed, blurred),
         }
     }
 
@@ -123,9 +136,9 @@ impl Engine for Cpu {
     }
 
     fn query(&mut self, query: Query) -> Receipt {
-        let receipt = Receipt { read: self.reported.read, start: self.reported.numbers.len() };
+        let receipt = Receipt { read: self.reads, start: self.reported.len() };
         match query {
-            Query::Sums(place) => self.reported.numbers.extend_from_slice(&self.sums[place as usize][..2]),
+            Query::Sums(place) => self.reported.extend_from_slice(&self.sums[place as usize][..2]),
             Query::Gather { buffer, layer, corner, width, height, imaginary } => {
                 self.gather(buffer, layer, corner, [width, height], imaginary)
             }
@@ -136,16 +149,35 @@ impl Engine for Cpu {
     }
 
     fn read(&mut self) -> Result<Readback> {
-        let next = Readback { read: self.reported.read + 1, numbers: Vec::new() };
-        Ok(std::mem::replace(&mut self.reported, next))
+        self.reads += 1;
+        Ok(Readback { read: self.reads - 1, numbers: std::mem::take(&mut self.reported).into() })
     }
 
-    fn store(&mut self, sharp: Buffer, tiles: &Tiles, picture: &mut Picture) -> Result<()> {
+    fn side_by_side(&mut self, count: usize, task: &Task<'_>) {
+        let threads = rayon::current_num_threads().min(count);
+        self.lanes.resize_with(threads.max(self.lanes.len()), Self::default);
+        let (next, (sender, stored)) = (AtomicUsize::new(0), mpsc::channel());
+        workers::each(&mut self.lanes[..threads], &|lane| {
+            for index in iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < count) {
+                lane.bases = self.bases.clone();
+                task(index, lane);
+                lane.bases = Default::default();
+                drop(sender.send((index, std::mem::take(&mut lane.stored))));
+            }
+        });
+        let mut stored: Vec<_> = stored.try_iter().collect();
+        stored.sort_by_key(|task| task.0);
+        self.stored.extend(stored.into_iter().flat_map(|task| task.1));
+    }
+
+    fn store(&mut self, sharp: Buffer, tiles: &Tiles, picture: &Picture) {
         self.store_tiles(sharp, tiles, picture);
-        Ok(())
     }
 
-    fn finish(&mut self, _: &mut Picture) -> Result<()> {
+    fn deliver(&mut self, picture: &mut Picture, _: bool) -> Result<()> {
+        for (tile, words) in self.stored.drain(..) {
+            paste(picture, &tile, bytemuck::cast_slice(&words), tile.kept.width * picture.pixel_bytes());
+        }
         Ok(())
     }
 

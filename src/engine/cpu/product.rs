@@ -23,7 +23,7 @@ impl Cpu {
             vectorised!(simd => for (x, out) in line.iter_mut().enumerate() {
                 let (left, right) = (left[x].load(simd) * scale, right[x].load(simd));
                 let product = if conjugate { left.times_conjugate(right) } else { left.times(right) };
-                out.store(if weighted.is_some() { product * Pair::both(weights[x].load(simd).re) } else { product });
+                out.store(if weighted.is_some() { product * Pair::both(weights[x].load(simd).re()) } else { product });
             });
             band.inverse(0, line);
             NONE

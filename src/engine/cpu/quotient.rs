@@ -12,7 +12,7 @@ impl Cpu {
         grid.each_band([], written, |index, [], [line], _| {
             let [left, right, power] = read.map(|spectrum| grid.band(spectrum, index));
             vectorised!(simd => for (x, out) in line.iter_mut().enumerate() {
-                let base = Pair::both(power[x].load(simd).im + offset);
+                let base = Pair::both(power[x].load(simd).im() + offset);
                 let scale = match exponent {
                     -1.0 => base.under(1.0),
                     -0.5 => base.sqrt().under(1.0),

@@ -24,7 +24,7 @@ fn taps(sampling: &Sampling, axis: usize, count: usize, length: usize) -> Vec<Ta
 
 impl Cpu {
     pub(super) fn resample(&mut self, sampling: Sampling) {
-        let base = &self.base;
+        let base = &self.bases[0];
         let columns = taps(&sampling, 0, sampling.width, base.width);
         let rows = taps(&sampling, 1, sampling.height, base.height);
         let left = columns[0].0;

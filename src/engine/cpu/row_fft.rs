@@ -17,7 +17,7 @@ impl Cpu {
             vectorised!(simd => {
                 let mut energy = Real::splat(simd, 0.0);
                 for (value, weight) in line.iter().zip(grid.band(weights, index)) {
-                    energy += value.load(simd).power() * weight.load(simd).re;
+                    energy += value.load(simd).power() * weight.load(simd).re();
                 }
                 [energy.reduce_sum() / grid.shape.area() as f32, 0.0]
             })

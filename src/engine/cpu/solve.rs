@@ -20,7 +20,7 @@ impl Cpu {
                 blurred.forward(c, data);
                 vectorised!(simd => for (x, (prior, data)) in prior.iter_mut().zip(data.iter_mut()).enumerate() {
                     let kernel = kernel[x].load(simd);
-                    let diagonal = (roughness[x].load(simd).re * (balance * scale * scale) + kernel.power()) * area;
+                    let diagonal = (roughness[x].load(simd).re() * (balance * scale * scale) + kernel.power()) * area;
                     let right = prior.load(simd).scale_add(balance * scale, data.load(simd).times_conjugate(kernel));
                     let solved = right * Pair::both(Real::splat(simd, 1.0) / diagonal);
                     prior.store(solved);

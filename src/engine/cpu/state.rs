@@ -1,8 +1,10 @@
 //! What the CPU back end holds between operations.
 
+use std::sync::Arc;
+
 use super::grid::{Grid, Sums};
 use super::lanes::{LANES, Pack};
-use crate::engine::{Buffer, Readback, Sum};
+use crate::engine::{Buffer, Sum, Tile};
 
 /// Luminance and flaws, row by row.
 #[derive(Debug, Default)]
@@ -58,12 +60,15 @@ pub struct Cpu {
     pub(super) buffers: Buffers,
     pub(super) sums: [[f32; 3]; Sum::COUNT],
     /// What the next read returns.
-    pub(super) reported: Readback,
-    pub(super) base: Luma,
-    pub(super) spare_base: Luma,
+    pub(super) reported: Vec<f32>,
+    pub(super) reads: u64,
+    /// The base plane and the spare one.
+    pub(super) bases: [Arc<Luma>; 2],
     pub(super) level: Luma,
-    /// A tile on its way into the picture, in words so that any sample is aligned.
-    pub(super) stored: Vec<u32>,
+    /// Tiles on their way into the picture, in words so that any sample is aligned.
+    pub(super) stored: Vec<(Tile, Vec<u32>)>,
+    /// The engines of tasks that run side by side, one a thread.
+    pub(super) lanes: Vec<Cpu>,
 }
 
 impl Cpu {

@@ -6,12 +6,12 @@ use super::lanes::*;
 use super::opponent::from_opponent;
 use super::perceptual::from_perceptual;
 use super::state::Cpu;
-use crate::engine::{Buffer, Tile, Tiles, paste};
+use crate::engine::{Buffer, Tile, Tiles};
 use crate::model::picture::Sample;
 use crate::{Picture, Samples, ToneCurve};
 
 impl Cpu {
-    pub(super) fn store_tiles(&mut self, sharp: Buffer, tiles: &Tiles, picture: &mut Picture) {
+    pub(super) fn store_tiles(&mut self, sharp: Buffer, tiles: &Tiles, picture: &Picture) {
         let tone = (&tiles.response.curve(picture.tone()), tiles.response.is_linear());
         let channels = picture.channels().count();
         let encode = match (picture.samples(), self.is_colour(sharp)) {
@@ -23,24 +23,25 @@ impl Cpu {
             (Samples::F32(_), true) => Self::encode::<f32, 3>,
         };
         for (part, tile) in tiles.each().enumerate() {
-            paste(picture, &tile, encode(self, sharp, &tile, part, channels, tone));
+            let words = encode(self, sharp, &tile, part, channels, tone);
+            self.stored.push((tile, words));
         }
     }
 
-    fn encode<'a, T: Sample, const LAYERS: usize>(
-        &'a mut self,
+    fn encode<T: Sample, const LAYERS: usize>(
+        &mut self,
         sharp: Buffer,
         tile: &Tile,
         part: usize,
         channels: usize,
         (tone, linear): (&ToneCurve, bool),
-    ) -> &'a [u8] {
+    ) -> Vec<u32> {
         let height = self.grid.shape.height;
         let (_, [sharp]) = self.buffers.borrow([], [sharp]);
         let (left, top) = (tile.kept.left - tile.seen.left, tile.kept.top - tile.seen.top);
         let (right, stride) = (left + tile.kept.width, tile.kept.width * channels);
-        self.stored.resize((tile.kept.height * stride * size_of::<T>()).div_ceil(4), 0);
-        let samples: &mut [T] = &mut bytemuck::cast_slice_mut(&mut self.stored)[..tile.kept.height * stride];
+        let mut words = vec![0; (tile.kept.height * stride * size_of::<T>()).div_ceil(4)];
+        let samples: &mut [T] = &mut bytemuck::cast_slice_mut(&mut words)[..tile.kept.height * stride];
         // Runs of rows, so that a strip is read in whole stretches of memory.
         const ROWS: usize = 32;
         samples.par_chunks_mut(ROWS * stride).enumerate().for_each(|(run, rows)| {
@@ -52,7 +53,7 @@ impl Cpu {
                     }
                     for (c, pair) in from_opponent(pixel).into_iter().enumerate() {
                         let pair = from_perceptual(pair, linear);
-                        let values: [f32; LANES] = if part == 0 { pair.re } else { pair.im }.into();
+                        let values: [f32; LANES] = if part == 0 { pair.re() } else { pair.im() }.into();
                         for x in (strip * LANES).max(left)..((strip + 1) * LANES).min(right) {
                             row[(x - left) * channels + c] = T::nearest(tone.to_stored(values[x % LANES]));
                         }
@@ -60,6 +61,6 @@ impl Cpu {
                 }
             });
         });
-        bytemuck::cast_slice(samples)
+        words
     }
 }

@@ -9,9 +9,9 @@ impl Cpu {
     pub(super) fn structure_tensor(&mut self) {
         let level = &self.level;
         let [columns, rows] = cells_in([level.width, level.height]);
-        let start = self.reported.numbers.len();
-        self.reported.numbers.resize(start + columns * rows * CELL_VALUES, 0.0);
-        let cells: &mut [[f32; CELL_VALUES]] = self.reported.numbers[start..].as_chunks_mut().0;
+        let start = self.reported.len();
+        self.reported.resize(start + columns * rows * CELL_VALUES, 0.0);
+        let cells: &mut [[f32; CELL_VALUES]] = self.reported[start..].as_chunks_mut().0;
         cells.par_chunks_mut(columns).enumerate().for_each(|(row, cells)| {
             for y in row * CELL..(row + 1) * CELL {
                 let lines = [0, 1, 2].map(|i| level.row(y + i));

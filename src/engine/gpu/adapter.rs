@@ -72,7 +72,8 @@ fn limits_within(offered: &wgpu::Limits) -> Result<wgpu::Limits> {
     let largest: u32 = 128 << 20;
     let used = wgpu::Limits {
         max_bind_groups: 2,
-        max_uniform_buffers_per_shader_stage: 2,
+        max_uniform_buffers_per_shader_stage: 1,
+        max_uniform_buffer_binding_size: 16 << 10,
         max_dynamic_uniform_buffers_per_pipeline_layout: 1,
         min_uniform_buffer_offset_alignment: 256,
         max_storage_buffers_per_shader_stage: 8,

@@ -1,6 +1,6 @@
 //! How a dispatch names its buffers and counts its workgroups.
 
-use super::recorder::{Access, Binding, Slot};
+use super::command::{Access, Binding, Slot};
 use crate::engine::{Buffer, MAX_SIDE};
 
 /// Invocations in a workgroup.

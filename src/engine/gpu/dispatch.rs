@@ -1,11 +1,11 @@
 //! Each operation's shader, buffers and parameters.
 
 use super::bindings::{lines, read, striding, update, write};
-use super::recorder::{Access, Slot};
+use super::command::{Access, Slot};
 use super::shaders::*;
 use super::state::Gpu;
 use crate::Prior;
-use crate::engine::{Belief, Buffer, Op, Query, Solver, Sum};
+use crate::engine::{Belief, Buffer, CELL_VALUES, Op, Query, Solver, Sum, cells_in};
 
 impl Gpu {
     pub(super) fn layers(&self, buffer: Buffer) -> usize {
@@ -35,12 +35,21 @@ impl Gpu {
         params!(prior, numbers: self.recorder.upload(&numbers), count: numbers.len(), uncertain: belief.uncertain, curl: solver.curl)
     }
 
-    pub(super) fn record_query(&mut self, query: Query) {
+    pub(super) fn numbers_in(&self, query: Query) -> usize {
+        match query {
+            Query::Sums(_) => 2,
+            Query::Gather { width, height, .. } | Query::Blocks { size: [width, height], .. } => width * height,
+            Query::StructureTensor => cells_in(self.level).into_iter().product::<usize>() * CELL_VALUES,
+        }
+    }
+
+    /// Its numbers are reported from `start` on.
+    pub(super) fn record_query(&mut self, query: Query, start: usize) {
         match query {
             Query::Gather { buffer, layer, corner, width, height, imaginary } => {
                 let left = corner[0].rem_euclid(self.shape.width as isize) as usize;
                 let top = corner[1].rem_euclid(self.shape.height as isize) as usize;
-                let params = params!(start: self.report(width * height), layer, left, top, width, height, imaginary);
+                let params = params!(start, layer, left, top, width, height, imaginary);
                 let bindings = [read(buffer), (Slot::Reported, Access::Write)];
                 self.recorder.dispatch_moving(
                     GATHER,
@@ -51,16 +60,15 @@ impl Gpu {
                 );
             }
             Query::Sums(place) => {
-                let params =
-                    params!(start: self.report(2), place: place as usize, partials: self.partials[place as usize]);
+                let params = params!(start, place: place as usize, partials: self.partials[place as usize]);
                 self.recorder.dispatch_moving(REPORT, &[(Slot::Reported, Access::Write)], &params, [1, 1], 8);
             }
             Query::Blocks { left, right, size: [columns, rows] } => {
-                let params = params!(start: self.report(columns * rows), columns, rows, multiplies: right.is_some());
+                let params = params!(start, columns, rows, multiplies: right.is_some());
                 let bindings = [read(left), read(right), (Slot::Reported, Access::Write)];
                 self.recorder.dispatch(BLOCKS, &bindings, &params, striding(columns * rows));
             }
-            Query::StructureTensor => self.structure_tensor(),
+            Query::StructureTensor => self.structure_tensor(start),
         }
     }
 
@@ -73,6 +81,7 @@ impl Gpu {
             Op::SwapBase => self.bases.swap(0, 1),
             Op::Resample(sampling) => self.resample(sampling),
             Op::Load { picture, tiles, observed, blurred } => self.load(picture, tiles, observed, blurred),
+            Op::Warp { shot, tiles, observed, blurred } => self.warp(shot, tiles, observed, blurred),
             Op::Brightness { to } => {
                 let params = params!(width: self.level[0], height: self.level[1]);
                 self.recorder.dispatch(BRIGHTNESS, &[(Slot::Level, Access::Read), write(to)], &params, all);

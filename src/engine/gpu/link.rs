@@ -1,5 +1,6 @@
 //! The device itself: allocating, submitting and waiting, with every fault turned into an error.
 
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -107,7 +108,6 @@ impl Link {
         Error::Device(self.broken.get_or_init(|| cause.into()).clone())
     }
 
-    /// Lives as long as wgpu keeps the device.
     #[cfg(test)]
     pub fn witness(&self) -> std::sync::Weak<OnceLock<String>> {
         Arc::downgrade(&self.broken)
@@ -124,6 +124,7 @@ impl Link {
         if matches!(self.fault, Some(Fault::Memory(most)) if self.held + size > most) {
             self.starved = true;
         }
+        self.starved |= size > self.device.limits().max_buffer_size;
         self.check().ok()?;
         let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
         let buffer =
@@ -137,15 +138,17 @@ impl Link {
 
     /// `bytes` is whole words.
     pub fn write(&mut self, buffer: &wgpu::Buffer, bytes: &[u8]) {
-        self.write_pieces(buffer, bytes.len(), &[bytes]);
+        self.write_pieces(buffer, 0..bytes.len() as u64, &[bytes]);
     }
 
-    /// Writes `bytes` in all: `pieces` one after the other, straight into the driver's memory, and then zeros.
-    pub fn write_pieces(&mut self, buffer: &wgpu::Buffer, bytes: usize, pieces: &[&[u8]]) {
-        let Some(size) = wgpu::BufferSize::new(bytes as u64).filter(|_| self.check().is_ok()) else { return };
+    /// Writes to a range of `bytes`: `pieces` one after the other, straight into the driver's memory, and then zeros.
+    pub fn write_pieces(&mut self, buffer: &wgpu::Buffer, bytes: Range<u64>, pieces: &[&[u8]]) {
+        let Some(size) = wgpu::BufferSize::new(bytes.end - bytes.start).filter(|_| self.check().is_ok()) else {
+            return;
+        };
         self.counters.bytes_uploaded += size.get();
         self.guarded(|| {
-            let Some(mut view) = self.queue.write_buffer_with(buffer, 0, size) else { return };
+            let Some(mut view) = self.queue.write_buffer_with(buffer, bytes.start, size) else { return };
             let end = pieces.iter().fold(0, |start, piece| {
                 view.slice(start..start + piece.len()).copy_from_slice(piece);
                 start + piece.len()

@@ -1,46 +1,39 @@
 //! The GPU back end: each operation as a dispatch or a few, queued until the host needs a result.
 
 pub mod adapter;
+mod batch;
 mod bindings;
+mod command;
+mod convoy;
 mod dispatch;
 pub mod link;
+mod pipelines;
 mod pixels;
 mod recorder;
 mod restoration;
 mod shaders;
 mod state;
+mod tiles;
+mod twiddles;
 
-use std::f64::consts::TAU;
-
-use self::bindings::lines;
-pub use self::recorder::Cost;
-use self::recorder::Slot;
+pub use self::command::Cost;
+use self::command::Slot;
 pub use self::state::Gpu;
-use super::{Buffer, Engine, MAX_SIDE, Op, Query, Readback, Receipt, Restoration, Shape, Tiles, radices};
+use super::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Task, Tiles};
 use crate::{Counters, Picture, Result};
 
 impl Engine for Gpu {
     fn prepare(&mut self, shape: Shape) {
         self.buffers = 0;
-        if std::mem::replace(&mut self.shape, shape) == shape {
-            return;
+        if std::mem::replace(&mut self.shape, shape) != shape {
+            self.recorder.torus = twiddles::torus(shape);
         }
-        let axis = |length: usize| {
-            let radices = radices(length);
-            let packed = radices.iter().rev().fold(0, |packed, radix| packed << 4 | radix);
-            [length, lines(length), packed, radices.len()].map(|word| word as u32)
-        };
-        let roots = |length: usize| (0..length).map(move |i| (-TAU * i as f64 / length as f64).sin_cos());
-        let padded = roots(shape.width).chain(std::iter::repeat((0.0, 0.0))).take(MAX_SIDE);
-        let twiddles: Vec<[f32; 2]> =
-            padded.chain(roots(shape.height)).map(|(sin, cos)| [cos as f32, sin as f32]).collect();
-        self.recorder.set_torus([axis(shape.width), axis(shape.height)].as_flattened(), &twiddles);
     }
 
     fn buffer(&mut self, layers: usize) -> Buffer {
         let buffer = Buffer(self.buffers);
         self.buffers += 1;
-        self.recorder.reserve(Slot::Buffer(buffer), 8 * layers * self.shape.area(), false);
+        self.recorder.reserve(Slot::Buffer(buffer), 8 * layers * self.shape.area());
         buffer
     }
 
@@ -53,36 +46,37 @@ impl Engine for Gpu {
     }
 
     fn query(&mut self, query: Query) -> Receipt {
-        let receipt = Receipt { read: self.reads, start: self.reported };
-        self.record_query(query);
+        let mut road = self.road();
+        let receipt = Receipt { read: road.meetings, start: road.report(self.numbers_in(query)) };
+        drop(road);
+        self.record_query(query, receipt.start);
         receipt
     }
 
     fn read(&mut self) -> Result<Readback> {
-        self.reads += 1;
-        self.report(0);
-        let download = self.recorder.request(Slot::Reported, std::mem::take(&mut self.reported))?;
-        let values: Vec<f32> = self.recorder.receive(download, bytemuck::pod_collect_to_vec)?;
-        match values.iter().all(|value| value.is_finite()) {
-            true => Ok(Readback { read: self.reads - 1, numbers: values }),
-            false => Err(self.recorder.link.fail("the device returned values that are not numbers")),
-        }
+        self.recorder.convoy.meet(true)
     }
 
-    fn store(&mut self, sharp: Buffer, tiles: &Tiles, picture: &mut Picture) -> Result<()> {
+    fn side_by_side(&mut self, count: usize, task: &Task<'_>) {
+        self.branch(count, task);
+    }
+
+    fn store(&mut self, sharp: Buffer, tiles: &Tiles, _: &Picture) {
+        self.set_aside(sharp, tiles);
+    }
+
+    fn deliver(&mut self, picture: &mut Picture, last: bool) -> Result<()> {
         // The device starts on these tiles before the host turns to the last ones.
-        let download = self.request_tiles(sharp, tiles, picture)?;
-        self.finish(picture)?;
-        self.returning = Some((download, *tiles));
-        Ok(())
-    }
-
-    fn finish(&mut self, picture: &mut Picture) -> Result<()> {
-        self.returning.take().map_or(Ok(()), |(download, tiles)| self.receive_tiles(download, &tiles, picture))
+        let next = self.request_tiles(picture)?;
+        let earlier = self.returning.replace(next);
+        let due = [earlier, self.returning.take_if(|_| last)];
+        due.into_iter().flatten().try_for_each(|returning| self.receive_tiles(returning, picture))
     }
 
     fn take_counters(&mut self) -> Option<Counters> {
-        let link = &mut self.recorder.link;
+        let mut road = self.road();
+        road.merge_all();
+        let link = &mut road.batch.link;
         Some(std::mem::replace(&mut link.counters, Counters { peak_memory: link.held, ..Counters::default() }))
     }
 }

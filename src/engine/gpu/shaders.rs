@@ -4,13 +4,43 @@
 #[derive(Debug)]
 pub struct Shader {
     pub name: &'static str,
-    pub source: &'static str,
+    source: &'static str,
 }
 
 impl Shader {
+    fn declarations(&self) -> impl Iterator<Item = &'static str> {
+        self.source.lines().filter(|line| line.starts_with("@group(1)"))
+    }
+
     /// For each buffer of its own, in order, whether it is only read.
     pub fn reads_only(&self) -> impl Iterator<Item = bool> {
-        self.source.lines().filter(|line| line.starts_with("@group(1)")).map(|line| line.contains("<storage, read>"))
+        self.declarations().map(|line| line.contains("<storage, read>"))
+    }
+
+    /// The source as it is compiled. It is written as if a lane had its buffers to itself, so here each index into one is
+    /// moved to where the lane's part starts.
+    pub fn text(&self) -> String {
+        let mut starts = vec![("uploads", String::from("lane.uploads"))];
+        for (binding, line) in self.declarations().enumerate() {
+            let (head, element) = line.split_once(": array<").expect("a buffer is an array");
+            let bytes = if element.starts_with("vec4") {
+                16
+            } else if element.starts_with("vec2") {
+                8
+            } else {
+                4
+            };
+            let start = format!("lane.starts[{}][{}] / {bytes}u", binding / 4, binding % 4);
+            starts.push((head.rsplit(' ').next().unwrap_or(head), start));
+        }
+        let moved = |piece: &str| {
+            let name = piece.trim_end_matches('[').rsplit(|c: char| !(c.is_alphanumeric() || "_.".contains(c))).next();
+            starts
+                .iter()
+                .find(|start| Some(start.0) == name)
+                .map_or(piece.into(), |start| format!("{piece}{} + ", start.1))
+        };
+        self.source.split_inclusive('[').map(moved).collect()
     }
 }
 
@@ -74,6 +104,7 @@ shaders! {
     STORE: "store" + "tone" + "opponent" + "perceptual",
     STRUCTURE_TENSOR: "structure_tensor",
     TOTAL: "total" + "sweep" + "reduce",
+    WARP: "warp" + "tone" + "pixels",
 }
 
 /// One member of a shader's `Params`.
@@ -134,8 +165,8 @@ pub mod tests {
 
     static MODULES: LazyLock<HashMap<&str, naga::Module>> = LazyLock::new(|| {
         let parse = |shader: &Shader| {
-            naga::front::wgsl::parse_str(shader.source)
-                .unwrap_or_else(|error| panic!("{}: {}", shader.name, error.emit_to_string(shader.source)))
+            naga::front::wgsl::parse_str(&shader.text())
+                .unwrap_or_else(|error| panic!("{}: {}", shader.name, error.emit_to_string(&shader.text())))
         };
         ALL.iter().map(|shader| (shader.name, parse(shader))).collect()
     });
@@ -212,7 +243,7 @@ pub mod tests {
             let module = &MODULES[shader.name];
             let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
                 .validate(module)
-                .unwrap_or_else(|error| panic!("{}: {}", shader.name, error.emit_to_string(shader.source)));
+                .unwrap_or_else(|error| panic!("{}: {}", shader.name, error.emit_to_string(&shader.text())));
             assert!(!spv::write_vec(module, &info, &spv::Options::default(), None).unwrap().is_empty());
             let options = msl::Options { lang_version: (2, 0), ..Default::default() };
             let (metal, _) = msl::write_string(module, &info, &options, &msl::PipelineOptions::default()).unwrap();

@@ -1,12 +1,22 @@
-//! What the GPU back end holds between operations.
+//! What one lane of the GPU back end holds between operations.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, MutexGuard};
+use std::thread;
 
 use super::adapter::Candidate;
+use super::batch::{Batch, LANES};
+use super::command::{Cost, Slot};
+use super::convoy::{Convoy, Road};
 use super::link::Link;
-use super::recorder::{Cost, Download, Recorder, Slot};
+use super::recorder::{Holding, Recorder};
+use super::tiles::{Returning, Stored};
 use crate::Result;
-use crate::engine::{Shape, Sum, Tiles};
+use crate::engine::{Shape, Sum, Task};
+use crate::workers::Finally;
+
+/// A base plane and its size.
+pub type Base = Option<(Holding, [usize; 2])>;
 
 #[derive(Debug)]
 pub struct Gpu {
@@ -15,70 +25,107 @@ pub struct Gpu {
     pub(super) buffers: usize,
     /// How many workgroups have left partial sums in each place.
     pub(super) partials: [usize; Sum::COUNT],
-    /// Numbers reported since the last read.
-    pub(super) reported: usize,
-    pub(super) reads: u64,
-    /// The base plane and the spare one, each with its size.
-    pub(super) bases: [(Slot, [usize; 2]); 2],
+    /// The base plane and the spare one.
+    pub(super) bases: [Base; 2],
     pub(super) level: [usize; 2],
-    /// Tiles on their way back.
-    pub(super) returning: Option<(Download, Tiles)>,
+    pub(super) stored: Vec<Stored>,
+    pub(super) returning: Option<Returning>,
 }
 
 impl Gpu {
     pub fn open(candidate: &Candidate) -> Result<Self> {
-        let mut gpu = Self {
-            recorder: Recorder::new(Link::open(candidate)?)?,
-            shape: Shape::default(),
-            buffers: 0,
-            partials: [0; Sum::COUNT],
-            reported: 0,
-            reads: 0,
-            bases: [0, 1].map(|index| (Slot::Base(index), [0; 2])),
-            level: [0; 2],
-            returning: None,
-        };
+        let mut gpu = Self::on(Arc::new(Convoy::new(Batch::new(Link::open(candidate)?)?)), 0);
         gpu.reset();
         Ok(gpu)
     }
 
+    fn on(convoy: Arc<Convoy>, lane: usize) -> Self {
+        Self {
+            recorder: Recorder::new(convoy, lane),
+            shape: Shape::default(),
+            buffers: 0,
+            partials: [0; Sum::COUNT],
+            bases: [None, None],
+            level: [0; 2],
+            stored: Vec::new(),
+            returning: None,
+        }
+    }
+
+    pub(super) fn road(&self) -> MutexGuard<'_, Road> {
+        self.recorder.convoy.road()
+    }
+
     /// Compiles the shaders on the pool's threads, unless told to `stop`. Otherwise each is compiled at its first use.
     pub fn compile_all(&mut self, stop: &AtomicBool) {
-        self.recorder.compile_all(stop);
+        self.road().batch.pipelines.compile_all(stop);
     }
 
     /// Gives up all memory and unfinished work, as after a job that failed.
     pub fn reset(&mut self) {
-        (self.reported, self.returning) = (0, None);
-        self.reads += 1;
-        self.recorder.release();
-        self.recorder.reserve(Slot::Nothing, 0, false);
+        *self = Self::on(self.recorder.convoy.clone(), 0);
+        self.road().reset();
     }
 
     /// From here on, batches are encoded and counted but not run, and every result is zeros.
     pub fn rehearse(&mut self) {
-        self.recorder.link.rehearsing = true;
+        self.road().batch.link.rehearsing = true;
     }
 
     /// The dispatches that have been rehearsed since the last call.
     pub fn take_costs(&mut self) -> Vec<Cost> {
-        std::mem::take(&mut self.recorder.costs)
+        std::mem::take(&mut self.road().batch.costs)
     }
 
     #[cfg(test)]
     pub fn stage(&mut self, fault: super::link::Fault) {
-        self.recorder.link.fault = Some(fault);
+        self.road().batch.link.fault = Some(fault);
     }
 
+    /// Lives as long as wgpu keeps the device.
     #[cfg(test)]
-    pub fn link(&self) -> &Link {
-        &self.recorder.link
+    pub fn witness(&self) -> std::sync::Weak<std::sync::OnceLock<String>> {
+        self.road().batch.link.witness()
     }
 
-    /// Makes room for `count` more reported numbers, and says where they start.
-    pub(super) fn report(&mut self, count: usize) -> usize {
-        self.reported += count;
-        self.recorder.reserve(Slot::Reported, 4 * (self.reported + 1), true);
-        self.reported - count
+    /// Shares the tasks among this lane and as many others as are free.
+    pub(super) fn branch(&mut self, count: usize, task: &Task<'_>) {
+        self.recorder.held.retain(|slot, _| *slot == Slot::Canvas);
+        let (convoy, bases, mut lanes) = (&self.recorder.convoy, &self.bases, vec![self.recorder.lane]);
+        let mut road = convoy.road();
+        road.merge(&lanes);
+        let left = road.free.len().saturating_sub(count.clamp(1, LANES / 2) - 1);
+        lanes.extend(road.free.drain(left..));
+        road.running += lanes.len() - 1;
+        drop(road);
+        // The last to end leaves its place on the road to this one.
+        let others = AtomicUsize::new(lanes.len() - 1);
+        let drive = &|place: usize| -> Vec<(usize, Vec<Stored>)> {
+            let _end = Finally(|| {
+                let mut road = convoy.road();
+                if others.fetch_sub(1, Ordering::Relaxed) > 0 {
+                    convoy.leave(&mut road);
+                }
+            });
+            let run = |index: usize| {
+                let mut gpu = Self { bases: bases.clone(), ..Self::on(convoy.clone(), lanes[place]) };
+                task(index, &mut gpu);
+                (index, gpu.stored)
+            };
+            (place..count).step_by(lanes.len()).map(run).collect()
+        };
+        let mut stored = thread::scope(|scope| {
+            let threads: Vec<_> = (1..lanes.len()).map(|place| scope.spawn(move || drive(place))).collect();
+            let mut stored = drive(0);
+            for thread in threads {
+                stored.extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+            stored
+        });
+        let mut road = convoy.road();
+        road.merge(&lanes);
+        road.free.extend(&lanes[1..]);
+        stored.sort_by_key(|task| task.0);
+        self.stored.extend(stored.into_iter().flat_map(|task| task.1));
     }
 }

@@ -114,7 +114,7 @@ impl<'a> Bench<'a> {
         self.note(name, buffers, 1);
         if let Some(sum) = sum {
             self.engine.query(Query::Sums(sum));
-            let sums = self.engine.read().unwrap().numbers.into_iter().filter(|sum| *sum != 0.0);
+            let sums = self.engine.read().unwrap().numbers.to_vec().into_iter().filter(|sum| *sum != 0.0);
             self.results.extend(sums.map(|sum| (format!("{name}, sum"), vec![sum])));
         }
     }
@@ -130,9 +130,11 @@ impl<'a> Bench<'a> {
         self.note_spectrum(name, spectrum);
     }
 
-    pub fn check_stored(&mut self, name: &str, buffer: Buffer, tiles: &Tiles, mut picture: Picture) {
-        self.engine.store(buffer, tiles, &mut picture).unwrap();
-        self.engine.finish(&mut picture).unwrap();
+    pub fn check_stored(&mut self, name: &str, buffer: Buffer, pairs: &[Tiles], mut picture: Picture) {
+        for (index, tiles) in pairs.iter().enumerate() {
+            self.engine.store(buffer, tiles, &picture);
+            self.engine.deliver(&mut picture, index + 1 == pairs.len()).unwrap();
+        }
         // A last bit may round either way, which 255 times the tolerance allows for.
         let coarse = matches!(picture.samples(), Samples::U8(_));
         let mut values: Vec<f32> =

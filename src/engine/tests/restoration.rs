@@ -3,6 +3,7 @@
 use super::bench::{Bench, compare};
 use super::*;
 use crate::model::network::{FEATURES, OUTPUTS, WIDTHS};
+use crate::model::shot::{Homography, Shot};
 
 /// Values run from below black to beyond white, and a tenth of `observed` is unseen.
 fn tile_buffers(bench: &mut Bench, colours: usize) -> TileBuffers {
@@ -43,13 +44,18 @@ fn tiles_are_loaded_and_stored() {
                 let [observed, blurred] = [(); 2].map(|()| bench.engine.buffer(colours));
                 let tile = |left, top| {
                     let seen = Rect { left, top, width, height };
-                    Tile { seen, kept: Rect { left: left + 1, width: width - 1, ..seen }, feather: [left, top] }
+                    Tile { seen, kept: Rect { left: left + 1, width: width - 1, ..seen }, feather: [left, top / 2] }
                 };
-                let tiles = Tiles { first: tile(0, 0), second: Some(tile(2, 4)), response };
-                bench.engine.run(Op::Load { picture: &picture, tiles: &tiles, observed, blurred });
+                let tiles = Tiles { first: tile(0, 0), second: Some(tile(2, 0)), response };
+                let below = Tiles { first: tile(0, 4), second: Some(tile(2, 4)), response };
+                bench.engine.run(Op::Load { picture: &picture, tiles: &below, observed, blurred });
                 bench.note("load", &[observed, blurred], colours);
                 let sharp = bench.drawn(colours, |value| 2.2 * value - 0.4);
-                bench.check_stored("store", sharp, &tiles, picture.clone());
+                bench.check_stored("store", sharp, &[tiles, below], picture.clone());
+                let homography = Homography([0.0013, -0.0007, 0.0011, -0.0017, 0.0019, 0.0003, 0.0005, -0.0002]);
+                let shot = &Shot { picture: &picture, reference: &picture, homography, gains: [0.9, 1.1, 0.7] };
+                bench.engine.run(Op::Warp { shot, tiles: &below, observed, blurred });
+                bench.note("warp", &[observed], colours);
             }
         }
     });

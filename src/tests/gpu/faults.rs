@@ -61,7 +61,7 @@ fn a_silent_device_is_forgotten_and_a_sound_one_is_closed() {
         let Some(mut gpu) = gpu() else { return };
         gpu.stage(fault);
         assert_eq!(trials::quick_test(&mut gpu).is_err(), is_kept);
-        let witness = gpu.link().witness();
+        let witness = gpu.witness();
         drop(gpu);
         assert_eq!(witness.upgrade().is_some(), is_kept, "{fault:?}");
     }

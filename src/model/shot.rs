@@ -2,14 +2,31 @@
 
 use rayon::prelude::*;
 
-use super::align::Homography;
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::Rect;
 use crate::model::tone::{INTERVALS, look_up};
-use crate::{Picture, Result, Samples};
+use crate::{Picture, Samples};
 
 /// Places along each side at which exposures are compared.
 const PROBES: usize = 96;
+/// Stands where a frame has nothing. It is far from any prediction, which then takes its place.
+pub const MISSING: f32 = 4.0;
+
+/// Takes a place in the reference to the same place in another frame. Places are measured from the picture's
+/// middle, in halves of its longer side.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Homography(pub [f32; 8]);
+
+impl Homography {
+    /// The same between pixels, of pictures of this size.
+    #[inline]
+    pub fn pixel(&self, x: f32, y: f32, width: usize, height: usize) -> [f32; 2] {
+        let (half, middle) = (0.5 * width.max(height) as f32, [width, height].map(|side| 0.5 * (side as f32 - 1.0)));
+        let (u, v, h) = ((x - middle[0]) / half, (y - middle[1]) / half, &self.0);
+        let scale = half / (1.0 + h[6] * u + h[7] * v);
+        [middle[0] + scale * (u + h[0] + h[2] * u + h[3] * v), middle[1] + scale * (v + h[1] + h[4] * u + h[5] * v)]
+    }
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Shot<'a> {
@@ -89,17 +106,31 @@ impl<'a> Shot<'a> {
 
     /// The frame's views of `rects` of the reference, one below the other. Where the frame has nothing, they
     /// hold `filler`, or else the reference.
-    pub fn view(&self, rects: &[Rect], filler: Option<f32>) -> Result<Picture> {
+    pub fn view(&self, rects: &[Rect], filler: Option<f32>) -> Picture {
         if std::ptr::eq(self.picture, self.reference) {
-            return Ok(self.picture.stacked(rects));
+            return self.picture.stacked(rects);
         }
         let samples = if filler.is_some() || matches!(self.reference.samples(), Samples::F32(_)) {
             Samples::F32(with_samples!(self.picture.samples(), samples => self.resampled(samples, rects, filler)))
         } else {
             Samples::U16(with_samples!(self.picture.samples(), samples => self.resampled(samples, rects, filler)))
         };
-        Ok(Picture::new(rects[0].width, rects.len() * rects[0].height, self.picture.channels(), samples)?
-            .with_tone(self.reference.tone().clone()))
+        self.reference.with_samples(rects[0].width, rects.len() * rects[0].height, samples)
+    }
+
+    /// The part of the frame that a view of `rect` reads.
+    pub fn source_of(&self, rect: Rect) -> Rect {
+        let sides = [self.picture.width(), self.picture.height()];
+        let corners = [0, 1, 2, 3].map(|at| {
+            let (x, y) = (rect.left + at % 2 * rect.width, rect.top + at / 2 * rect.height);
+            self.homography.pixel(x as f32, y as f32, sides[0], sides[1])
+        });
+        let [[left, right], [top, bottom]] = [0, 1].map(|axis| {
+            let places = corners.map(|corner| (corner[axis] as usize).min(sides[axis] - 1));
+            let [first, last] = [usize::min, usize::max].map(|pick| places.into_iter().fold(places[0], pick));
+            [first.saturating_sub(2), (last + 4).min(sides[axis])]
+        });
+        Rect { left, top, width: right - left, height: bottom - top }
     }
 
     fn resampled<T: Sample, U: Sample>(&self, samples: &[T], rects: &[Rect], filler: Option<f32>) -> Vec<U> {

@@ -1,0 +1,131 @@
+//! Tiles on their way to the device and back.
+
+use super::batch::Download;
+use super::bindings::{read, striding, write};
+use super::command::{Access, Binding, Slot};
+use super::recorder::Holding;
+use super::shaders::*;
+use super::state::Gpu;
+use crate::engine::{Buffer, Tile, Tiles, paste};
+use crate::model::plane::Rect;
+use crate::model::shot::Shot;
+use crate::model::tone::INTERVALS;
+use crate::{Picture, Result, Samples};
+
+/// Restored tiles in the buffer of a lane that may have ended.
+#[derive(Debug)]
+pub struct Stored {
+    sharp: Buffer,
+    held: Holding,
+    torus: [u32; 8],
+    tiles: Tiles,
+}
+
+/// Tiles on their way back, one after the other.
+#[derive(Debug)]
+pub struct Returning {
+    download: Download,
+    tiles: Vec<Tile>,
+}
+
+/// The first word of a picture's row that `kept` reaches into, and how many it does.
+fn words_across(kept: &Rect, picture: &Picture) -> [usize; 2] {
+    let first = kept.left * picture.pixel_bytes() / 4;
+    [first, (kept.right() * picture.pixel_bytes()).div_ceil(4) - first]
+}
+
+impl Gpu {
+    pub(super) fn load(&mut self, picture: &Picture, tiles: &Tiles, observed: Buffer, blurred: Buffer) {
+        self.send(picture, tiles.each().map(|tile| tile.seen));
+        let format = self.format(picture, tiles.response);
+        self.spread(&format, tiles, [(Slot::Pixels, Access::Read), write(observed), write(blurred)]);
+    }
+
+    fn spread(&mut self, format: &Params, tiles: &Tiles, bindings: [Binding; 3]) {
+        let seen = tiles.first.seen;
+        let own = params!(width: seen.width, height: seen.height, second: tiles.second.map_or(0, |_| seen.area()));
+        self.recorder.dispatch(LOAD, &bindings, &[format, &own].concat(), striding(self.shape.area()));
+    }
+
+    pub(super) fn warp(&mut self, shot: &Shot<'_>, tiles: &Tiles, observed: Buffer, blurred: Buffer) {
+        let (picture, channels) = (shot.picture, shot.picture.channels().count());
+        let samples = tiles.first.seen.area() * channels;
+        self.recorder.reserve(Slot::Warped, 4 * samples * tiles.each().count());
+        let steps = || (0..=INTERVALS).map(|step| step as f32 / INTERVALS as f32);
+        let tables: Vec<f32> = (steps().map(|stored| picture.tone().to_linear(stored)))
+            .chain(steps().map(|root| shot.reference.tone().to_stored(root * root)))
+            .collect();
+        for (part, Tile { seen, .. }) in tiles.each().enumerate() {
+            let source = shot.source_of(seen);
+            self.send(picture, [source].into_iter());
+            let params = params!(
+                depth: picture.pixel_bytes() / channels, channels, toned: true, tone: self.recorder.upload(&tables),
+                numbers: self.recorder.upload(&[&shot.homography.0[..], &shot.gains].concat()),
+                frame_width: picture.width(), frame_height: picture.height(),
+                source_left: source.left, source_top: source.top, stride: source.width,
+                left: seen.left, top: seen.top, width: seen.width, height: seen.height, start: part * samples,
+            );
+            let bindings = [(Slot::Pixels, Access::Read), (Slot::Warped, Access::Write)];
+            let moved = self.recorder.size(Slot::Pixels) + 4 * samples as u64;
+            self.recorder.dispatch_moving(WARP, &bindings, &params, striding(seen.area()), moved);
+        }
+        let mut format = self.format(shot.reference, tiles.response);
+        format[..1].copy_from_slice(&params!(depth: size_of::<f32>()));
+        self.spread(&format, tiles, [(Slot::Warped, Access::Read), write(observed), write(blurred)]);
+    }
+
+    pub(super) fn set_aside(&mut self, sharp: Buffer, tiles: &Tiles) {
+        let held = self.recorder.held[&Slot::Buffer(sharp)].clone();
+        self.stored.push(Stored { sharp, held, torus: self.recorder.torus, tiles: *tiles });
+    }
+
+    /// Fades what has been stored into the canvas, and starts to bring it back.
+    pub(super) fn request_tiles(&mut self, picture: &Picture) -> Result<Returning> {
+        let all: Vec<Tile> = self.stored.iter().flat_map(|stored| stored.tiles.each()).collect();
+        let words = |tile: &Tile| words_across(&tile.kept, picture)[1] * tile.kept.height;
+        let (stride, rows) = ((picture.width() * picture.pixel_bytes()).div_ceil(4), all[0].seen.height);
+        self.recorder.reserve(Slot::Canvas, 4 * stride * rows);
+        self.recorder.reserve(Slot::Stored, 4 * (all.iter().map(words).sum::<usize>() + 1));
+        let (own, mut start) = ((self.recorder.held.clone(), self.recorder.torus), 0);
+        for Stored { sharp, held, torus, tiles } in std::mem::take(&mut self.stored) {
+            self.recorder.held.insert(Slot::Buffer(sharp), held);
+            self.recorder.torus = torus;
+            for (part, tile @ Tile { seen, kept, feather }) in tiles.each().enumerate() {
+                let [first, across] = words_across(&kept, picture);
+                let place = params!(
+                    left: kept.left - seen.left, top: kept.top - seen.top, width: kept.width, height: kept.height, part,
+                    start, in_light: tiles.response.is_linear(), column: kept.left, row: kept.top, first, across,
+                    stride, rows, feather_x: feather[0], feather_y: feather[1],
+                );
+                let params = [&self.format(picture, tiles.response)[..], &place].concat();
+                let bindings = [read(sharp), (Slot::Canvas, Access::Update), (Slot::Stored, Access::Write)];
+                let moved = self.recorder.size(Slot::Buffer(sharp)) + 12 * words(&tile) as u64;
+                self.recorder.dispatch_moving(STORE, &bindings, &params, striding(words(&tile)), moved);
+                start += words(&tile);
+            }
+        }
+        (self.recorder.held, self.recorder.torus) = own;
+        self.recorder.convoy.meet(false)?;
+        let download = self.road().batch.request(Slot::Stored, self.recorder.held[&Slot::Stored].0.start, start)?;
+        Ok(Returning { download, tiles: all })
+    }
+
+    pub(super) fn receive_tiles(
+        &mut self,
+        Returning { download, tiles }: Returning,
+        picture: &mut Picture,
+    ) -> Result<()> {
+        let (is_float, batch) = (matches!(picture.samples(), Samples::F32(_)), &mut self.road().batch);
+        let sound = batch.receive(download, |all| {
+            let mut bytes = all;
+            for tile in tiles {
+                let (stride, lead) =
+                    (4 * words_across(&tile.kept, picture)[1], tile.kept.left * picture.pixel_bytes() % 4);
+                paste(picture, &Tile { feather: [0; 2], ..tile }, &bytes[lead..], stride);
+                bytes = &bytes[stride * tile.kept.height..];
+            }
+            !is_float || all.as_chunks().0.iter().all(|&word| f32::from_ne_bytes(word).is_finite())
+        })?;
+        if sound { Ok(()) } else { Err(batch.link.fail("the device returned values that are not numbers")) }
+    }
+}
