@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use crate::engine::Engine;
 use crate::propose::overlays::propose_beneath;
+use crate::restore::layers::{MISMATCH, restore_layers};
 use crate::restore::recipe::Recipe;
 use crate::restore::{self, restore_varying};
 use crate::{Options, Outcome, Picture, Report, Result, Stage, Verdict};
@@ -30,9 +31,13 @@ pub fn restore(
     let picture = if report.verdict == Verdict::Deblurred {
         let hidden = report.spared.hide(original)?;
         let picture = hidden.as_ref().unwrap_or(original);
-        let recipe = &Recipe::new(picture, report.response(), report.noise, options.strength, options.network);
+        let noise = if report.layers.is_empty() { report.noise } else { report.noise.hypot(MISMATCH) };
+        let recipe = &Recipe::new(picture, report.response(), noise, options.strength, options.network);
         let restored = match &report.field {
             Some(field) => restore_varying(engine, picture, field, recipe, side, &options.monitor)?,
+            None if !report.layers.is_empty() => {
+                restore_layers(engine, picture, (&report.layers, &report.spared), recipe, side, &options.monitor)?
+            }
             None => restore::restore(engine, picture, report.kernel.plane(), recipe, side, &options.monitor)?,
         };
         drop(hidden);

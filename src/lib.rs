@@ -26,6 +26,7 @@ mod python;
 mod report;
 mod restore;
 pub mod simulate;
+mod spectrum;
 mod steer;
 #[cfg(test)]
 mod tests;

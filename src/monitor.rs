@@ -36,6 +36,11 @@ impl Monitor {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
+    /// One that stops with this one, and tells no one of its progress.
+    pub(crate) fn silenced(&self) -> Self {
+        Self { listener: None, cancelled: self.cancelled.clone() }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use crate::model::depth::Layer;
 use crate::model::response::Response;
 use crate::model::spared::Spared;
 use crate::{Backend, BlurField, Evidence, Kernel, Light, Picture, TraceRow};
@@ -115,6 +116,8 @@ pub struct Report {
     /// See [`Response::contrast`].
     pub(crate) contrast: f32,
     pub(crate) spared: Spared,
+    /// Empty unless the blur follows the depth.
+    pub(crate) layers: Vec<Layer>,
 }
 
 impl Report {
@@ -135,6 +138,7 @@ impl Report {
             trace: Vec::new(),
             contrast,
             spared: Spared::default(),
+            layers: Vec::new(),
         }
     }
 

@@ -2,6 +2,7 @@
 
 pub mod bars;
 pub mod crisp;
+pub mod jpeg;
 pub mod noise;
 pub mod pyramid;
 pub mod sketch;
@@ -23,7 +24,7 @@ const MOSTLY_WHITE: [f32; 2] = [0.2, 0.7];
 /// A JPEG's errors gather at edges, where its noise is not measured.
 const JPEG_MARGIN: f32 = 1.3;
 /// What smoothing hides of a camera's noise, and of the ways in which its picture departs from any kernel.
-const SMOOTHED_NOISE: f32 = 0.007;
+const SMOOTHED_NOISE: f32 = 0.012;
 /// The share of the differences' mean square that hidden noise may have, and the level where it no longer matters.
 const MOST_HIDDEN: f32 = 0.15;
 const COARSEST_STOP: usize = 4;

@@ -1,5 +1,6 @@
 //! How noisy a photo is, read off its calmest cells.
 
+use super::jpeg::has_been_jpeg;
 use super::pyramid::{Pyramid, View, Weighting};
 use super::structure::{StructureTensor, cells};
 use crate::Result;
@@ -29,6 +30,8 @@ pub struct NoiseEstimate {
     pub effective_sigma: f32,
     /// Whether JPEG's blocks show.
     pub compressed: bool,
+    /// Whether it has been a JPEG, even one too fine for that, and so is most likely a camera's.
+    pub from_camera: bool,
     /// Whether the picture only seems to be free of noise.
     pub smoothed: bool,
 }
@@ -73,6 +76,7 @@ impl NoiseEstimate {
             fine_sigma: fine,
             effective_sigma: fine.max(coarse.min(2.0 * fine)).hypot(hidden),
             compressed,
+            from_camera: compressed || has_been_jpeg(pyramid.picture),
             smoothed,
         })
     }

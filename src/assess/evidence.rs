@@ -32,6 +32,15 @@ pub struct Surveyed {
 }
 
 impl Surveyed {
+    fn share(&self, says: impl Fn(&Place) -> bool) -> f32 {
+        self.places.iter().filter(|place| says(place)).count() as f32 / self.places.len() as f32
+    }
+
+    /// The share of the places that speak against it.
+    pub fn dissent(&self) -> f32 {
+        self.share(|place| place.gain < DISSENT && !place.lit)
+    }
+
     /// The mean gain over the blob.
     pub fn margin(&self) -> f32 {
         mean_gain(&self.places) - self.blob_gain
@@ -48,10 +57,14 @@ fn crispness(work: &mut Workspace<'_>, analysis: &Analysis) -> Result<f32> {
 }
 
 /// The evidence on the `winner`, which so many light trails are `echoes` of.
-pub fn gather(work: &mut Workspace<'_>, analysis: &Analysis, winner: &Surveyed, echoes: f32) -> Result<Evidence> {
+pub fn gather(
+    work: &mut Workspace<'_>,
+    analysis: &Analysis,
+    winner: &Surveyed,
+    echoes: f32,
+    texture_gain: f32,
+) -> Result<Evidence> {
     let Surveyed { kind, taps, places, survey, .. } = winner;
-    let share =
-        |says: &dyn Fn(&Place) -> bool| places.iter().filter(|place| says(place)).count() as f32 / places.len() as f32;
     let resized = survey.under_each(work, analysis, &OTHER_SIZES.map(|size| survey.shrunk(taps, size)))?;
     let others = resized[0].iter().zip(&resized[1]).map(|(lesser, greater)| lesser.gain.max(greater.gain));
     let leads = places.iter().zip(others).filter(|(place, _)| !place.lit).map(|(own, other)| other - own.gain);
@@ -62,8 +75,9 @@ pub fn gather(work: &mut Workspace<'_>, analysis: &Analysis, winner: &Surveyed, 
         kind: *kind,
         gain: mean_gain(places),
         gain_over_blob: winner.margin(),
-        assent: share(&|place| place.gain > ASSENT),
-        dissent: share(&|place| place.gain < DISSENT && !place.lit),
+        texture_gain,
+        assent: winner.share(|place| place.gain > ASSENT),
+        dissent: winner.dissent(),
         size_doubt: lost / all,
         echoes,
         crispness: crispness(work, analysis)?,

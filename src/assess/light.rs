@@ -23,7 +23,7 @@ const MOST_ADMM_STEPS: usize = 6;
 const CALM: f32 = 3e-5;
 /// Linear light must be calmer by the first of these; in a JPEG, which is most likely a camera's, it may be busier by
 /// the second.
-const HANDICAPS: [f32; 2] = [0.12, -0.12];
+const HANDICAPS: [f32; 2] = [0.12, -0.25];
 
 /// The response under which the photo restores best, among those in the `given` light. `kernel_at` gives the kernel at
 /// a place of the photo.
@@ -33,8 +33,8 @@ pub fn likeliest_response(
     given: Option<Light>,
     kernel_at: &dyn Fn([f32; 2]) -> Plane,
 ) -> Result<Response> {
-    let compressed = analysis.noise.compressed;
-    let mut rivals = match (work.pyramid.picture.tone().is_linear(), compressed) {
+    let from_camera = analysis.noise.from_camera;
+    let mut rivals = match (work.pyramid.picture.tone().is_linear(), from_camera) {
         (true, _) => return Ok(Response { light: given.unwrap_or(Light::Linear), contrast: 0.0 }),
         (false, true) => vec![Response::ENCODED, Response::CAMERA],
         (false, false) => vec![Response::ENCODED, Response::CAMERA, Response::LINEAR],
@@ -57,7 +57,7 @@ pub fn likeliest_response(
         let busyness =
             cells.iter().map(|cell| (cell.xx + cell.yy + calm).ln()).sum::<f32>() / cells.len().max(1) as f32;
         log::debug!("{response:?} has a busyness of {busyness:.3}");
-        Ok((busyness + if response.is_linear() { HANDICAPS[usize::from(compressed)] } else { 0.0 }, response))
+        Ok((busyness + if response.is_linear() { HANDICAPS[usize::from(from_camera)] } else { 0.0 }, response))
     })?;
     Ok(costs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(rivals[0], |best| best.1))
 }

@@ -9,7 +9,7 @@ use crate::blur::fit::{Fit, Workspace, fit};
 use crate::blur::schedules;
 use crate::engine::BLOCK;
 use crate::model::plane::{Plane, Rect};
-use crate::model::support::{extent, point, shrunk};
+use crate::model::support::{extent, on_level, point};
 use crate::vb::places::{Places, places};
 use crate::vb::turn::Aim;
 use crate::{Method, Result};
@@ -22,8 +22,6 @@ const BARE: f32 = 0.15;
 const JUDGED_EXTENTS: [f32; 2] = [20.0, 10.0];
 /// A place holds a light if this share of it is clipped, or if its brightest pixel is this many times its mean.
 const LIT: [f32; 2] = [0.08, 2.0];
-/// A level of the pyramid is softer than the photo, so a kernel that is shrunk to it is softened by up to this Gaussian.
-const LEVEL_SOFTNESS: f32 = 0.55;
 /// The most cells along a side of a map of places.
 const MAP_CELLS: f32 = 64.0;
 
@@ -83,8 +81,7 @@ impl Survey {
 
     /// `taps`, which are at the photo's size, as they would show at `size` times that in the survey.
     pub fn shrunk(&self, taps: &Plane, size: f32) -> Plane {
-        let softness = LEVEL_SOFTNESS * (1.0 - self.scale * self.scale).sqrt();
-        shrunk(taps, size * self.scale).padded(1).smoothed(softness)
+        on_level(taps, size, self.scale)
     }
 
     /// Every place under `taps`, which are at the photo's size.

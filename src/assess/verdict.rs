@@ -13,6 +13,8 @@ const LEAST_RICHNESS: (f32, usize) = (2e-5, 300);
 const LEAST_ISOTROPY: f32 = 0.1;
 /// From this [`Evidence::crispness`] on, something is in focus.
 pub const CRISP: f32 = 0.15;
+/// Below this, nothing is.
+pub const SOFT: f32 = 0.05;
 
 /// Why there is no point in looking for a blur, if there is none.
 pub fn lack_of_evidence(Analysis { whole, structure, .. }: &Analysis) -> Option<Doubt> {
@@ -91,7 +93,11 @@ fn objections(evidence: &Evidence) -> [(Verdict, Claim); 4] {
     let adrift = loose & Claim::over(size, 3.0, 0.5) & !echoed(4.0) & !supported(0.2);
     // Fine print gains little under any kernel, but wants the right one at no other size.
     let settled = !resized(0.1) & (supported(0.03) | gains(0.15));
-    let traced = echoed(if kind == BlurKind::Trail { AGREED_ECHOES } else { 2.0 * AGREED_ECHOES }) & supported(-0.03);
+    let traced = echoed(if kind == BlurKind::Trail { AGREED_ECHOES + size_doubt } else { 2.0 * AGREED_ECHOES })
+        & supported(-0.03);
+    // Where edges say little, texture can still bear out a shape: with two numbers it cannot have taken up the scene.
+    let textured =
+        Claim::given(matches!(kind, BlurKind::Disc | BlurKind::Line)) & Claim::over(evidence.texture_gain, 0.22, 0.1);
     let cause = match () {
         () if noisy.holds() => Doubt::TooMuchNoise,
         () if dissent.min(assent) > 0.1 => Doubt::UnevenBlur,
@@ -102,9 +108,12 @@ fn objections(evidence: &Evidence) -> [(Verdict, Claim); 4] {
         (Verdict::Unreliable(Doubt::Pattern), Claim::given(evidence.broken)),
         (
             Verdict::Unreliable(Doubt::UnevenBlur),
-            (opposed(0.1) & !echoed(LIT_ECHOES)) | (deep & !echoed(AGREED_ECHOES)),
+            (opposed(0.1) & !echoed(LIT_ECHOES)) | (deep & !echoed(AGREED_ECHOES) & !textured),
         ),
-        (Verdict::Unreliable(cause), (((!supported(-0.005) | !gains(0.04)) & !settled) | adrift | lost) & !traced),
+        (
+            Verdict::Unreliable(cause),
+            (((!supported(-0.005) | !gains(0.04)) & !settled) | adrift | lost) & !traced & !textured,
+        ),
     ]
 }
 
@@ -126,6 +135,7 @@ mod tests {
         kind: BlurKind::FreeForm,
         gain: 0.4,
         gain_over_blob: 0.2,
+        texture_gain: 0.5,
         assent: 0.9,
         dissent: 0.0,
         size_doubt: 0.0,
@@ -153,6 +163,12 @@ mod tests {
             (Evidence { noise_share: 0.8, ..WEAK }, Verdict::Unreliable(Doubt::TooMuchNoise)),
             (Evidence { size_doubt: 0.9, gain_over_blob: 0.1, ..SHAKE }, Verdict::Unreliable(Doubt::NoBlurFits)),
             (Evidence { kind: BlurKind::Trail, echoes: 3.0, ..WEAK }, Verdict::Deblurred),
+            (
+                Evidence { kind: BlurKind::Trail, echoes: 3.0, size_doubt: 1.0, ..WEAK },
+                Verdict::Unreliable(Doubt::NoBlurFits),
+            ),
+            (Evidence { kind: BlurKind::Disc, ..WEAK }, Verdict::Deblurred),
+            (Evidence { kind: BlurKind::Disc, texture_gain: 0.1, ..WEAK }, Verdict::Unreliable(Doubt::NoBlurFits)),
             (WEAK, Verdict::Unreliable(Doubt::NoBlurFits)),
         ] {
             assert_eq!(verdict(&evidence), expected, "{evidence:?}");

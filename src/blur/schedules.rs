@@ -48,6 +48,17 @@ pub fn search_again(method: &Method) -> Schedule<'_> {
     })
 }
 
+/// The same for a camera's photo. A scene's long lines grow faint arms on the kernel, unless each tap must stand well clear of
+/// its error. That also cuts the fast parts off a true path, so it is left to a rival.
+pub fn strict_search(method: &Method) -> Schedule<'_> {
+    tuned(search_again(method), |it| it.departures.penalty.significance = 2.5)
+}
+
+/// For a start that has a shape, which the first updates must not draw towards a point.
+pub fn restart(method: &Method) -> Schedule<'_> {
+    tuned(search(method), |it| it.departures.annealing = 0.05)
+}
+
 /// For a kernel that only needs finer detail.
 pub fn refine(method: &Method) -> Schedule<'_> {
     tuned(search(method), |it| {
@@ -156,8 +167,21 @@ mod tests {
     #[test]
     fn the_literal_preset_has_no_departure_at_any_stage() {
         let method = &Method { preset: Preset::Literal, ..Method::default() };
-        let stages = [search, bold_search, search_again, refine, cautious, polish, together, sharpen, glance, judge]
-            .map(|stage| stage(method));
+        let stages = [
+            search,
+            bold_search,
+            search_again,
+            strict_search,
+            restart,
+            refine,
+            cautious,
+            polish,
+            together,
+            sharpen,
+            glance,
+            judge,
+        ]
+        .map(|stage| stage(method));
         for schedule in stages.into_iter().chain([poses(method, true), poses(method, false)]) {
             assert_eq!(schedule.above_noise(0.1, 0.1).departures, Departures::default());
         }

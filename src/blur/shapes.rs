@@ -37,6 +37,14 @@ pub fn nearest_line(taps: &Plane) -> [f32; 2] {
     [(12.0 * spread(taps)[0]).sqrt(), angle.to_degrees()]
 }
 
+/// The ridges of a kernel, with about the same weight all along them.
+pub fn evened(taps: &Plane) -> Plane {
+    let mut ridges = taps.padded(2);
+    ridges.add(-0.7, &ridges.smoothed(2.0));
+    let least = 0.03 * ridges.peak();
+    ridges.map(|tap| if tap > least { tap.powf(0.3) } else { 0.0 })
+}
+
 /// The ratio of a kernel's width to its length: 1 for a disc, and near 0 for a line.
 pub fn roundness(taps: &Plane) -> f32 {
     let [long, short] = spread(taps);

@@ -2,12 +2,13 @@
 
 use std::sync::mpsc;
 
-use super::op::Op;
+use super::op::{Gain, Op};
 use super::readback::{CELL_VALUES, Cells, Query, Readback, Receipt, Sums, Ticket, cells_in};
 use super::restoration::Restoration;
 use super::tile::Tiles;
 use super::torus::{Buffer, Shape};
 use crate::model::plane::{Plane, Rect};
+use crate::model::support::gaussian;
 use crate::{Counters, Picture, Result};
 
 /// Work for one of several lanes, given its number and its engine.
@@ -66,6 +67,14 @@ impl dyn Engine + '_ {
     pub fn transform_taps(&mut self, taps: &Plane, work: Buffer, to: Buffer) {
         self.run(Op::Place { taps, to: work });
         self.run(Op::RowFft { from: work, to, weights: None });
+    }
+
+    /// Puts a buffer in space under a Gaussian, by way of two `spare` ones.
+    pub fn smooth(&mut self, buffer: Buffer, sigma: f32, spare: [Buffer; 2]) {
+        self.transform_taps(&gaussian(sigma), spare[0], spare[1]);
+        self.run(Op::ColumnFft { from: buffer, to: buffer });
+        self.run(Op::Filter { work: buffer, by: spare[1], gain: Gain::Kernel });
+        self.run(Op::InverseColumnFft { buffer, reach: usize::MAX });
     }
 
     /// Asks for the sums that an operation has just left.

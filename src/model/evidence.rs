@@ -16,6 +16,8 @@ pub enum BlurKind {
     Disc,
     /// A mix of camera poses.
     Poses,
+    /// Defocus whose size changes with the depth.
+    Depth,
 }
 
 impl fmt::Display for BlurKind {
@@ -26,6 +28,7 @@ impl fmt::Display for BlurKind {
             Self::Line => "line",
             Self::Disc => "disc",
             Self::Poses => "poses",
+            Self::Depth => "depth",
         })
     }
 }
@@ -41,6 +44,9 @@ pub struct Evidence {
     pub gain: f32,
     /// How much better than a slight blob, which gains by smoothing noise alone.
     pub gain_over_blob: f32,
+    /// How much better than any blob it explains the spectrum of the photo's fine texture. A right disc or line has from
+    /// 0.2 to 2.
+    pub texture_gain: f32,
     /// The share of the places that it explains clearly better than no blur.
     pub assent: f32,
     /// The share that it explains clearly worse.

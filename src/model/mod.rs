@@ -2,6 +2,7 @@
 
 pub mod area;
 mod convert;
+pub mod depth;
 pub mod evidence;
 pub mod field;
 pub mod kernel;
@@ -12,6 +13,7 @@ pub mod prior;
 pub mod response;
 pub mod scale;
 pub mod shot;
+pub mod shrink;
 pub mod spared;
 pub mod support;
 pub mod tone;

@@ -171,6 +171,40 @@ impl Plane {
         self.values.iter_mut().zip(&other.values).for_each(|(value, term)| *value += factor * term);
     }
 
+    /// The matrix product, which is quickest where `self` is mostly zeros.
+    pub fn times(&self, other: &Self) -> Self {
+        let mut product = Self::zeros(other.width, self.height);
+        for (y, sums) in product.values.chunks_exact_mut(other.width).enumerate() {
+            for (x, &factor) in self.row(y).iter().enumerate().filter(|term| *term.1 != 0.0) {
+                sums.iter_mut().zip(other.row(x)).for_each(|(sum, term)| *sum += factor * term);
+            }
+        }
+        product
+    }
+
+    pub fn transposed(&self) -> Self {
+        Self::from_fn(self.height, self.width, |x, y| self[(y, x)])
+    }
+
+    /// Σ `other`(p)·`self`(p + lag), for the lags in a window of odd sides. Both planes lie middle on middle.
+    pub fn correlated(&self, other: &Self, [width, height]: [usize; 2]) -> Self {
+        let mut result = Self::zeros(width, height);
+        // The part of the window that reaches `self` from a place in `other`, and where in `self` that starts.
+        let overlap = |at: usize, side: usize, other: usize, own: usize| {
+            let first = (at + own / 2) as isize - (other / 2 + side / 2) as isize;
+            ((-first).max(0) as usize..(own as isize - first).clamp(0, side as isize) as usize, first.max(0) as usize)
+        };
+        for (x, y, factor) in other.cells().filter(|cell| cell.2 != 0.0) {
+            let ((columns, left), (rows, top)) =
+                (overlap(x, width, other.width, self.width), overlap(y, height, other.height, self.height));
+            for (row, source) in rows.zip(top..).filter(|_| !columns.is_empty()) {
+                let sums = &mut result.values[row * width..][columns.clone()];
+                sums.iter_mut().zip(&self.row(source)[left..]).for_each(|(sum, term)| *sum += factor * term);
+            }
+        }
+        result
+    }
+
     pub fn dot(&self, other: &Self) -> f32 {
         self.values.iter().zip(&other.values).map(|(a, b)| a * b).sum()
     }

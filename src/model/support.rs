@@ -16,6 +16,8 @@ const LEAST_ISLAND: f32 = 0.05;
 /// the extent, between pieces that have this share of the weight.
 const WIDEST_GAP: (usize, f32) = (15, 0.08);
 const HEAVY_PIECE: f32 = 0.15;
+/// A level of the pyramid is softer than the photo, so a kernel that is shrunk to it is softened by up to this Gaussian.
+const LEVEL_SOFTNESS: f32 = 0.55;
 
 /// Scales `taps` to a sum of 1. Nothing at all becomes no blur.
 pub fn normalise(taps: &mut Plane) {
@@ -112,6 +114,11 @@ pub fn shrunk(taps: &Plane, zoom: f32) -> Plane {
         [x, y],
         [reach(x, taps.width), reach(y, taps.height)].map(|reach| 2 * (reach * zoom).ceil() as usize + 1),
     )
+}
+
+/// `taps`, at `size` times their own, as they show on a level of the pyramid at `scale`.
+pub fn on_level(taps: &Plane, size: f32, scale: f32) -> Plane {
+    shrunk(taps, size * scale).padded(1).smoothed(LEVEL_SOFTNESS * (1.0 - scale * scale).sqrt())
 }
 
 /// `taps` magnified by `zoom`, in the middle of a window that leaves it room to grow. Each side of the window is

@@ -2,6 +2,7 @@
 
 use super::free_form::{self, Found};
 use super::simple::{best_disc, best_line};
+use super::texture::second_opinion;
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
 use crate::assess::evidence::{self, Surveyed, fade};
@@ -34,11 +35,14 @@ const SMALL: f32 = 0.2;
 const SIMPLICITY: [f32; 3] = [1.1, 1.25, 2.5];
 /// A search allows for this many times the trail that lights agree on, since they may show only its slower part.
 const TRAIL_REACH: f32 = 2.5;
-/// From so many echoes on, a trail as it was cut out is a rival to a kernel with less than that margin.
-const MANY_ECHOES: f32 = 6.0;
+/// A trail as it was cut out is a rival to a kernel with less than this margin.
 const UNSURE_AMONG_LIGHTS: f32 = 0.05;
-/// It is granted this times the square of the echoes beyond.
+/// With up to so many echoes it must have this lead; with more it is granted that times the square of the rest.
+const MANY_ECHOES: f32 = 6.0;
+const FEW_ECHOES_LEAD: f32 = 0.02;
 const FOR_ECHOES: f32 = 0.0025;
+/// Stripes and dots have zeros in their spectrum too, but a shape that is read off those makes this share of the places worse.
+const STRIPED: f32 = 0.02;
 
 /// The kernel that has won, and what speaks for it.
 #[derive(Debug)]
@@ -108,6 +112,7 @@ pub fn contest(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options)
     let Found { taps, kind, weighting } =
         free_form::search(work, analysis, options, trail.as_ref(), reach * largest, false)?;
     let mut best = surveyed(work, analysis, weighting, kind, taps)?;
+    let (mut texture_gain, mut spectrum) = (0.0, None);
     if options.method.preset == Preset::Tuned {
         let is_lit = trail.as_ref().is_some_and(|trail| trail.echoes > LIT_ECHOES);
         // A large kernel that says little may have taken up the scene's own lines, which a small start cannot reach.
@@ -142,18 +147,45 @@ pub fn contest(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options)
             };
             best = duel(work, analysis, weighting, best, (BlurKind::Disc, disc(diameter)?), bonus)?;
         }
-        // Where the scene says little, the loop only spoils a trail that many lights agree on.
-        if let Some(trail) =
-            trail.as_ref().filter(|trail| trail.echoes > MANY_ECHOES && best.margin() < UNSURE_AMONG_LIGHTS)
-        {
+        // Where the scene says little, the loop only spoils a trail that lights agree on.
+        if let Some(trail) = trail.as_ref().filter(|_| is_lit && best.margin() < UNSURE_AMONG_LIGHTS) {
             let rival = surveyed(work, analysis, weighting, BlurKind::Trail, trail.taps.clone())?;
-            if rival.margin() + FOR_ECHOES * (trail.echoes - MANY_ECHOES).powi(2) > best.margin() {
+            if rival.margin()
+                + if trail.echoes > MANY_ECHOES {
+                    FOR_ECHOES * (trail.echoes - MANY_ECHOES).powi(2)
+                } else {
+                    -FEW_ECHOES_LEAD
+                }
+                > best.margin()
+            {
                 best = rival;
+            }
+        }
+        let opinion = second_opinion(work, analysis, weighting, &best.taps)?;
+        // A clean photo's kernel has been learned on the finest level, and the spectrum would only spoil it.
+        let is_rough = analysis.noise.from_camera && matches!(best.kind, BlurKind::FreeForm | BlurKind::Trail);
+        (texture_gain, spectrum) = (opinion.gain, is_rough.then_some(opinion.spectrum));
+        if let Some((kind, taps, gain)) = opinion.shape {
+            let rival = surveyed(work, analysis, weighting, kind, taps)?;
+            if rival.dissent() < STRIPED && mean_gain(&rival.places) > 0.0 {
+                (best, texture_gain, spectrum) = (rival, gain, None);
             }
         }
     }
     let is_as_long = |trail: &Trail| (extent(&trail.taps) as f32 / extent(&best.taps) as f32).ln().abs() < 0.6;
-    let evidence = evidence::gather(work, analysis, &best, trail.filter(is_as_long).map_or(0.0, |trail| trail.echoes))?;
+    let evidence = evidence::gather(
+        work,
+        analysis,
+        &best,
+        trail.filter(is_as_long).map_or(0.0, |trail| trail.echoes),
+        texture_gain,
+    )?;
     log::debug!("{evidence:.3?}");
-    Ok(Winner { taps: centred(&best.taps), weighting, evidence, fade: fade(&analysis.whole, &best) })
+    let polished = spectrum.map(|spectrum| spectrum.polished(&best.taps, evidence.gain));
+    Ok(Winner {
+        taps: centred(polished.as_ref().unwrap_or(&best.taps)),
+        weighting,
+        evidence,
+        fade: fade(&analysis.whole, &best),
+    })
 }

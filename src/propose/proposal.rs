@@ -1,11 +1,12 @@
-//! The blur of one picture as it stands: one kernel, or camera poses where those explain it better.
+//! The blur of one picture as it stands: one kernel, or sizes of a disc or camera poses where those explain it better.
 
 use super::contest::{Winner, contest};
+use super::depth::find_depth;
 use crate::analysis::pyramid::Pyramid;
 use crate::analysis::sketch::Sketch;
 use crate::analysis::{Analysis, analyse};
 use crate::assess::light::likeliest_response;
-use crate::assess::verdict::{CRISP, confidence, lack_of_evidence, verdict};
+use crate::assess::verdict::{SOFT, confidence, lack_of_evidence, verdict};
 use crate::blur::fit::Workspace;
 use crate::blur::poses::find_field;
 use crate::engine::Engine;
@@ -40,7 +41,7 @@ pub fn propose(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
     if let Some(field) = &report.field {
         report.kernel = Kernel::from_plane(field.taps_at(analysis.whole.middle()))?;
     }
-    if lack.is_none() {
+    if lack.is_none() && report.layers.is_empty() {
         // The light and the noise follow from the photo and the blur alone, so a saved blur gives the same result.
         let kernel_at =
             |place| report.field.as_ref().map_or_else(|| report.kernel.plane().clone(), |field| field.taps_at(place));
@@ -54,10 +55,19 @@ pub fn propose(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
 fn estimate(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options, report: &mut Report) -> Result<()> {
     let Winner { taps, weighting, mut evidence, fade } = contest(work, analysis, options)?;
     report.verdict = verdict(&evidence);
+    if options.blur == BlurModel::Auto
+        && let Some(depth) = find_depth(work, analysis, &taps, (&evidence, report.verdict), report.response())?
+    {
+        (evidence.kind, evidence.gain, evidence.gain_over_blob) = (BlurKind::Depth, depth.gain, depth.over_blob);
+        (report.kernel, report.evidence, report.layers) = (Kernel::from_plane(taps)?, Some(evidence), depth.layers);
+        report.confidence = confidence(&evidence);
+        report.judge(Verdict::Deblurred);
+        return Ok(());
+    }
     let follows_depth = evidence.size_doubt > DEPTH[0] && evidence.roundness > DEPTH[1] && evidence.size > DEPTH[2];
     let moved = (evidence.kind != BlurKind::Disc && !follows_depth) || options.blur == BlurModel::Varying;
     // Roll draws one kernel towards a point too, so only a photo with crisp places is known to be sharp.
-    let is_open = report.verdict == Verdict::AlreadySharp && evidence.crispness < CRISP / 3.0;
+    let is_open = report.verdict == Verdict::AlreadySharp && evidence.crispness < SOFT;
     let standing = (if is_open { Verdict::Deblurred } else { report.verdict }, evidence.size_doubt < SETTLED);
     match if moved { find_field(work, analysis, options, &taps, weighting, standing)? } else { None } {
         Some(found) => {

@@ -1,6 +1,7 @@
 //! Removing a known blur, tile by tile, in three stages.
 
 pub mod admm;
+pub mod layers;
 pub mod lucy;
 pub mod network;
 pub mod recipe;

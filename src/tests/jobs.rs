@@ -137,7 +137,9 @@ fn tiles_cover_any_picture_and_fade_only_over_what_is_there() {
         let size = [random.usize(1..6000), random.usize(1..900)];
         let kernel = size.map(|side| random.usize(..side.min(Kernel::MAX_SIDE)) | 1);
         let side = [128, 512, 1024][random.usize(..3)];
-        for Tiling { shape, tiles, .. } in [Tiling::new(size, kernel, side), Tiling::patches(size, kernel, side / 2, side)] {
+        for Tiling { shape, tiles, .. } in
+            [Tiling::new(size, kernel, side), Tiling::patches(size, kernel, side / 2, side)]
+        {
             assert!(shape.width.max(shape.height) <= engine::MAX_SIDE);
             let mut reached = 0;
             for tile in tiles.iter().filter(|tile| tile.kept.top == 0) {

@@ -5,7 +5,7 @@ use super::schedule::Schedule;
 use crate::Result;
 use crate::engine::{Belief, Buffer, DifferenceSums, Engine, Gain, Op, ReweightSums, Shape, Solver, Ticket};
 use crate::model::plane::Plane;
-use crate::model::support::{gaussian, normalise, point};
+use crate::model::support::{normalise, point};
 
 /// The torus for pictures of `size` and kernels in `window`: nothing wraps round, in a blur or in a lag.
 pub fn torus(size: [usize; 2], window: [usize; 2]) -> Shape {
@@ -82,14 +82,11 @@ impl Scene {
     pub fn add_frame(&mut self, engine: &mut dyn Engine, reading: Reading, schedule: &Schedule<'_>) -> Result<()> {
         let [observed, mask, kernel] = [(); 3].map(|()| engine.buffer(1));
         let (first, work) = (self.frames.is_empty(), self.scratch.work);
-        let surroundings = reading.levelling.map(|_| self.scratch.residual);
         // All frames are levelled by the first one's brightness.
+        let surroundings = reading.levelling.map(|_| self.scratch.residual);
         if let Some((sigma, around)) = reading.levelling.zip(surroundings).filter(|_| first) {
-            engine.transform_taps(&gaussian(sigma), work, kernel);
             engine.run(Op::Brightness { to: around });
-            engine.run(Op::ColumnFft { from: around, to: around });
-            engine.run(Op::Filter { work: around, by: kernel, gain: Gain::Kernel });
-            engine.run(Op::InverseColumnFft { buffer: around, reach: usize::MAX });
+            engine.smooth(around, sigma, [work, kernel]);
         }
         let copy = if first { self.solver.mean } else { work };
         engine.run(Op::Differences { observed, copy, mask, flaw_limit: reading.flaw_limit, surroundings });

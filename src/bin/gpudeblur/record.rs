@@ -148,6 +148,7 @@ fn evidence(evidence: Evidence) -> Value {
         "kind": evidence.kind.to_string(),
         "gain": rounded(evidence.gain),
         "gain_over_blob": rounded(evidence.gain_over_blob),
+        "texture_gain": rounded(evidence.texture_gain),
         "assent": rounded(evidence.assent),
         "dissent": rounded(evidence.dissent),
         "size_doubt": rounded(evidence.size_doubt),

@@ -3,9 +3,11 @@
 mod fft;
 mod grid;
 mod lanes;
+mod memory;
 mod state;
 mod transpose;
 
+mod activity;
 mod advance;
 mod ascend;
 mod begin;
@@ -51,6 +53,7 @@ mod spread;
 mod stem;
 mod store;
 mod structure_tensor;
+mod temper;
 mod warp;
 
 use std::iter;
@@ -60,7 +63,7 @@ use std::sync::mpsc;
 use self::grid::Grid;
 #[cfg(test)]
 pub use self::grid::workers_for;
-use self::lanes::{LANES, Pack};
+use self::lanes::LANES;
 use self::state::Buffers;
 pub use self::state::Cpu;
 use super::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Task, Tiles, paste};
@@ -83,13 +86,9 @@ impl Engine for Cpu {
     fn buffer(&mut self, layers: usize) -> Buffer {
         let Buffers { memory: buffers, used } = &mut self.buffers;
         if *used == buffers.len() {
-            buffers.push(Vec::new());
+            buffers.push(Default::default());
         }
-        let length = layers * self.grid.shape.area() / LANES;
-        if length > buffers[*used].capacity() {
-            buffers[*used] = Vec::with_capacity(length);
-        }
-        buffers[*used].resize(length, Pack::default());
+        buffers[*used].resize(layers * self.grid.shape.area() / LANES);
         *used += 1;
         Buffer(*used - 1)
     }
@@ -105,6 +104,8 @@ impl Engine for Cpu {
             Op::Differences { observed, copy, mask, flaw_limit, surroundings } => {
                 self.differences([observed, copy, mask], flaw_limit, surroundings)
             }
+            Op::Activity { slopes, mask, to } => self.activity(slopes, mask, to),
+            Op::Temper { slopes, surroundings, floor } => self.temper(slopes, surroundings, floor),
             Op::Place { taps, to } => self.place(taps, to),
             Op::ColumnFft { from, to } => self.column_fft(from, to),
             Op::InverseColumnFft { buffer, reach } => self.inverse_column_fft(buffer, reach),

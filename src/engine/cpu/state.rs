@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::grid::{Grid, Sums};
 use super::lanes::{LANES, Pack};
+use super::memory::Memory;
 use crate::engine::{Buffer, Sum, Tile};
 
 /// Luminance and flaws, row by row.
@@ -28,7 +29,7 @@ impl Luma {
 /// The memory of all buffers, kept from one torus to the next.
 #[derive(Debug, Default)]
 pub(super) struct Buffers {
-    pub(super) memory: Vec<Vec<Pack>>,
+    pub(super) memory: Vec<Memory>,
     pub(super) used: usize,
 }
 

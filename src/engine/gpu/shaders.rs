@@ -60,6 +60,7 @@ macro_rules! shaders {
 }
 
 shaders! {
+    ACTIVITY: "activity",
     ADVANCE: "advance" + "sweep" + "reduce",
     ASCEND: "ascend" + "layer",
     BEGIN: "begin",
@@ -103,6 +104,7 @@ shaders! {
     STEM: "stem" + "layer",
     STORE: "store" + "tone" + "opponent" + "perceptual",
     STRUCTURE_TENSOR: "structure_tensor",
+    TEMPER: "temper",
     TOTAL: "total" + "sweep" + "reduce",
     WARP: "warp" + "tone" + "pixels",
 }

@@ -1,10 +1,10 @@
 //! A quick restoration of what is in view.
 
-use super::shrink::shrunk;
 use crate::model::picture::Sample;
 use crate::model::plane::Rect;
 use crate::model::scale::Scale;
-use crate::model::support::resampled;
+use crate::model::shrink::shrunk;
+use crate::model::support::{self, resampled};
 use crate::{BlurField, Deblurrer, Kernel, Mask, Options, Picture, Pose, Report, Result, steer};
 
 /// Beyond half the kernel, this many more pixels are restored round the view, to keep the border's errors out of it.
@@ -47,6 +47,7 @@ fn report_on_part(report: &Report, picture: &Picture, seen: Rect, step: usize) -
         let window = halves.map(|half| 2 * half.div_ceil(step) + 1);
         part.kernel = Kernel::from_plane(resampled(report.kernel.plane(), zoom, halves.map(|at| at as f32), window))?;
     }
+    part.layers.iter_mut().for_each(|layer| layer.taps = support::shrunk(&layer.taps, zoom));
     if let Some(field) = &report.field {
         let [x, y] = seen.middle();
         let offset = [x - 0.5 * field.width() as f32, y - 0.5 * field.height() as f32];

@@ -1,7 +1,6 @@
 //! Parts of a photo and of its result, for a screen. This serves `gpudeblur ui`, and is not a stable interface.
 
 mod draft;
-mod shrink;
 
 use std::borrow::Cow;
 use std::slice;
@@ -15,6 +14,7 @@ use super::{colour, depth};
 use crate::model::picture::Sample;
 use crate::model::plane::Rect;
 use crate::model::scale::Scale;
+use crate::model::shrink::shrunk;
 use crate::{Channels, Deblurrer, Error, Options, Picture, Region, Report, Result, Samples};
 
 /// The most pixels in a view: those of the largest screens.
@@ -57,7 +57,7 @@ impl Viewer {
 
     /// A view of the photo, or of a result of it.
     pub fn show(&self, photo: &Photo, view: View) -> Result<Vec<u8>> {
-        self.for_screen(shrink::shrunk(&photo.picture, self.stored(view)?, view.step)?)
+        self.for_screen(shrunk(&photo.picture, self.stored(view)?, view.step)?)
     }
 
     /// Nearly the view of what [`Photo::restore`] would give, at the cost of the view's pixels alone.

@@ -1,9 +1,9 @@
-//! A part of a picture at a screen's size.
+//! A picture at a fraction of its size, and a change to that carried back.
 
 use rayon::prelude::*;
 
-use crate::model::picture::Sample;
-use crate::model::plane::Rect;
+use crate::model::picture::{Sample, with_samples};
+use crate::model::plane::{Plane, Rect};
 use crate::{Picture, Result, Samples};
 
 /// The means of the squares of side `step` in `rect`. The last of a row or a column may be cut short.
@@ -38,4 +38,33 @@ fn means<S: Sample>(values: &[S], picture: &Picture, rect: Rect, step: usize) ->
         }
     });
     small
+}
+
+/// `picture` with the change from `before` to `after`, which show all of it shrunk by `step`.
+pub fn with_change(picture: &Picture, [before, after]: [&Picture; 2], step: usize) -> Picture {
+    fn add<S: Sample>(row: &mut [S], changes: &[Plane], channels: usize, place: impl Fn(usize) -> [f32; 2]) {
+        for (x, pixel) in row.chunks_mut(channels).enumerate() {
+            pixel
+                .iter_mut()
+                .zip(changes)
+                .for_each(|(sample, change)| *sample = S::nearest(sample.unit() + change.stretched(place(x))));
+        }
+    }
+    let (channels, width, height) = (picture.channels().count(), before.width(), before.height());
+    let colour = |picture: &Picture, c: usize| {
+        let values = with_samples!(picture.samples(), samples => samples.chunks(channels).map(|pixel| pixel[c].unit()).collect());
+        Plane { width, height, values }
+    };
+    let change = |c: usize| {
+        let mut change = colour(after, c);
+        change.add(-1.0, &colour(before, c));
+        change
+    };
+    let changes: Vec<Plane> = (0..picture.channels().colours()).map(change).collect();
+    let (mut result, share) = (picture.clone(), |at: usize, side: usize| (at as f32 + 0.5) / (side * step) as f32);
+    with_samples!(result.samples_mut(), samples => {
+        let rows = samples.par_chunks_mut(picture.width() * channels).enumerate();
+        rows.for_each(|(y, row)| add(row, &changes, channels, |x| [share(x, width), share(y, height)]));
+    });
+    result
 }
