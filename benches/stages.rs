@@ -32,6 +32,9 @@ struct Args {
     /// Take that photo's blur to vary over the frame, whatever the evidence
     #[arg(long, requires = "photo")]
     varying: bool,
+    /// Instead, time the network on the CPU, against the CPU's peak
+    #[arg(long, conflicts_with_all = ["size", "photo", "device", "threads"])]
+    network: bool,
     /// Time the CPU alone
     #[arg(long)]
     cpu: bool,
@@ -54,6 +57,14 @@ fn main() -> Result<()> {
         return Ok(());
     }
     let args = Args::parse();
+    if args.network {
+        let [own, peak] = probe::network_and_peak().map(|operations| operations / 1e9);
+        println!(
+            "The network: {own:.0} GFLOP/s, counted as plain sums, or {:.0}% of a peak of {peak:.0}",
+            100.0 * own / peak
+        );
+        return Ok(());
+    }
     let mut setup = Setup::default();
     (setup.threads, setup.device) = (args.threads, args.device);
     if let Some(photo) = &args.photo {

@@ -1,5 +1,6 @@
 //! Timing the stages of a job on both back ends, for `gpudeblur bench` and the benchmarks. Not a stable interface.
 
+mod network;
 mod shadow;
 mod stages;
 pub mod training;
@@ -8,6 +9,7 @@ mod workload;
 use std::fmt;
 use std::time::Duration;
 
+pub use network::network_and_peak;
 pub use shadow::{Count, count};
 pub use stages::Part;
 pub use workload::Workload;

@@ -1,13 +1,11 @@
 //! A job that is told where to look for the blur, and where it may change the picture.
 
-use rayon::prelude::*;
-
 use crate::analysis::analyse;
 use crate::analysis::pyramid::Pyramid;
 use crate::assess::holding::holding;
 use crate::engine::{Engine, eased};
-use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::{Plane, Rect};
+use crate::model::spared::fade;
 use crate::model::support::extent;
 use crate::options::LEAST_REGION;
 use crate::{BlurModel, Error, Options, Picture, Region, Report, Result, Verdict, job};
@@ -109,27 +107,4 @@ pub fn confine(result: &mut Picture, original: &Picture, options: &Options) {
     if options.mask.is_some() {
         fade(result, original, |x, y| share(options, x, y));
     }
-}
-
-/// Keeps this `share` of each pixel's change. With none, the pixel is the original's, bit for bit.
-pub fn fade(result: &mut Picture, original: &Picture, share: impl Fn(usize, usize) -> f32 + Sync) {
-    fn blend<S: Sample>(new: &mut [S], old: &[S], share: f32) {
-        if share <= 0.0 {
-            new.copy_from_slice(old);
-        } else if share < 1.0 {
-            new.iter_mut()
-                .zip(old)
-                .for_each(|(new, old)| *new = S::nearest(old.unit() + share * (new.unit() - old.unit())));
-        }
-    }
-    let channels = original.channels().count();
-    let stride = original.width() * channels;
-    let bytes: &[u8] = with_samples!(original.samples(), samples => bytemuck::cast_slice(samples));
-    with_samples!(result.samples_mut(), samples => {
-        let rows = samples.par_chunks_mut(stride).zip(bytemuck::cast_slice(bytes).par_chunks(stride));
-        rows.enumerate().for_each(|(y, (new, old))| {
-            let pixels = new.chunks_mut(channels).zip(old.chunks(channels));
-            pixels.enumerate().for_each(|(x, (new, old))| blend(new, old, share(x, y)));
-        });
-    });
 }

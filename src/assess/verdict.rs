@@ -88,12 +88,14 @@ fn objections(evidence: &Evidence) -> [(Verdict, Claim); 4] {
     // Defocus that follows the depth looks like one round kernel, which each place wants at another size.
     let round = Claim::over(size, 3.0, 0.5) & Claim::over(evidence.roundness, 0.6, 0.05);
     let deep = (resized(0.47) & round) | (resized(0.8) & Claim::given(kind == BlurKind::Disc));
-    // A wide kernel that does as well at another size has taken up the scene's own shapes.
+    // A wide kernel that does as well at another size has taken up the scene's own shapes. So has a smaller one that gains little.
     let loose = resized(if kind == BlurKind::FreeForm { 0.6 } else { 0.75 });
-    let adrift = loose & Claim::over(size, 3.0, 0.5) & !echoed(4.0) & !supported(0.2);
+    let vague =
+        resized(0.75) & !supported(0.05) & Claim::over(size, 2.0, 0.5) & Claim::given(kind == BlurKind::FreeForm);
+    let adrift = ((loose & Claim::over(size, 3.0, 0.5)) | vague) & !echoed(4.0) & !supported(0.2);
     // Fine print gains little under any kernel, but wants the right one at no other size.
     let settled = !resized(0.1) & (supported(0.03) | gains(0.15));
-    let traced = echoed(if kind == BlurKind::Trail { AGREED_ECHOES + size_doubt } else { 2.0 * AGREED_ECHOES })
+    let traced = echoed(if kind == BlurKind::Trail { AGREED_ECHOES + 0.3 * size_doubt } else { 2.0 * AGREED_ECHOES })
         & supported(-0.03);
     // Where edges say little, texture can still bear out a shape: with two numbers it cannot have taken up the scene.
     let textured =
@@ -164,7 +166,7 @@ mod tests {
             (Evidence { size_doubt: 0.9, gain_over_blob: 0.1, ..SHAKE }, Verdict::Unreliable(Doubt::NoBlurFits)),
             (Evidence { kind: BlurKind::Trail, echoes: 3.0, ..WEAK }, Verdict::Deblurred),
             (
-                Evidence { kind: BlurKind::Trail, echoes: 3.0, size_doubt: 1.0, ..WEAK },
+                Evidence { kind: BlurKind::Trail, echoes: 2.7, size_doubt: 1.0, ..WEAK },
                 Verdict::Unreliable(Doubt::NoBlurFits),
             ),
             (Evidence { kind: BlurKind::Disc, ..WEAK }, Verdict::Deblurred),

@@ -69,7 +69,7 @@ impl Photo {
         {
             // The map stays as it was wherever the picture did, and fades as that does.
             let (grid, before) = ([old.picture.width(), old.picture.height()], &self.picture);
-            steer::fade(&mut new.picture, &old.picture, |x, y| {
+            crate::model::spared::fade(&mut new.picture, &old.picture, |x, y| {
                 match depth::same_in_cell(before, &photo.picture, [x, y], grid) {
                     true => 0.0,
                     false => steer::share(options, x * before.width() / grid[0], y * before.height() / grid[1]),

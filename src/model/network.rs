@@ -91,6 +91,19 @@ impl Network {
         }
     }
 
+    /// Multiplications and additions for each pixel of a picture, if every convolution is a plain sum.
+    pub fn operations(&self) -> f64 {
+        let mut layers = vec![(&self.stem, 0), (&self.head, 0)];
+        for (level, ((down_block, down), (up, up_block))) in
+            self.descent.iter().zip(self.ascent.iter().rev()).enumerate()
+        {
+            layers.extend(down_block.iter().chain(up_block).map(|layer| (layer, level)));
+            layers.extend([(down, level + 1), (up, level + 1)]);
+        }
+        layers.extend(self.bottom.as_flattened().iter().map(|layer| (layer, 2)));
+        layers.into_iter().map(|(layer, level)| (2 * layer.weights().len()) as f64 / f64::from(4 << (2 * level))).sum()
+    }
+
     /// The stem's biases, given the noise's standard deviation, ‖k‖², 1 for linear light, and the steps of ADMM.
     pub fn stem_biases(&self, [noise, norm, linear, steps]: Hints) -> [f32; WIDTHS[0]] {
         let told = [(noise / 0.01).ln(), 0.5 * (norm / 0.02).ln(), 2.0 * linear - 1.0, steps / 8.0 - 1.0];

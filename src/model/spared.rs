@@ -20,14 +20,13 @@ pub struct Spared {
 }
 
 impl Spared {
-    /// Where the pixels of row `y` of a picture of `size` lie, as shares of the photo's sides.
-    fn places(&self, size: [usize; 2], y: usize) -> impl Iterator<Item = [f32; 2]> {
+    /// Where a pixel of a picture of `size` lies, as shares of the photo's sides.
+    fn place(&self, size: [usize; 2], x: usize, y: usize) -> [f32; 2] {
         let (whole, part) = self.part.unwrap_or((size, Rect::whole(size[0], size[1])));
-        let share = move |axis: usize, start: usize, span: usize, at: usize| {
-            (start as f32 + (at as f32 + 0.5) * span as f32 / size[axis] as f32) / whole[axis] as f32
+        let share = |axis: usize, start: usize, span: usize, at: usize| {
+            (start as f32 + (at as f32 + 0.5) * (span as f32 / size[axis] as f32)) / whole[axis] as f32
         };
-        let down = share(1, part.top, part.height, y);
-        (0..size[0]).map(move |x| [share(0, part.left, part.width, x), down])
+        [share(0, part.left, part.width, x), share(1, part.top, part.height, y)]
     }
 
     fn is_hidden(&self, size: [usize; 2], place: [f32; 2]) -> bool {
@@ -47,9 +46,9 @@ impl Spared {
                 .zip(samples.par_chunks(size[0] * channels.count()));
             rows.enumerate().for_each(|(y, (row, source))| {
                 let pixels = row.chunks_mut(channels.colours() + 1).zip(source.chunks(channels.count()));
-                for ((pixel, source), place) in pixels.zip(spared.places(size, y)) {
+                for (x, (pixel, source)) in pixels.enumerate() {
                     pixel[..source.len()].copy_from_slice(source);
-                    if spared.is_hidden(size, place) {
+                    if spared.is_hidden(size, spared.place(size, x, y)) {
                         pixel[channels.colours()] = T::nearest(0.0);
                     }
                 }
@@ -68,31 +67,42 @@ impl Spared {
         Ok(Some(Picture::new(picture.width(), picture.height(), channels, samples)?.with_tone(picture.tone().clone())))
     }
 
-    /// `original` with the colours of `restored`, as far as the fade lets them in.
-    pub fn merge(&self, original: &Picture, restored: Picture) -> Picture {
-        fn mix<T: Sample>(spared: &Spared, samples: &mut [T], channels: Channels, restored: &Picture) {
-            let (size, stride) = ([restored.width(), restored.height()], restored.channels().count());
-            let new: &[T] = with_samples!(restored.samples(), samples => bytemuck::cast_slice(samples));
-            samples
-                .par_chunks_mut(size[0] * channels.count())
-                .zip(new.par_chunks(size[0] * stride))
-                .enumerate()
-                .for_each(|(y, (row, new))| {
-                    let shares = spared
-                        .places(size, y)
-                        .map(|place| spared.fade.as_ref().map_or(1.0, |fade| fade.stretched(place)));
-                    for ((pixel, new), share) in row.chunks_mut(channels.count()).zip(new.chunks(stride)).zip(shares) {
-                        for (old, new) in pixel[..channels.colours()].iter_mut().zip(new) {
-                            *old = T::nearest(old.unit() + share * (new.unit() - old.unit()));
-                        }
-                    }
-                });
+    /// `original` with the colours of `restored`, which may have been [hidden](Self::hide), as far as the fade lets them in.
+    pub fn merge(&self, original: &Picture, mut restored: Picture) -> Picture {
+        if self.inside.is_some() || self.overlay.is_some() {
+            let (hidden, channels) = (std::mem::replace(&mut restored, original.clone()), original.channels());
+            with_samples!(restored.samples_mut(), samples => {
+                let colours = bytemuck::cast_slice(hidden.bytes()).chunks(channels.colours() + 1);
+                let pixels = samples.chunks_mut(channels.count()).zip(colours);
+                pixels.for_each(|(pixel, new)| pixel[..channels.colours()].copy_from_slice(&new[..channels.colours()]));
+            });
         }
-        if self.inside.is_none() && self.overlay.is_none() && self.fade.is_none() {
-            return restored;
+        if let Some(shares) = &self.fade {
+            let size = [original.width(), original.height()];
+            fade(&mut restored, original, |x, y| shares.stretched(self.place(size, x, y)));
         }
-        let mut result = original.clone();
-        with_samples!(result.samples_mut(), samples => mix(self, samples, original.channels(), &restored));
-        result
+        restored
     }
+}
+
+/// Keeps this `share` of each pixel's change. With none, the pixel is the original's, bit for bit.
+pub fn fade(result: &mut Picture, original: &Picture, share: impl Fn(usize, usize) -> f32 + Sync) {
+    fn blend<S: Sample>(new: &mut [S], old: &[S], share: f32) {
+        if share <= 0.0 {
+            new.copy_from_slice(old);
+        } else if share < 1.0 {
+            new.iter_mut()
+                .zip(old)
+                .for_each(|(new, old)| *new = S::nearest(old.unit() + share * (new.unit() - old.unit())));
+        }
+    }
+    let channels = original.channels().count();
+    let stride = original.width() * channels;
+    with_samples!(result.samples_mut(), samples => {
+        let rows = samples.par_chunks_mut(stride).zip(bytemuck::cast_slice(original.bytes()).par_chunks(stride));
+        rows.enumerate().for_each(|(y, (new, old))| {
+            let pixels = new.chunks_mut(channels).zip(old.chunks(channels));
+            pixels.enumerate().for_each(|(x, (new, old))| blend(new, old, share(x, y)));
+        });
+    });
 }

@@ -12,6 +12,8 @@ const SKIRT: f32 = 0.08;
 const SHORE: f32 = 0.04;
 /// …and one with less than this share of the weight is noise.
 const LEAST_ISLAND: f32 = 0.05;
+/// A tap above this share of the [`body`] is a strong one.
+const STRONG: f32 = 0.15;
 /// A fast stretch of a path can be too faint to find. It leaves a gap of at most this many pixels, or this share of
 /// the extent, between pieces that have this share of the weight.
 const WIDEST_GAP: (usize, f32) = (15, 0.08);
@@ -177,6 +179,16 @@ pub fn is_broken(taps: &Plane) -> bool {
     islands(taps, reach).iter().filter(|island| island.1 > HEAVY_PIECE).count() > 1
 }
 
+/// The heaviest of the pieces that a kernel's strong taps form, with a halo of one pixel.
+pub fn heaviest_piece(taps: &Plane) -> Plane {
+    let weight = |island: &Vec<usize>| island.iter().map(|&at| taps.values[at]).sum::<f32>();
+    let heaviest = taps.islands(STRONG * body(taps), 1).into_iter().max_by(|a, b| weight(a).total_cmp(&weight(b)));
+    let mut piece = Plane::zeros(taps.width, taps.height);
+    heaviest.into_iter().flatten().flat_map(|at| taps.around(at, 1)).for_each(|at| piece.values[at] = taps.values[at]);
+    normalise(&mut piece);
+    piece
+}
+
 /// Drops light islands, keeping a halo of one pixel round the rest.
 pub fn drop_islands(taps: &mut Plane) {
     let mut kept = Plane::zeros(taps.width, taps.height);
@@ -201,6 +213,7 @@ mod tests {
             })
         };
         assert!(is_broken(&dashes(20, 1.0)));
+        assert_eq!(outline(&heaviest_piece(&dashes(20, 0.5)), 0.0), Rect { left: 0, top: 1, width: 10, height: 1 });
         assert!(!is_broken(&dashes(10, 1.0)) && !is_broken(&dashes(20, 0.1)) && !is_broken(&blob()));
     }
 }

@@ -12,7 +12,7 @@ use crate::blur::shapes::{disc, is_nearly_straight, roundness};
 use crate::blur::trail::{AGREED_ECHOES, LIT_ECHOES, Trail, find_trail};
 use crate::blur::uniform::largest_blur;
 use crate::model::plane::Plane;
-use crate::model::support::{blob, centred, extent, is_broken, with_room};
+use crate::model::support::{blob, centred, extent, heaviest_piece, is_broken, with_room};
 use crate::{BlurKind, Evidence, Options, Preset, Result};
 
 /// The pixels on which a kernel is judged.
@@ -43,6 +43,10 @@ const FEW_ECHOES_LEAD: f32 = 0.02;
 const FOR_ECHOES: f32 = 0.0025;
 /// Stripes and dots have zeros in their spectrum too, but a shape that is read off those makes this share of the places worse.
 const STRIPED: f32 = 0.02;
+/// A large kernel of this many times the extent of its heaviest piece is tried without the rest. The piece needs this texture
+/// gain, and this lead over the whole.
+const SCATTERED: f32 = 3.0;
+const PIECE: [f32; 2] = [0.25, -0.15];
 
 /// The kernel that has won, and what speaks for it.
 #[derive(Debug)]
@@ -161,7 +165,19 @@ pub fn contest(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options)
                 best = rival;
             }
         }
-        let opinion = second_opinion(work, analysis, weighting, &best.taps)?;
+        let mut opinion = second_opinion(work, analysis, weighting, &best.taps)?;
+        // A camera's path is one piece. Others may be echoes of print or of a wall, which the survey likes but the spectrum hardly does.
+        let piece = heaviest_piece(&best.taps);
+        let is_scattered = extent(&best.taps) as f32 > (LARGE * largest).max(SCATTERED * extent(&piece) as f32);
+        if analysis.noise.from_camera && best.kind == BlurKind::FreeForm && is_scattered && opinion.shape.is_none() {
+            let taps = free_form::regrow(work, analysis, options, &piece, weighting)?;
+            let own = second_opinion(work, analysis, weighting, &taps)?;
+            let lead = own.spectrum.misfit(&best.taps) - own.spectrum.misfit(&taps);
+            log::debug!("its heaviest piece has a texture gain of {:.2}, and a lead of {lead:.2}", own.gain);
+            if own.gain > PIECE[0] && lead > PIECE[1] {
+                (best, opinion) = (surveyed(work, analysis, weighting, best.kind, taps)?, own);
+            }
+        }
         // A clean photo's kernel has been learned on the finest level, and the spectrum would only spoil it.
         let is_rough = analysis.noise.from_camera && matches!(best.kind, BlurKind::FreeForm | BlurKind::Trail);
         (texture_gain, spectrum) = (opinion.gain, is_rough.then_some(opinion.spectrum));

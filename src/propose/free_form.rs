@@ -140,3 +140,21 @@ pub fn search<'a>(
     }
     Ok(Found { taps: uniform::finish(work, analysis, found)?, kind, weighting })
 }
+
+/// The kernel that is learned from a `piece` of another, in a window that leaves no room for the rest.
+pub fn regrow(
+    work: &mut Workspace<'_>,
+    analysis: &Analysis,
+    options: &Options,
+    piece: &Plane,
+    weighting: Weighting,
+) -> Result<Plane> {
+    let (level, search) = (levels_to(piece, START_EXTENTS[1]), schedules::refine(&options.method));
+    let (taps, largest) = (shrunk(piece, scale_of(level)), extent(piece) as f32);
+    let mut found = Candidate::new(
+        Uniform { taps, weighting, largest, search, options, least_kept: LEAST_KEPT[0], cautious: false },
+        level,
+    );
+    coarse_to_fine(work, analysis, &mut found, 0)?;
+    uniform::finish(work, analysis, found)
+}

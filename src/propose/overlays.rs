@@ -20,6 +20,8 @@ const SHARES: Range<f32> = 0.003..0.12;
 /// What a kernel must gain over a blob to be taken for a shake: at least, and for each pixel of its size. With the
 /// crisp edges hidden, a long one easily takes up what is left.
 const SHAKEN: [f32; 2] = [0.045, 0.005];
+/// Nor is it one if more of the places than this want it at another size.
+const MOST_SIZE_DOUBT: f32 = 0.5;
 
 pub fn propose_beneath(engine: &mut dyn Engine, picture: &Picture, options: &Options) -> Result<Report> {
     if options.kernel.is_some() || options.field.is_some() || options.method.preset != Preset::Tuned {
@@ -31,8 +33,10 @@ pub fn propose_beneath(engine: &mut dyn Engine, picture: &Picture, options: &Opt
         let (report, sketch) = propose(engine, spared.hide(picture)?.as_ref().unwrap_or(picture), options)?;
         Ok((Report { spared: Spared { fade: report.spared.fade.clone(), ..spared }, ..report }, sketch))
     };
-    let (mut first, Some(sketch)) = beneath(engine, Spared { inside, ..Spared::default() })? else {
-        return Ok(propose(engine, picture, options)?.0);
+    let (mut first, sketch) = beneath(engine, Spared { inside, ..Spared::default() })?;
+    let Some(sketch) = sketch else {
+        // What lies inside the bars holds no evidence, so they may be the scene.
+        return Ok(if inside.is_some() { propose(engine, picture, options)?.0 } else { first });
     };
     let crisp = crisp_edges(&sketch);
     let Some(all) = covering(&crisp).filter(|_| first.field.is_none()) else { return Ok(first) };
@@ -57,7 +61,8 @@ pub fn propose_beneath(engine: &mut dyn Engine, picture: &Picture, options: &Opt
     let (second, _) = beneath(engine, Spared { inside, overlay: Some(suspect), ..Spared::default() })?;
     // Behind anything that is in focus there may be a soft ground, which is not to be mended.
     let shaken = second.evidence.is_some_and(|evidence| {
-        evidence.kind != BlurKind::Disc
+        !matches!(evidence.kind, BlurKind::Disc | BlurKind::Depth)
+            && evidence.size_doubt < MOST_SIZE_DOUBT
             && evidence.gain_over_blob > SHAKEN[0].max(SHAKEN[1] * evidence.size)
             && evidence.crispness < CRISP
     });

@@ -44,3 +44,44 @@ impl Spectrum {
         Scene::likeliest(&self.basis, &self.power, &self.basis.passed_by(taps)).1.ln()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::analyse;
+    use crate::analysis::pyramid::{Pyramid, Weighting};
+    use crate::blur::fit::Workspace;
+    use crate::engine::tests::{engines, leaves};
+    use crate::model::support::shrunk;
+    use crate::simulate::{Shape, Simulation};
+    use crate::{Light, Monitor};
+
+    #[test]
+    fn the_true_kernel_fits_best_and_a_thick_one_is_thinned() {
+        let simulation =
+            Simulation { noise: 0.003, light: Light::Encoded, seed: 2, ..Simulation::new(Shape::Shake { size: 13.0 }) };
+        let (photo, truth) =
+            (simulation.apply(&leaves(256, 256, 1)).unwrap(), simulation.kernel().unwrap().plane().clone());
+        for engine in &mut engines() {
+            let mut work = Workspace {
+                engine: engine.as_mut(),
+                pyramid: Pyramid::new(&photo),
+                monitor: &Monitor::default(),
+                trace: Vec::new(),
+            };
+            let analysis = analyse(work.engine, &mut work.pyramid).unwrap();
+            let spectrum = Spectrum::measure(&mut work, &analysis, 1.0, 32, Weighting::STORED).unwrap();
+            let (own, thick) = (spectrum.misfit(&truth), truth.padded(3).smoothed(0.9));
+            assert!(own < spectrum.plain_misfit() - 0.5, "{own}");
+            for wrong in [truth.transposed(), shrunk(&truth, 0.75), shrunk(&truth, 1.3), thick.clone()] {
+                assert!(own < spectrum.misfit(&wrong) - 0.2, "{own} against {}", spectrum.misfit(&wrong));
+            }
+            let error = |mut taps: Plane| {
+                taps.add(-1.0, &truth.padded(5));
+                taps.sum_of_squares()
+            };
+            let [before, after] = [thick.padded(2), spectrum.polished(&thick, 0.0)].map(error);
+            assert!(after < 0.9 * before, "{before} to {after}");
+        }
+    }
+}

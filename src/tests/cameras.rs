@@ -96,7 +96,9 @@ fn a_sharp_subject_on_a_soft_or_a_panned_ground_was_meant() {
     let sharp = leaves(400, 320, 15);
     for shape in [Shape::Disc { diameter: 13.0 }, Shape::Line { length: 21.0, angle: 0.0 }] {
         let mut photo = Simulation { noise: 0.004, ..Simulation::new(shape) }.apply(&sharp).unwrap();
-        steer::fade(&mut photo, &sharp, |x, y| f32::from(x.abs_diff(200).pow(2) + y.abs_diff(170).pow(2) > 90 * 90));
+        crate::model::spared::fade(&mut photo, &sharp, |x, y| {
+            f32::from(x.abs_diff(200).pow(2) + y.abs_diff(170).pow(2) > 90 * 90)
+        });
         let Outcome { picture, report } = blind(&photo);
         assert_eq!(report.verdict, Verdict::AlreadySharp, "{:?}", report.evidence);
         assert!(picture == photo && report.confidence < 0.5);
@@ -119,4 +121,51 @@ fn the_network_adds_to_the_first_two_stages_and_can_be_left_out() {
     });
     let before = psnr(&photo, &still);
     assert!(without > before + 1.5 && with > without + 0.5, "{before}, {without} and {with} dB");
+}
+
+#[test]
+fn the_texture_of_a_wall_gives_the_disc_that_its_lines_hide() {
+    let grain = values(&leaves(400, 400, 19));
+    let wall = painted(&leaves(400, 400, 19), |x, y| {
+        let mortar = x % 40 < 4 || (y + x / 40 * 45) % 90 < 4;
+        Some(if mortar { 220 } else { u8::nearest(0.3 + 0.12 * grain[3 * (y * 400 + x)]) })
+    });
+    let simulation = Simulation { camera: Some(Camera::day(3)), ..Simulation::new(Shape::Disc { diameter: 13.0 }) };
+    let (photo, still) = (simulation.apply(&wall).unwrap(), simulation.still(&wall).unwrap());
+    let Outcome { picture, report } = blind(&photo);
+    let evidence = report.evidence.unwrap();
+    assert!(evidence.kind == BlurKind::Disc && evidence.texture_gain > 0.3, "{evidence:?}");
+    assert!(psnr(&picture, &still) > psnr(&photo, &still) + 3.0);
+}
+
+#[test]
+fn defocus_that_follows_the_depth_is_mended_near_and_far() {
+    let coarse = values(&leaves(320, 240, 20));
+    let sharp = painted(&leaves(640, 480, 20), |x, y| Some(u8::nearest(coarse[3 * (y / 2 * 320 + x / 2)])));
+    let [mut photo, middle, far] = [10.0, 16.0, 24.0].map(|diameter| {
+        Simulation { noise: 0.003, ..Simulation::new(Shape::Disc { diameter }) }.apply(&sharp).unwrap()
+    });
+    crate::model::spared::fade(&mut photo, &middle, |x, _| f32::from(x < 210));
+    crate::model::spared::fade(&mut photo, &far, |x, _| f32::from(x < 430));
+    let Outcome { picture, report } = blind(&photo);
+    assert_eq!(
+        (report.verdict, report.evidence.unwrap().kind),
+        (Verdict::Deblurred, BlurKind::Depth),
+        "{:?}",
+        report.evidence
+    );
+    for left in [0, 215, 430] {
+        let part = Rect { left, top: 0, width: 210, height: 480 };
+        let [before, after] = [&photo, &picture].map(|picture| psnr(&picture.cropped(part), &sharp.cropped(part)));
+        assert!(after > before + 0.5, "from {left} on: {before} dB to {after} dB");
+    }
+}
+
+#[test]
+fn a_jpeg_is_known_at_any_quality_and_nothing_else_is_taken_for_one() {
+    for quality in [None, Some(70), Some(97)] {
+        let camera = Some(Camera { shot_noise: 0.03, quality, ..Camera::default() });
+        let photo = Simulation { camera, light: Light::Linear, ..shake(9.0, 1) }.apply(&leaves(200, 160, 21)).unwrap();
+        assert_eq!(analysis::jpeg::has_been_jpeg(&photo), quality.is_some(), "{quality:?}");
+    }
 }

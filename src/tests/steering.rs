@@ -18,7 +18,7 @@ fn refusal<T: std::fmt::Debug>(result: Result<T>) -> String {
 fn a_region_restores_a_moving_subject_and_leaves_the_sharp_ground() {
     let sharp = leaves(336, 216, 3);
     let mut photo = shake(9.0, 2).apply(&sharp).unwrap();
-    steer::fade(&mut photo, &sharp, |x, _| if x >= 140 { 1.0 } else { 0.0 });
+    crate::model::spared::fade(&mut photo, &sharp, |x, _| if x >= 140 { 1.0 } else { 0.0 });
     let Outcome { picture, report } = on_cpu(1).deblur(&photo, &in_region(SUBJECT)).unwrap();
     assert_eq!((report.verdict, report.field), (Verdict::Deblurred, None));
     let score = |picture: &Picture| psnr(&picture.cropped(SUBJECT), &sharp.cropped(SUBJECT));

@@ -4,6 +4,7 @@ mod fft;
 mod grid;
 mod lanes;
 mod memory;
+mod peak;
 mod state;
 mod transpose;
 
@@ -64,6 +65,7 @@ use self::grid::Grid;
 #[cfg(test)]
 pub use self::grid::workers_for;
 use self::lanes::LANES;
+pub use self::peak::peak;
 use self::state::Buffers;
 pub use self::state::Cpu;
 use super::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Task, Tiles, paste};

@@ -53,7 +53,7 @@ fn tiles_are_loaded_and_stored() {
                 let sharp = bench.drawn(colours, |value| 2.2 * value - 0.4);
                 bench.check_stored("store", sharp, &[tiles, below], picture.clone());
                 let homography = Homography([0.0013, -0.0007, 0.0011, -0.0017, 0.0019, 0.0003, 0.0005, -0.0002]);
-                let shot = &Shot { picture: &picture, reference: &picture, homography, gains: [0.9, 1.1, 0.7] };
+                let shot = &Shot { picture: &picture, reference: &picture.clone(), homography, gains: [0.9, 1.1, 0.7] };
                 bench.engine.run(Op::Warp { shot, tiles: &below, observed, blurred });
                 bench.note("warp", &[observed], colours);
             }

@@ -1,0 +1,25 @@
+//! The network alone on the CPU, beside the most that the CPU can do.
+
+use std::time::Instant;
+
+use crate::engine::cpu::{Cpu, peak};
+use crate::engine::{Patch, Shape};
+use crate::model::network::NETWORK;
+use crate::model::plane::Rect;
+use crate::restore::network;
+use crate::restore::tiling::USUAL_SIDE;
+use crate::restore::workspace::TileWorkspace;
+
+const RUNS: usize = 8;
+
+/// Operations a second at best: the network's, counted as plain sums, and those of bare fused multiply-adds.
+pub fn network_and_peak() -> [f64; 2] {
+    let (mut cpu, shape) = (Cpu::default(), Shape { width: USUAL_SIDE, height: USUAL_SIDE });
+    let workspace = TileWorkspace::new(&mut cpu, shape, 3);
+    let patch = Patch { rect: Rect::whole(shape.width, shape.height), imaginary: false };
+    (0..RUNS).fold([0.0; 2], |[own, most], _| {
+        let start = Instant::now();
+        network::run(&mut cpu, &workspace, patch, [0.01, 0.02, 1.0, 4.0], 1.0);
+        [own.max(NETWORK.operations() * shape.area() as f64 / start.elapsed().as_secs_f64()), most.max(peak())]
+    })
+}
