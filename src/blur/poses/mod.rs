@@ -212,7 +212,10 @@ pub fn find_field(
         return Ok(None);
     }
     let field = BlurField::new(whole.width, whole.height, options.focal_length, frame.filled(&centred(&poses)))?;
-    Ok(Some(Found { field, gain, proven, holds }))
+    // Poses that start from a pattern, or from a kernel too large for their patches, can explain any scene.
+    let can_tell = verdict != Verdict::Unreliable(Doubt::Pattern)
+        && corners_disagree(work, analysis, uniform, weighting, true, settled)?;
+    Ok(Some(Found { field, gain, proven: proven && can_tell, holds }))
 }
 
 fn gains(
