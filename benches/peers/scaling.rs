@@ -15,7 +15,7 @@ use crate::print_head;
 use crate::programs::{Programs, Run};
 
 /// The memory that 8-bit RGB may take: so many bytes, and so many more a pixel.
-const BOUND: [f64; 2] = [300e6, 16.0];
+const BOUND: [f64; 2] = [300e6, 12.0];
 const MEMORY_COLUMNS: [&str; 7] = ["case", "MP", "verdict", "kernel, px", "seconds", "peak, MB", "bound, MB"];
 
 pub fn threads(programs: &Programs, cases: &[Case]) -> Result<String> {

@@ -23,6 +23,8 @@ const LINES: (f32, f32, i32) = (6.0, 1.09, 23);
 /// much like a line.
 const LEAD: f32 = 0.15;
 const LEAST_GAINS: [f32; 2] = [0.22, 0.45];
+/// No shape is tried against a kernel with this gain.
+const SURE: f32 = 1.4;
 
 /// What the spectrum puts forward, and how much better than any blob that explains it.
 #[derive(Debug)]
@@ -72,11 +74,12 @@ pub fn second_opinion(
         let spectrum = Spectrum::measure(work, analysis, scale, REACH, weighting)?;
         let (plain, own) = rayon::join(|| spectrum.plain_misfit(), || spectrum.misfit(taps));
         log::debug!("at a scale of {scale:.2} the spectrum's misfit is {own:.2}, and a blob's {plain:.2}");
-        Ok((shapes(&spectrum, taps)?, plain, own, spectrum))
+        let shapes = (plain - own < SURE).then(|| shapes(&spectrum, taps)).transpose()?;
+        Ok((shapes, plain, own, spectrum))
     })?;
     let (mut shape, mut lead) = (None, LEAD);
     for (shapes, plain, own, _) in &spectra {
-        for ((kind, taps, misfit), least) in shapes.iter().zip(LEAST_GAINS) {
+        for ((kind, taps, misfit), least) in shapes.iter().flatten().zip(LEAST_GAINS) {
             if plain - misfit > least && own.min(*plain) - misfit > lead {
                 (shape, lead) = (Some((*kind, taps.clone(), plain - misfit)), own.min(*plain) - misfit);
             }

@@ -16,7 +16,7 @@ use super::schedules;
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{View, Weighting};
 use crate::model::plane::Plane;
-use crate::model::support::{extent, point, shrunk};
+use crate::model::support::{extent, point, shrunk, spread};
 use crate::vb::kernels::Blur;
 use crate::vb::turn::Aim;
 use crate::{BlurField, BlurModel, Doubt, Options, Pose, Result, Verdict};
@@ -47,6 +47,8 @@ const MOST_LOSS: f32 = 0.05;
 /// What it must gain over no blur, or else by its roll, to be taken unasked or trusted where the uniform kernel is not.
 const LEAST_GAIN_OVER_NONE: f32 = 0.2;
 const PROVING_GAIN: f32 = 0.08;
+/// A kernel with less variance than this is slight.
+const SLIGHT_SPREAD: f32 = 6.0;
 /// The floor under each patch's λ while poses are learned.
 const POSES_FLOOR: f32 = 0.003;
 /// Finer levels are left out once the kernels or the poses are this many.
@@ -75,8 +77,10 @@ struct Gains {
 
 impl Gains {
     /// Among lights and noise the right blur gains little over none, so unless one kernel is `settled`, roll is proof too.
-    fn are_proof(&self, settled: bool) -> bool {
-        self.over_none > LEAST_GAIN_OVER_NONE || (self.roll > PROVING_GAIN && !settled)
+    /// Where the `uniform` kernel is slight, any blob gains over none.
+    fn are_proof(&self, settled: bool, uniform: &Plane) -> bool {
+        (self.over_none > LEAST_GAIN_OVER_NONE && (spread(uniform)[0] > SLIGHT_SPREAD || self.roll > PROVING_GAIN))
+            || (self.roll > PROVING_GAIN && !settled)
     }
 }
 
@@ -129,7 +133,7 @@ impl Model for Poses<'_> {
         if self.standing == Standing::OnTrial {
             let gains = gains(work, analysis, &views, &lattice, self.uniform)?;
             (self.standing, self.gain, self.proven) =
-                (self.standing_with(&gains), gains.over_none, gains.are_proof(self.settled));
+                (self.standing_with(&gains), gains.over_none, gains.are_proof(self.settled, self.uniform));
             self.holds = gains.over_uniform >= -MOST_LOSS;
         }
         Ok(())
@@ -150,7 +154,8 @@ impl Poses<'_> {
         };
         if self.options.blur == BlurModel::Varying {
             Standing::Sure
-        } else if !(enough || self.rescue) || over_uniform < -MOST_LOSS || !gains.are_proof(self.settled) {
+        } else if !(enough || self.rescue) || over_uniform < -MOST_LOSS || !gains.are_proof(self.settled, self.uniform)
+        {
             Standing::Rejected
         } else if roll > SURE_GAIN || self.levels > TRIAL_LEVELS {
             Standing::Sure
