@@ -32,6 +32,7 @@ mod steer;
 mod tests;
 pub mod theory;
 mod vb;
+mod vectors;
 mod workers;
 
 pub use burst::{Burst, BurstFrame, Mismatch};

@@ -4,6 +4,7 @@ use super::pyramid::{Pyramid, View, Weighting};
 use crate::Result;
 use crate::engine::{Engine, Op, Shape};
 use crate::model::plane::Plane;
+use crate::vectors::add_scaled;
 
 /// The most pixels in a sketch, and in one of its sides, which leaves room on a torus for any kernel.
 const AREA: f32 = 1.1e6;
@@ -19,7 +20,7 @@ pub struct Sketch {
 impl Sketch {
     pub fn new(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>) -> Result<Self> {
         let rect = pyramid.whole();
-        let scale = (AREA / rect.area() as f32).sqrt().min(SIDE / rect.width.max(rect.height) as f32).min(1.0);
+        let scale = rect.scale_within(AREA, SIDE);
         let view = View { rect, scale, weighting: Weighting::camera(pyramid.picture.tone()) };
         let [width, height] = view.size();
         engine.prepare(Shape::holding(width, height));
@@ -36,10 +37,13 @@ impl Sketch {
             let [start, end] = [-0.5, 0.5].map(|way| ((middle[axis] + way * side) * self.scale) as usize);
             start.min(length - 1)..(end + 1).min(length)
         };
-        let pixels =
-            span(1, self.brightness.height).flat_map(|y| &self.brightness.row(y)[span(0, self.brightness.width)]);
-        let [peak, sum, count] =
-            pixels.fold([0.0_f32; 3], |[peak, sum, count], &pixel| [peak.max(pixel), sum + pixel, count + 1.0]);
-        peak * count / sum.max(1e-6)
+        let (across, down) = (span(0, self.brightness.width), span(1, self.brightness.height));
+        // Column by column, which takes whole vectors.
+        let (mut peaks, mut sums) = (vec![0.0_f32; across.len()], vec![0.0; across.len()]);
+        for row in down.clone().map(|y| &self.brightness.row(y)[across.clone()]) {
+            peaks.iter_mut().zip(row).for_each(|(peak, &pixel)| *peak = peak.max(pixel));
+            add_scaled(&mut sums, 1.0, row);
+        }
+        peaks.into_iter().fold(0.0, f32::max) * (across.len() * down.len()) as f32 / sums.iter().sum::<f32>().max(1e-6)
     }
 }

@@ -24,9 +24,7 @@ pub fn holding(engine: &mut dyn Engine, picture: &Picture, report: &Report, moni
     let mut analysis = analyse(work.engine, &mut work.pyramid)?;
     analysis.sketch = Sketch::new(work.engine, &mut work.pyramid)?;
     let (rect, taps) = (analysis.whole, report.kernel.plane());
-    let scale = scale_for(&analysis, taps)
-        .min((AREA / rect.area() as f32).sqrt())
-        .min(SIDE / rect.width.max(rect.height) as f32);
+    let scale = scale_for(&analysis, taps).min(rect.scale_within(AREA, SIDE));
     if extent(taps) as f32 * scale < LEAST_EXTENT {
         return Ok(Plane::zeros(1, 1));
     }

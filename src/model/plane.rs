@@ -2,6 +2,13 @@
 
 use std::ops::{Index, IndexMut};
 
+use rayon::prelude::*;
+
+use crate::vectors::{add_scaled, vectorised};
+
+/// The values that are worth a thread in [`Plane::smoothed`].
+const SMOOTHED_ALONE: usize = 100_000;
+
 /// A rectangle within a picture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Rect {
@@ -34,6 +41,11 @@ impl Rect {
         self.width * self.height
     }
 
+    /// The largest scale, up to 1, at which it has at most `area` pixels, and `side` along either side.
+    pub fn scale_within(&self, area: f32, side: f32) -> f32 {
+        (area / self.area() as f32).sqrt().min(side / self.width.max(self.height) as f32).min(1.0)
+    }
+
     pub fn middle(&self) -> [f32; 2] {
         [self.left as f32 + 0.5 * self.width as f32, self.top as f32 + 0.5 * self.height as f32]
     }
@@ -60,8 +72,8 @@ impl Plane {
     }
 
     pub fn from_fn(width: usize, height: usize, mut value: impl FnMut(usize, usize) -> f32) -> Self {
-        let values: Vec<f32> =
-            (0..height).flat_map(|y| (0..width).map(move |x| (x, y))).map(|(x, y)| value(x, y)).collect();
+        let mut values = Vec::with_capacity(width * height);
+        (0..height).for_each(|y| values.extend((0..width).map(|x| value(x, y))));
         Self { width, height, values }
     }
 
@@ -144,20 +156,20 @@ impl Plane {
         let bell = (0..=2 * reach).map(|at| (-0.5 * (at.abs_diff(reach) as f32 / sigma.max(0.01)).powi(2)).exp());
         let total: f32 = bell.clone().sum();
         let taps: Vec<f32> = bell.map(|tap| tap / total).collect();
-        let add = |sums: &mut [f32], tap: f32, terms: &[f32]| {
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += tap * term);
-        };
-        let (mut result, mut line) = (Self::zeros(self.width, self.height), vec![0.0; self.width + 2 * reach]);
-        for (y, row) in result.values.chunks_exact_mut(self.width).enumerate() {
+        let mut result = Self::zeros(self.width, self.height);
+        let rows = result.values.par_chunks_exact_mut(self.width).enumerate().with_min_len(SMOOTHED_ALONE / self.width);
+        rows.for_each_init(|| vec![0.0; self.width + 2 * reach], |line, (y, row)| vectorised!(_simd => {
             line.fill(0.0);
             for (at, &tap) in taps.iter().enumerate() {
-                add(&mut line[reach..], tap, self.row((y + at).saturating_sub(reach).min(self.height - 1)));
+                add_scaled(&mut line[reach..], tap, self.row((y + at).saturating_sub(reach).min(self.height - 1)));
             }
             let (first, last) = (line[reach], line[reach + self.width - 1]);
             line[..reach].fill(first);
             line[reach + self.width..].fill(last);
-            taps.iter().enumerate().for_each(|(at, &tap)| add(row, tap, &line[at..]));
-        }
+            for (at, &tap) in taps.iter().enumerate() {
+                add_scaled(row, tap, &line[at..]);
+            }
+        }));
         result
     }
 
@@ -168,17 +180,17 @@ impl Plane {
 
     /// Adds `factor` times a plane of the same size.
     pub fn add(&mut self, factor: f32, other: &Self) {
-        self.values.iter_mut().zip(&other.values).for_each(|(value, term)| *value += factor * term);
+        add_scaled(&mut self.values, factor, &other.values);
     }
 
     /// The matrix product, which is quickest where `self` is mostly zeros.
     pub fn times(&self, other: &Self) -> Self {
         let mut product = Self::zeros(other.width, self.height);
-        for (y, sums) in product.values.chunks_exact_mut(other.width).enumerate() {
+        vectorised!(_simd => for (y, sums) in product.values.chunks_exact_mut(other.width).enumerate() {
             for (x, &factor) in self.row(y).iter().enumerate().filter(|term| *term.1 != 0.0) {
-                sums.iter_mut().zip(other.row(x)).for_each(|(sum, term)| *sum += factor * term);
+                add_scaled(sums, factor, other.row(x));
             }
-        }
+        });
         product
     }
 
@@ -194,15 +206,20 @@ impl Plane {
             let first = (at + own / 2) as isize - (other / 2 + side / 2) as isize;
             ((-first).max(0) as usize..(own as isize - first).clamp(0, side as isize) as usize, first.max(0) as usize)
         };
-        for (x, y, factor) in other.cells().filter(|cell| cell.2 != 0.0) {
+        vectorised!(_simd => for (x, y, factor) in other.cells().filter(|cell| cell.2 != 0.0) {
             let ((columns, left), (rows, top)) =
                 (overlap(x, width, other.width, self.width), overlap(y, height, other.height, self.height));
             for (row, source) in rows.zip(top..).filter(|_| !columns.is_empty()) {
-                let sums = &mut result.values[row * width..][columns.clone()];
-                sums.iter_mut().zip(&self.row(source)[left..]).for_each(|(sum, term)| *sum += factor * term);
+                add_scaled(&mut result.values[row * width..][columns.clone()], factor, &self.row(source)[left..]);
             }
-        }
+        });
         result
+    }
+
+    /// The convolution with `taps`, in their own window.
+    pub fn convolved(&self, taps: &Self) -> Self {
+        let turned = Self { values: taps.values.iter().rev().copied().collect(), ..*taps };
+        self.correlated(&turned, [taps.width, taps.height])
     }
 
     pub fn dot(&self, other: &Self) -> f32 {

@@ -61,7 +61,9 @@ impl ToneCurve {
         let bent = |v: f32| v + contrast * (v * v * (3.0 - 2.0 * v) - v);
         let newton = |goal: f32, v: f32| v - (bent(v) - goal) / (1.0 + contrast * (6.0 * v * (1.0 - v) - 1.0));
         let steps = || (0..=INTERVALS).map(|i| i as f32 / INTERVALS as f32);
-        let decoded = steps().map(|stored| self.to_linear((0..8).fold(stored, |v, _| newton(stored, v))));
+        let (goals, mut unbent): (Vec<f32>, Vec<f32>) = steps().zip(steps()).unzip();
+        (0..8).for_each(|_| unbent.iter_mut().zip(&goals).for_each(|(v, &goal)| *v = newton(goal, *v)));
+        let decoded = unbent.into_iter().map(|stored| self.to_linear(stored));
         Self { tables: Some(decoded.chain(steps().map(|root| bent(self.to_stored(root * root)))).collect()) }
     }
 

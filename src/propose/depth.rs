@@ -88,10 +88,7 @@ pub fn find_depth(
     response: Response,
 ) -> Result<Option<Depth>> {
     let (rect, typical) = (analysis.whole, (8.0 * spread(uniform).iter().sum::<f32>()).sqrt());
-    let scale = (SPANS[0] / typical)
-        .min((AREA / rect.area() as f32).sqrt())
-        .min(SIDE / rect.width.max(rect.height) as f32)
-        .min(1.0);
+    let scale = (SPANS[0] / typical).min(rect.scale_within(AREA, SIDE));
     if typical * scale < SPANS[1] || !may_follow_depth(evidence, verdict) {
         return Ok(None);
     }

@@ -46,6 +46,9 @@ pub fn propose_beneath(engine: &mut dyn Engine, picture: &Picture, options: &Opt
         Ok(covering(&unexplained(engine, &sketch, (&crisp, fade.as_ref()), report.kernel.plane(), report.response())?))
     };
     log::debug!("crisp edges take {:.4} of the frame, with a bulk of {:.2}", share(&all), bulk(&all));
+    if share(&all) < SHARES.start && bulk(&all) <= SUBJECT_BULK {
+        return Ok(first);
+    }
     let suspect = if first.verdict == Verdict::Deblurred { lying_over(engine, &first)? } else { Some(all) };
     let Some(suspect) = suspect else { return Ok(first) };
     log::debug!("suspects take {:.4} of the frame, with a bulk of {:.2}", share(&suspect), bulk(&suspect));

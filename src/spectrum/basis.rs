@@ -94,9 +94,7 @@ impl Basis {
         let back = |[rows, columns]: &[Plane; 2], quadrant: Plane| columns.times(&quadrant.times(rows));
         let mut lags = back(&self.waves[0], even);
         lags.add(1.0, &back(&self.waves[1], odd));
-        // The lags are the same either way round, so this correlates them with the taps turned round.
-        let turned = Plane { values: taps.values.iter().rev().copied().collect(), ..*taps };
-        lags.correlated(&turned, [taps.width, taps.height])
+        lags.convolved(taps)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::Spectrum;
 use super::basis::Basis;
+use super::scene::Observed;
 use crate::Result;
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
@@ -51,6 +52,6 @@ impl Spectrum {
         let lags = engine.window(half, basis.window());
         let lags = engine.read()?.get(lags)?;
         let peak = lags.peak().max(1e-6);
-        Ok(Self { power: basis.power(&lags.map(|lag| lag / peak)), basis, scale })
+        Ok(Self { observed: Observed::new(&basis, &basis.power(&lags.map(|lag| lag / peak))), basis, scale })
     }
 }

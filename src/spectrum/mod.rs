@@ -10,7 +10,7 @@ mod polish;
 mod scene;
 
 use self::basis::Basis;
-use self::scene::Scene;
+use self::scene::{Observed, Scene};
 use crate::model::plane::Plane;
 use crate::model::support::{gaussian, on_level, point};
 
@@ -21,7 +21,7 @@ const BLOBS: [f32; 3] = [0.6, 1.2, 2.4];
 #[derive(Debug)]
 pub struct Spectrum {
     basis: Basis,
-    power: Vec<f32>,
+    observed: Observed,
     pub scale: f32,
 }
 
@@ -41,7 +41,7 @@ impl Spectrum {
     }
 
     fn misfit_in_view(&self, taps: &Plane) -> f32 {
-        Scene::likeliest(&self.basis, &self.power, &self.basis.passed_by(taps)).1.ln()
+        Scene::likeliest(&self.basis, &self.observed, &self.basis.passed_by(taps)).1.ln()
     }
 }
 

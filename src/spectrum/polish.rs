@@ -35,7 +35,7 @@ impl Spectrum {
     /// Gradient descent on the taps' roots, which keeps them positive, with the step lengths of Barzilai and Borwein.
     fn descend(&self, start: &Plane, stiffness: f32) -> Plane {
         let first = start.map(f32::sqrt);
-        let mut scene = Scene::likeliest(&self.basis, &self.power, &self.basis.passed_by(start)).0;
+        let mut scene = Scene::likeliest(&self.basis, &self.observed, &self.basis.passed_by(start)).0;
         let (mut roots, mut length) = (first.clone(), 0.1 / stiffness);
         let (mut best, mut last): (_, Option<[Plane; 2]>) = ((f32::INFINITY, start.clone()), None);
         for _ in 0..STEPS {

@@ -1,6 +1,7 @@
 //! The kernel step: a quadratic programme over non-negative weights, solved by coordinate descent.
 
 use crate::model::plane::Plane;
+use crate::vectors::{add_scaled, vectorised};
 
 /// Solves with the sparsity penalty reweighted, after the first without it.
 const ROUNDS: usize = 3;
@@ -38,7 +39,7 @@ impl Programme {
                 let weight = weight.max(LEAST_WEIGHT);
                 extra[at] = penalty.sparsity * curvature(at) / (weight * weight.sqrt());
             }
-            for sweep in 0..sweeps {
+            vectorised!(_simd => for sweep in 0..sweeps {
                 for at in (0..count).map(|i| if sweep % 2 == 0 { i } else { count - 1 - i }) {
                     let old = weights[at];
                     let slope = self.downhill[at]
@@ -47,11 +48,10 @@ impl Programme {
                     let change = (slope / (curvature(at) + extra[at])).max(-old);
                     if change.abs() > 1e-3 * old + 1e-7 || (change == -old && old > 0.0) {
                         weights[at] = old + change;
-                        let row = &self.gram[at * count..][..count];
-                        self.downhill.iter_mut().zip(row).for_each(|(slope, entry)| *slope -= change * entry);
+                        add_scaled(&mut self.downhill, -change, &self.gram[at * count..][..count]);
                     }
                 }
-            }
+            });
         }
     }
 }

@@ -6,39 +6,13 @@ use bytemuck::{Pod, Zeroable};
 pub use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16, i32x16};
 
+pub(crate) use crate::vectors::vectorised;
+
 /// Numbers in a vector.
 pub const LANES: usize = 8;
 
 /// A vector of real numbers.
 pub type Real<S> = f32x8<S>;
-
-/// Evaluates `$body` with `$simd` bound to the best instruction set that is worth a copy of the code.
-///
-/// Everything that `$body` calls with `$simd` must be `#[inline(always)]`.
-macro_rules! vectorised {
-    ($simd:ident => $body:expr) => {{
-        let level = fearless_simd::Level::new();
-        #[cfg(target_arch = "x86_64")]
-        let result = match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
-            (Some($simd), ..) => fearless_simd::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || $body,
-            ),
-            (None, Some($simd), _) => fearless_simd::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || $body,
-            ),
-            (None, None, Some($simd)) => $body,
-            (None, None, None) => unreachable!("SSE2 is part of x86-64"),
-        };
-        #[cfg(not(target_arch = "x86_64"))]
-        let result = fearless_simd::dispatch!(level, $simd => $body);
-        result
-    }};
-}
-pub(crate) use vectorised;
 
 /// Whether one register holds a whole [`Pack`]. Its parts then cost a shuffle to tell apart, and else nothing.
 #[inline(always)]
