@@ -15,6 +15,8 @@ const LEAST_ISOTROPY: f32 = 0.1;
 pub const CRISP: f32 = 0.15;
 /// Below this, nothing is.
 pub const SOFT: f32 = 0.05;
+/// From this [`Evidence::texture_gain`] on, the spectrum bears out a shape.
+pub const TEXTURED: f32 = 0.22;
 
 /// Why there is no point in looking for a blur, if there is none.
 pub fn lack_of_evidence(Analysis { whole, structure, .. }: &Analysis) -> Option<Doubt> {
@@ -98,8 +100,8 @@ fn objections(evidence: &Evidence) -> [(Verdict, Claim); 4] {
     let traced = echoed(if kind == BlurKind::Trail { AGREED_ECHOES + 0.3 * size_doubt } else { 2.0 * AGREED_ECHOES })
         & supported(-0.03);
     // Where edges say little, texture can still bear out a shape: with two numbers it cannot have taken up the scene.
-    let textured =
-        Claim::given(matches!(kind, BlurKind::Disc | BlurKind::Line)) & Claim::over(evidence.texture_gain, 0.22, 0.1);
+    let textured = Claim::given(matches!(kind, BlurKind::Disc | BlurKind::Line))
+        & Claim::over(evidence.texture_gain, TEXTURED, 0.1);
     let cause = match () {
         () if noisy.holds() => Doubt::TooMuchNoise,
         () if dissent.min(assent) > 0.1 => Doubt::UnevenBlur,

@@ -179,22 +179,26 @@ pub fn is_broken(taps: &Plane) -> bool {
     islands(taps, reach).iter().filter(|island| island.1 > HEAVY_PIECE).count() > 1
 }
 
+/// Only the taps at these `indices`, and a halo of one pixel round them.
+fn with_halo(taps: &Plane, indices: impl Iterator<Item = usize>) -> Plane {
+    let mut kept = Plane::zeros(taps.width, taps.height);
+    indices.flat_map(|at| taps.around(at, 1)).for_each(|at| kept.values[at] = taps.values[at]);
+    kept
+}
+
 /// The heaviest of the pieces that a kernel's strong taps form, with a halo of one pixel.
 pub fn heaviest_piece(taps: &Plane) -> Plane {
     let weight = |island: &Vec<usize>| island.iter().map(|&at| taps.values[at]).sum::<f32>();
     let heaviest = taps.islands(STRONG * body(taps), 1).into_iter().max_by(|a, b| weight(a).total_cmp(&weight(b)));
-    let mut piece = Plane::zeros(taps.width, taps.height);
-    heaviest.into_iter().flatten().flat_map(|at| taps.around(at, 1)).for_each(|at| piece.values[at] = taps.values[at]);
+    let mut piece = with_halo(taps, heaviest.into_iter().flatten());
     normalise(&mut piece);
     piece
 }
 
 /// Drops light islands, keeping a halo of one pixel round the rest.
 pub fn drop_islands(taps: &mut Plane) {
-    let mut kept = Plane::zeros(taps.width, taps.height);
-    for (island, _) in islands(taps, 1).into_iter().filter(|island| island.1 >= LEAST_ISLAND) {
-        island.into_iter().flat_map(|at| taps.around(at, 1)).for_each(|at| kept.values[at] = taps.values[at]);
-    }
+    let heavy = islands(taps, 1).into_iter().filter(|island| island.1 >= LEAST_ISLAND);
+    let kept = with_halo(taps, heavy.flat_map(|island| island.0));
     if kept.peak() > 0.0 {
         *taps = kept;
     }

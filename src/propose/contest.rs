@@ -13,13 +13,15 @@ use crate::blur::trail::{AGREED_ECHOES, LIT_ECHOES, Trail, find_trail};
 use crate::blur::uniform::largest_blur;
 use crate::model::plane::Plane;
 use crate::model::support::{blob, centred, extent, heaviest_piece, is_broken, with_room};
+use crate::spectrum::Spectrum;
 use crate::{BlurKind, Evidence, Options, Preset, Result};
 
 /// The pixels on which a kernel is judged.
 const SURVEYED_AREA: f32 = 150_000.0;
 /// A kernel that spans more pixels than this in a rival's survey is too dear to weigh there.
 const MOST_EXTENT: f32 = 128.0;
-/// A kernel with less margin than the first says little, and one with less than the second is held against a disc.
+/// A kernel with less margin than the first says little, and one with less than the second is held against a disc, and
+/// against its own heaviest piece.
 const WEAK: f32 = 0.04;
 const DOUBTFUL: f32 = 0.07;
 /// So is one that is rounder than this, or whose ‖k‖² times its extent is under that: it is an area, not a path.
@@ -98,6 +100,51 @@ fn duel(
     Ok(if simplicity * rival.margin() > margin.max(0.0) { rival } else { best })
 }
 
+/// The kernel that stands once the spectrum has been heard.
+struct Heard {
+    best: Surveyed,
+    texture_gain: f32,
+    /// There if it is to polish the kernel.
+    spectrum: Option<Spectrum>,
+}
+
+/// `best`, its heaviest piece, or a shape that is read off the spectrum. `largest` is the largest blur that is allowed for.
+fn hear_spectrum(
+    work: &mut Workspace<'_>,
+    analysis: &Analysis,
+    options: &Options,
+    weighting: Weighting,
+    mut best: Surveyed,
+    largest: f32,
+) -> Result<Heard> {
+    let mut opinion = second_opinion(work, analysis, weighting, &best.taps)?;
+    // A camera's path is one piece. Others may be echoes of print or of a wall, which the survey likes a little and the spectrum hardly at all.
+    if analysis.noise.from_camera
+        && best.kind == BlurKind::FreeForm
+        && best.margin() < DOUBTFUL
+        && opinion.shape.is_none()
+        && let piece = heaviest_piece(&best.taps)
+        && extent(&best.taps) as f32 > (LARGE * largest).max(SCATTERED * extent(&piece) as f32)
+    {
+        let taps = free_form::regrow(work, analysis, options, &piece, weighting)?;
+        let own = second_opinion(work, analysis, weighting, &taps)?;
+        let lead = own.spectrum.misfit(&best.taps) - own.spectrum.misfit(&taps);
+        log::debug!("its heaviest piece has a texture gain of {:.2}, and a lead of {lead:.2}", own.gain);
+        if own.gain > PIECE[0] && lead > PIECE[1] {
+            (best, opinion) = (surveyed(work, analysis, weighting, best.kind, taps)?, own);
+        }
+    }
+    if let Some((kind, taps, texture_gain)) = opinion.shape {
+        let rival = surveyed(work, analysis, weighting, kind, taps)?;
+        if rival.dissent() < STRIPED && mean_gain(&rival.places) > 0.0 {
+            return Ok(Heard { best: rival, texture_gain, spectrum: None });
+        }
+    }
+    // A clean photo's kernel has been learned on the finest level, and the spectrum would only spoil it.
+    let is_rough = analysis.noise.from_camera && matches!(best.kind, BlurKind::FreeForm | BlurKind::Trail);
+    Ok(Heard { best, texture_gain: opinion.gain, spectrum: is_rough.then_some(opinion.spectrum) })
+}
+
 pub fn contest(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<Winner> {
     let sketch = &analysis.sketch;
     let largest = options.kernel_size.unwrap_or_else(|| largest_blur(&analysis.whole)) as f32;
@@ -165,28 +212,7 @@ pub fn contest(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options)
                 best = rival;
             }
         }
-        let mut opinion = second_opinion(work, analysis, weighting, &best.taps)?;
-        // A camera's path is one piece. Others may be echoes of print or of a wall, which the survey likes but the spectrum hardly does.
-        let piece = heaviest_piece(&best.taps);
-        let is_scattered = extent(&best.taps) as f32 > (LARGE * largest).max(SCATTERED * extent(&piece) as f32);
-        if analysis.noise.from_camera && best.kind == BlurKind::FreeForm && is_scattered && opinion.shape.is_none() {
-            let taps = free_form::regrow(work, analysis, options, &piece, weighting)?;
-            let own = second_opinion(work, analysis, weighting, &taps)?;
-            let lead = own.spectrum.misfit(&best.taps) - own.spectrum.misfit(&taps);
-            log::debug!("its heaviest piece has a texture gain of {:.2}, and a lead of {lead:.2}", own.gain);
-            if own.gain > PIECE[0] && lead > PIECE[1] {
-                (best, opinion) = (surveyed(work, analysis, weighting, best.kind, taps)?, own);
-            }
-        }
-        // A clean photo's kernel has been learned on the finest level, and the spectrum would only spoil it.
-        let is_rough = analysis.noise.from_camera && matches!(best.kind, BlurKind::FreeForm | BlurKind::Trail);
-        (texture_gain, spectrum) = (opinion.gain, is_rough.then_some(opinion.spectrum));
-        if let Some((kind, taps, gain)) = opinion.shape {
-            let rival = surveyed(work, analysis, weighting, kind, taps)?;
-            if rival.dissent() < STRIPED && mean_gain(&rival.places) > 0.0 {
-                (best, texture_gain, spectrum) = (rival, gain, None);
-            }
-        }
+        Heard { best, texture_gain, spectrum } = hear_spectrum(work, analysis, options, weighting, best, largest)?;
     }
     let is_as_long = |trail: &Trail| (extent(&trail.taps) as f32 / extent(&best.taps) as f32).ln().abs() < 0.6;
     let evidence = evidence::gather(

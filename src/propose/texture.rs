@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
+use crate::assess::verdict::TEXTURED;
 use crate::blur::fit::Workspace;
 use crate::blur::shapes::{disc, line, nearest_line};
 use crate::model::plane::Plane;
@@ -22,7 +23,7 @@ const LINES: (f32, f32, i32) = (6.0, 1.09, 23);
 /// How much less misfit a shape must have than the kernel; and than any blob, for a disc and for a line. A short shake is
 /// much like a line.
 const LEAD: f32 = 0.15;
-const LEAST_GAINS: [f32; 2] = [0.22, 0.45];
+const LEAST_GAINS: [f32; 2] = [TEXTURED, 0.45];
 /// No shape is tried against a kernel with this gain.
 const SURE: f32 = 1.4;
 

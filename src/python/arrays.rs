@@ -5,7 +5,6 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use crate::model::picture::with_samples;
 use crate::{Channels, Error, Picture, Samples};
 
 /// A copy of a buffer of rows, columns and channels. Python's threads may change the buffer while a job runs.
@@ -42,5 +41,5 @@ impl Array {
 }
 
 pub fn to_bytes<'py>(py: Python<'py>, picture: &Picture) -> Bound<'py, PyByteArray> {
-    PyByteArray::new(py, with_samples!(picture.samples(), samples => bytemuck::cast_slice(samples)))
+    PyByteArray::new(py, picture.bytes())
 }

@@ -23,28 +23,28 @@ const DISAGREEMENT: [f32; 2] = [0.04, 0.07];
 /// A kernel of up to this extent hardly drifts by itself.
 const STEADY_EXTENT: f32 = 15.0;
 
-/// Whether the kernel drifts apart in opposite corners, when each is left to itself. Where that is
-/// `presumed`, it is only asked whether the photo is large enough to tell.
+/// The scale at which the patches are looked at.
+fn scale_for(analysis: &Analysis, uniform: &Plane) -> f32 {
+    let (whole, blur) = (analysis.whole, extent(uniform) as f32);
+    (GLANCE_SIDE / whole.width.max(whole.height) as f32).clamp(LEAST_EXTENT / blur, GLANCE_EXTENT / blur).min(1.0)
+}
+
+/// The patches, unless they would hold too little to tell so large a kernel.
+pub fn telling_patches(analysis: &Analysis, uniform: &Plane, weighting: Weighting) -> Option<Vec<View>> {
+    let scale = scale_for(analysis, uniform);
+    let all = analysis.patches(GRID, GLANCE_PATCH / scale, scale, weighting);
+    all[0].size().iter().all(|&side| side as f32 >= 4.0 * scale * extent(uniform) as f32).then_some(all)
+}
+
+/// Whether the kernel drifts apart in the opposite corners of `all` those patches, when each is left to itself.
 pub fn corners_disagree(
     work: &mut Workspace<'_>,
     analysis: &Analysis,
     uniform: &Plane,
-    weighting: Weighting,
-    presumed: bool,
+    all: &[View],
     settled: bool,
 ) -> Result<bool> {
-    let whole = analysis.whole;
-    let blur = extent(uniform) as f32;
-    let scale =
-        (GLANCE_SIDE / whole.width.max(whole.height) as f32).clamp(LEAST_EXTENT / blur, GLANCE_EXTENT / blur).min(1.0);
-    let all = analysis.patches(GRID, GLANCE_PATCH / scale, scale, weighting);
-    if all[0].size().iter().any(|&side| (side as f32) < 4.0 * scale * blur) {
-        // The patches would hold too little to tell so large a kernel.
-        return Ok(false);
-    }
-    if presumed {
-        return Ok(true);
-    }
+    let (whole, scale) = (analysis.whole, all[0].scale);
     let columns = GRID[usize::from(whole.width < whole.height)];
     // Of the cell in a corner and the two beside it, the richest.
     let corner = |[index, across, down]: [usize; 3]| {
