@@ -16,6 +16,11 @@ pub trait Model {
 
     /// Whether a finer level has something to add, once the blur has been learned on `level`.
     fn wants_finer(&self, analysis: &Analysis, level: usize) -> bool;
+
+    /// The levels from this one to the next on which it is learned.
+    fn stride(&self, _analysis: &Analysis) -> usize {
+        1
+    }
 }
 
 /// A blur on its way up the pyramid.
@@ -52,8 +57,9 @@ pub fn coarse_to_fine(
         model.learn(work, analysis, *level, 1.0)?;
     }
     while *level > goal && model.wants_finer(analysis, *level) {
-        *level -= 1;
-        model.learn(work, analysis, *level, SQRT_2)?;
+        let stride = model.stride(analysis).min(*level - goal);
+        *level -= stride;
+        model.learn(work, analysis, *level, SQRT_2.powi(stride as i32))?;
     }
     Ok(())
 }

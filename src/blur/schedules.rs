@@ -29,9 +29,18 @@ pub fn search(method: &Method) -> Schedule<'_> {
         unit_sum: true,
         momentum: 0.75,
         annealing: 0.2,
+        annealing_decay: 0.85,
     };
     tuned(Schedule::literal(method), |it| {
         *it = Schedule { updates: 18, passes: 4, steps: 2, sweeps: 6, floor: 5e-6, departures, ..*it }
+    })
+}
+
+/// `schedule` in fewer updates, over which its annealing fades as far: seven for a search, and six for finer detail.
+pub fn brief(schedule: Schedule<'_>) -> Schedule<'_> {
+    tuned(schedule, |it| {
+        it.updates = it.updates.min(it.updates / 7 + 5);
+        it.departures.annealing_decay = it.departures.annealing_decay.powf(schedule.updates as f32 / it.updates as f32);
     })
 }
 

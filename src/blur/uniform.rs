@@ -23,6 +23,9 @@ const MOST_SIDE: usize = 800;
 const MEETING_SIDE: f32 = 310.0;
 /// The finest and the coarsest level of that meeting. On a coarser one, the slight blur of a large photo would not show.
 const MEETING_LEVELS: [usize; 2] = [2, 4];
+/// In a photo of more pixels than this, even the coarse levels hold much evidence. They need fewer updates, and while
+/// the kernel is a mere blob every other one is left out.
+const LARGE_AREA: usize = 3_000_000;
 /// A kernel whose weight is spread over this many taps has found its shape.
 const SHAPED: f32 = 60.0;
 /// A kernel that spans this many pixels of a level can do without finer ones, if they are mostly noise.
@@ -81,10 +84,19 @@ impl Model for Uniform<'_> {
         Ok(())
     }
 
+    fn stride(&self, analysis: &Analysis) -> usize {
+        let is_blob = spread(&self.taps)[0] < LEAST_SHAPED_SPREAD;
+        if is_blob && is_large(analysis) && self.options.method.preset == Preset::Tuned { 2 } else { 1 }
+    }
+
     fn wants_finer(&self, analysis: &Analysis, level: usize) -> bool {
         let only_noise_is_left = scale_of(level) > 0.85 * analysis.finest_scale && extent(&self.taps) >= RESOLVED;
         !is_broad(&self.taps) && !only_noise_is_left
     }
+}
+
+fn is_large(analysis: &Analysis) -> bool {
+    analysis.whole.area() > LARGE_AREA
 }
 
 fn is_broad(taps: &Plane) -> bool {
@@ -109,6 +121,7 @@ fn visit(
     let taps = with_room(&blur.taps, zoom, least, most);
     let view = analysis.best_view(&analysis.whole, side.max(4 * extent(&taps)).min(MOST_SIDE), scale, blur.weighting);
     let aim = if blur.options.trace { Aim::Trace } else { Aim::Learn };
+    let schedule = &if is_large(analysis) { schedules::brief(*schedule) } else { *schedule };
     blur.taps = fit(work, analysis, view, taps, schedule, aim)?.taps;
     normalise(&mut blur.taps);
     drop_islands(&mut blur.taps);

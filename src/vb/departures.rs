@@ -8,8 +8,6 @@ use crate::model::plane::Plane;
 const FIRST_PRECISION: f32 = 20.0;
 /// Updates for which stale coverage is kept.
 const COVERAGE_PERIOD: usize = 6;
-/// What is left of the annealing after each update.
-const ANNEALING_DECAY: f32 = 0.85;
 /// The weight of |D|² for each part of sensor noise in a part of signal: λ comes to about a quarter of the signal.
 const SENSOR_ROUGHNESS: f32 = 2.0;
 /// The width, in pixels of lag, of the window that smooths the photo's spectrum.
@@ -55,6 +53,8 @@ pub struct Departures {
     /// Added to λ at first, as a share of the differences' mean square, and fading: only the boldest edges take part
     /// until the kernel has a shape.
     pub annealing: f32,
+    /// What is left of that after each update.
+    pub annealing_decay: f32,
 }
 
 /// The residual's spectrum is taken to be λ·(1 + `picture`·P + `roughness`·|D|² + `texture`·|K|²).
@@ -116,7 +116,7 @@ impl Departures {
 
     /// What is added to a learned λ, given the differences' mean square.
     pub fn annealing_in(&self, update: usize, energy: f32) -> f32 {
-        self.annealing * ANNEALING_DECAY.powi(update as i32) * energy
+        self.annealing * self.annealing_decay.powi(update as i32) * energy
     }
 }
 
