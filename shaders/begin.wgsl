@@ -13,15 +13,10 @@ struct Params {
 fn run(group: vec3u, thread: u32) {
     let layer = group.y * area();
     for (var i = group.x * THREADS + thread; i < area(); i += lane.groups.x * THREADS) {
-        let at = place_of(i);
-        let here = photo[layer + i];
-        let along = vec4f(photo[layer + beside(at, -1, 0)], photo[layer + beside(at, 1, 0)]);
-        let down = vec4f(photo[layer + beside(at, 0, -1)], photo[layer + beside(at, 0, 1)]);
-        let high = max(max(along.xy, along.zw), max(down.xy, down.zw));
-        let low = min(min(along.xy, along.zw), min(down.xy, down.zw));
-        let sound = max(here - high, low - here) < vec2f(params.speck);
+        let found = excess_and_middle(layer, i);
+        let sound = found[0] < vec2f(params.speck);
         observed[layer + i] = select(vec2f(UNSEEN), observed[layer + i], sound);
-        let start = max(select(0.5 * (high + low), here, sound), vec2f(-0.5 * params.pedestal)) + params.pedestal;
+        let start = max(select(found[1], photo[layer + i], sound), vec2f(-0.5 * params.pedestal)) + params.pedestal;
         sharp[layer + i] = start;
         fit[layer + i] = start;
     }

@@ -1,5 +1,4 @@
-// The curvature along the search direction. Its partial sums are
-// for `advance`, whose CPU twin holds this one's too.
+// The curvature along the search direction. It also adds up the progress, whose partial sums `advance` writes over.
 
 struct Params {
     curl: f32,
@@ -18,13 +17,20 @@ fn run(group: vec3u, thread: u32) {
         points[slot(point)] = work[index_of(in_columns(group.x, point))];
     }
     transform_columns(true, thread);
-    var curvature = 0.0;
+    var bend = vec2f(0.0);
     for (var point = thread; point < column_points(); point += THREADS) {
         let at = in_columns(group.x, point);
         let i = index_of(at);
         let turned = points[slot(point)] + params.curl * curl_gradient(at);
         work[i] = turned;
-        curvature += dot(direction[i], turned + prior_precision[i] * direction[i]);
+        let whole = turned + prior_precision[i] * direction[i];
+        bend += vec2f(dot(direction[i], whole), dot(whole, whole / (prior_precision[i] + 1.0 + 2.0 * params.curl)));
     }
-    leave_partial(vec2f(curvature, 0.0), thread, BEND, group.x);
+    leave_partial(bend, thread, BEND, group.x);
+    if group.x == 0u {
+        let progress = sum_partials(PROGRESS, lane.groups.x, thread).x;
+        if thread == 0u {
+            sums[lane.number].progress = progress;
+        }
+    }
 }

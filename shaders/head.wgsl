@@ -7,6 +7,8 @@ struct Params {
     width: u32,
     height: u32,
     layers: u32,
+    // Of `photo`, and of `first` without its last.
+    beside: u32,
     left: u32,
     top: u32,
     imaginary: u32,
@@ -38,7 +40,10 @@ fn run(group: vec3u, thread: u32) {
         let i = index_of(vec2u(params.left, params.top) + at);
         for (var c = 0u; c < params.layers; c++) {
             let own = sharp[c * area() + i];
-            var change = CORRECTION * low[c] + high.y * (photo[c * area() + i] - own) + high.z * (first[c * area() + i] - own);
+            var change = vec2f(CORRECTION * low[c]);
+            if c < params.beside {
+                change += high.y * (photo[c * area() + i] - own) + high.z * (first[c * area() + i] - own);
+            }
             if c == 0u {
                 change += high.w * detail[i];
             }

@@ -2,11 +2,14 @@
 
 struct Params {
     momentum: f32,
+    restraint: f32,
+    pedestal: f32,
 }
 
 @group(1) @binding(0) var<storage, read_write> blurred: array<vec2f>;
 @group(1) @binding(1) var<storage, read_write> sharp: array<vec2f>;
 @group(1) @binding(2) var<storage, read_write> before: array<vec2f>;
+@group(1) @binding(3) var<storage, read> photo: array<vec2f>;
 
 const LUCY_FACTORS = vec2f(0.2, 5.0);
 const LUCY_RANGE = vec2f(1e-5, 500.0);
@@ -15,7 +18,12 @@ fn run(group: vec3u, thread: u32) {
     columns_to_space(group, thread);
     for (var point = thread; point < column_points(); point += THREADS) {
         let i = group.y * area() + index_of(in_columns(group.x, point));
-        let factor = clamp(points[slot(point)] + 1.0, LUCY_FACTORS.xx, LUCY_FACTORS.yy);
+        var stride = points[slot(point)];
+        if params.restraint > 0.0 {
+            let seen = max(photo[i], vec2f(0.0)) + params.pedestal;
+            stride *= seen / (params.restraint * sharp[i] + seen);
+        }
+        let factor = clamp(stride + 1.0, LUCY_FACTORS.xx, LUCY_FACTORS.yy);
         let stepped = clamp(sharp[i] * factor, LUCY_RANGE.xx, LUCY_RANGE.yy);
         // Padé's approximation to stepped·(stepped/before)^momentum.
         let sum = stepped + before[i];

@@ -14,7 +14,7 @@ fn run(group: vec3u, thread: u32) {
         let tap = (in_columns(group.x, point) + window / 2u) % vec2u(torus.across.size, torus.down.size);
         points[slot(point)] = vec2f(0.0);
         if all(tap < window) {
-            points[slot(point)].x = uploads[params.taps + tap.y * window.x + tap.x];
+            points[slot(point)].x = upload(params.taps + tap.y * window.x + tap.x);
         }
     }
     transform_columns(false, thread);

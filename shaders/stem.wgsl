@@ -7,6 +7,8 @@ struct Params {
     width: u32,
     height: u32,
     layers: u32,
+    // Of `photo`, and of `first` without its last.
+    beside: u32,
     left: u32,
     top: u32,
     imaginary: u32,
@@ -28,10 +30,12 @@ fn features_of(i: u32) -> array<f32, FEATURES> {
     for (var c = 0u; c < params.layers; c++) {
         let own = part_of(sharp[c * area() + i], params.imaginary);
         features[c] = 2.0 * (own - select(0.0, MIDDLE_GREY, c == 0u));
-        features[3u + c] = 6.0 * (part_of(photo[c * area() + i], params.imaginary) - own);
-        features[6u + c] = 12.0 * (part_of(first[c * area() + i], params.imaginary) - own);
+        if c < params.beside {
+            features[3u + c] = 6.0 * (part_of(photo[c * area() + i], params.imaginary) - own);
+            features[6u + c] = 12.0 * (part_of(first[c * area() + i], params.imaginary) - own);
+        }
     }
-    features[9] = 0.5 / params.noise * part_of(first[params.layers * area() + i], params.imaginary);
+    features[9] = 0.5 / params.noise * part_of(first[params.beside * area() + i], params.imaginary);
     features[10] = 12.0 * part_of(detail[i], params.imaginary);
     return features;
 }

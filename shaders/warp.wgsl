@@ -25,7 +25,7 @@ struct Params {
 const MISSING = 4.0;
 
 fn two(first: u32) -> vec2f {
-    return vec2f(uploads[params.numbers + first], uploads[params.numbers + first + 1u]);
+    return vec2f(upload(params.numbers + first), upload(params.numbers + first + 1u));
 }
 
 // The Catmull-Rom weights of four samples, the second of which lies `t` before the place.
@@ -55,7 +55,7 @@ fn run(group: vec3u, thread: u32) {
                     value += across[tap % 4u] * down[tap / 4u] * unit(pixel * params.channels + c);
                 }
                 if c < select(1u, 3u, params.channels > 2u) {
-                    value = to_stored(uploads[params.numbers + 8u + c] * to_linear(value));
+                    value = to_stored(upload(params.numbers + 8u + c) * to_linear(value));
                 }
             }
             warped[params.start + i * params.channels + c] = value;

@@ -6,7 +6,8 @@ use crate::engine::Engine;
 use crate::propose::overlays::propose_beneath;
 use crate::restore::layers::{MISMATCH, restore_layers};
 use crate::restore::recipe::Recipe;
-use crate::restore::{self, restore_varying};
+use crate::restore::restore_varying;
+use crate::restore::smooth::restore_sparingly;
 use crate::{Options, Outcome, Picture, Report, Result, Stage, Verdict};
 
 /// Finds the blur, unless it is given, and judges it.
@@ -38,7 +39,7 @@ pub fn restore(
             None if !report.layers.is_empty() => {
                 restore_layers(engine, picture, (&report.layers, &report.spared), recipe, side, &options.monitor)?
             }
-            None => restore::restore(engine, picture, report.kernel.plane(), recipe, side, &options.monitor)?,
+            None => restore_sparingly(engine, picture, report.kernel.plane(), recipe, side, &options.monitor)?,
         };
         drop(hidden);
         report.spared.merge(original, restored)

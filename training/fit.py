@@ -80,7 +80,7 @@ def gain(network: Network, samples: Samples) -> float:
     return float(np.mean(gains))
 
 
-def fit(network: Network, samples: Samples, steps: int, rate: float, weights: Path) -> None:
+def fit(network: Network, samples: Samples, steps: int, rate: float, weights: Path, bfloat16: bool) -> None:
     outer = ("hints", "stem", "head")
     inner = [value for name, value in network.named_parameters() if value.dim() == 4 and not name.startswith(outer)]
     rest = [value for value in network.parameters() if all(value is not other for other in inner)]
@@ -91,7 +91,9 @@ def fit(network: Network, samples: Samples, steps: int, rate: float, weights: Pa
         share = rate * min(step / 200, 1 - (step - 1) / steps)
         planes, hints = samples.batch()
         network.zero_grad()
-        torch.autograd.backward(loss(errors(network(planes, hints), planes[:, TRUTH])))
+        with torch.autocast("cpu", torch.bfloat16, enabled=bfloat16):
+            result = network(planes, hints)
+        torch.autograd.backward(loss(errors(result, planes[:, TRUTH])))
         torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0)
         adam.param_groups[0]["lr"] = ADAM_RATE * share
         adam.step()
@@ -127,6 +129,7 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=26_000)
     parser.add_argument("--resume", type=Path, help="weights to go on from")
     parser.add_argument("--rate", type=float, default=1.0, help="a factor on the learning rates")
+    parser.add_argument("--bfloat16", action="store_true", help="a third quicker on a CPU that has this format")
     args = parser.parse_args()
     torch.manual_seed(1)
     torch.set_flush_denormal(True)
@@ -136,7 +139,7 @@ def main() -> None:
     for parameter in network.parameters():
         if parameter.dim() == 4:
             parameter.data = parameter.data.contiguous(memory_format=torch.channels_last)
-    fit(network, Samples(args.samples), args.steps, args.rate, args.weights)
+    fit(network, Samples(args.samples), args.steps, args.rate, args.weights, args.bfloat16)
     network.load(args.weights.read_bytes())
     args.reference.write_bytes(reference(network))
 

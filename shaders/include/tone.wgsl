@@ -5,7 +5,7 @@ const INTERVALS = 1024u;
 fn look_up(table: u32, position: f32) -> f32 {
     let scaled = position * f32(INTERVALS);
     let index = min(u32(scaled), INTERVALS - 1u);
-    return mix(uploads[table + index], uploads[table + index + 1u], scaled - f32(index));
+    return mix(upload(table + index), upload(table + index + 1u), scaled - f32(index));
 }
 
 fn to_linear(stored: f32) -> f32 {

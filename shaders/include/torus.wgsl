@@ -6,7 +6,7 @@ struct Axis {
     lines: u32,
     // The FFT's radices, four bits each, the first lowest.
     radices: u32,
-    // Where its roots of unity start among the twiddles.
+    // Where its roots of unity start among the tables.
     table: u32,
 }
 
@@ -16,10 +16,9 @@ struct Torus {
 }
 
 struct Sums {
-    // The totals that shaders use: of the norm, and of the solver's progress in this step and in the last.
+    // The totals that shaders use: of the norm, and of the solver's progress.
     norm: vec2f,
     progress: f32,
-    last_progress: f32,
     // Batches that have run, in the first lane.
     batches: u32,
     // A bank for each place, with room for MAX_SIDE workgroups. Whoever needs a total adds it up.
@@ -27,7 +26,7 @@ struct Sums {
 }
 
 struct Lane {
-    // The byte at which its part of each buffer starts. Every index into a buffer or the uploads counts from there.
+    // The byte at which its part of each buffer starts. Every index into a buffer counts from there.
     starts: array<vec4u, 2>,
     groups: vec2u,
     uploads: u32,
@@ -42,10 +41,9 @@ struct Command {
 }
 
 @group(0) @binding(0) var<uniform> commands: array<Command, 64>;
-@group(0) @binding(1) var<storage, read> twiddles: array<vec2f>;
+// Taps and tables from the host, and then the twiddles. One buffer for both leaves a shader six of its own.
+@group(0) @binding(1) var<storage, read> tables: array<vec2f>;
 @group(0) @binding(2) var<storage, read_write> sums: array<Sums>;
-// Taps and tables from the host.
-@group(0) @binding(3) var<storage, read> uploads: array<f32>;
 
 // The same for all threads of a workgroup.
 var<private> torus: Torus;
@@ -64,6 +62,12 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     if all(group.xy < lane.groups) {
         run(group, thread);
     }
+}
+
+// One of the numbers that the host has sent with this command.
+fn upload(index: u32) -> f32 {
+    let at = lane.uploads + index;
+    return tables[at / 2u][at % 2u];
 }
 
 fn area() -> u32 {

@@ -90,7 +90,7 @@ pub fn analyse(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>) -> Result<Ana
 }
 
 /// The mean square of the differences in `view`.
-pub fn energy(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>, analysis: &Analysis, view: View) -> Result<f32> {
+fn energy(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>, analysis: &Analysis, view: View) -> Result<f32> {
     let [width, height] = view.size();
     engine.prepare(Shape::holding(width - 1, height - 1));
     let [observed, copy, mask] = [(); 3].map(|()| engine.buffer(1));

@@ -2,7 +2,7 @@
 
 use super::jpeg::has_been_jpeg;
 use super::pyramid::{Pyramid, View, Weighting};
-use super::structure::{StructureTensor, cells};
+use super::structure::{StructureTensor, cells_of};
 use crate::Result;
 use crate::engine::{CELL, Cell, Engine};
 use crate::model::plane::Rect;
@@ -61,8 +61,9 @@ impl NoiseEstimate {
     pub fn measure(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>, structure: &StructureTensor) -> Result<Self> {
         let region = structure.best_region(&pyramid.whole(), SIDE);
         let rect = Rect { left: region.left / CELL * CELL, top: region.top / CELL * CELL, ..region };
-        let near = cells(engine, pyramid, View { rect, scale: 1.0, weighting: Weighting::STORED })?.cells;
-        let far = cells(engine, pyramid, View { rect, scale: 0.5, weighting: Weighting::STORED })?.cells;
+        let [near, far] =
+            cells_of(engine, pyramid, [1.0, 0.5].map(|scale| View { rect, scale, weighting: Weighting::STORED }))?;
+        let (near, far) = (near.cells, far.cells);
         let sound = || near.iter().copied().filter(|cell| cell.flaws < 0.02 && cell.noise_variance > 1e-12);
         let fine = calm_level(sound(), FINE);
         let coarse = calm_level(far.into_iter().filter(|cell| cell.flaws <= 1.0), COARSE);

@@ -10,14 +10,23 @@ const AREA: f32 = 250_000.0;
 /// A cell with more flaws than this is clipped or transparent, and counts for nothing.
 const FLAW_LIMIT: f32 = 0.25;
 
-/// The cells of `view`.
-pub fn cells(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>, view: View) -> Result<Cells> {
-    if cells_in(view.size()).contains(&0) {
-        return Ok(Cells::default());
+/// The cells of each of `views`.
+pub fn cells_of<const N: usize>(
+    engine: &mut dyn Engine,
+    pyramid: &mut Pyramid<'_>,
+    views: [View; N],
+) -> Result<[Cells; N]> {
+    let tickets = views.map(|view| {
+        (!cells_in(view.size()).contains(&0)).then(|| {
+            pyramid.show(engine, view);
+            engine.cells(view.size())
+        })
+    });
+    let (readback, mut all) = (engine.read()?, [(); N].map(|()| Cells::default()));
+    for (cells, ticket) in all.iter_mut().zip(tickets) {
+        *cells = ticket.map(|ticket| readback.get(ticket)).transpose()?.unwrap_or_default();
     }
-    pyramid.show(engine, view);
-    let cells = engine.cells(view.size());
-    engine.read()?.get(cells)
+    Ok(all)
 }
 
 /// The structure tensor of the photo, summed over any rectangle.
@@ -35,9 +44,9 @@ pub struct StructureTensor {
 impl StructureTensor {
     pub fn new(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>) -> Result<Self> {
         let whole = pyramid.whole();
-        let scale = (AREA / whole.area() as f32).sqrt().min(1.0);
-        let Cells { columns, rows, cells } =
-            cells(engine, pyramid, View { rect: whole, scale, weighting: Weighting::STORED })?;
+        let scale = whole.scale_within(AREA, f32::INFINITY);
+        let [Cells { columns, rows, cells }] =
+            cells_of(engine, pyramid, [View { rect: whole, scale, weighting: Weighting::STORED }])?;
         let mut table: Vec<[f64; 4]> = vec![[0.0; 4]; (columns + 1) * (rows + 1)];
         for (index, &Cell { xx, yy, xy, flaws, .. }) in cells.iter().enumerate() {
             // Many fair edges say more than a few glaring ones.

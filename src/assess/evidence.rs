@@ -1,8 +1,8 @@
 //! What a survey says of the kernel that has won it.
 
 use super::survey::{Place, Survey, mean_gain, spread_over};
-use crate::analysis::pyramid::Weighting;
-use crate::analysis::{Analysis, energy};
+use crate::analysis::Analysis;
+use crate::analysis::pyramid::{View, Weighting};
 use crate::blur::fit::Workspace;
 use crate::blur::shapes::roundness;
 use crate::model::plane::{Plane, Rect};
@@ -47,13 +47,13 @@ impl Surveyed {
     }
 }
 
-/// How much worse than no blur a blob explains the crispest places, at full size.
-fn crispness(work: &mut Workspace<'_>, analysis: &Analysis) -> Result<f32> {
-    let survey = Survey::of(vec![analysis.best_view(&analysis.whole, CLOSE_SIDE, 1.0, Weighting::STORED)]);
+/// How much worse than no blur a blob explains the crispest places, at full size; and the mean square of the differences there.
+fn crispness(work: &mut Workspace<'_>, analysis: &Analysis, close: View) -> Result<(f32, f32)> {
+    let survey = Survey::of(vec![close]);
     let places = survey.under(work, analysis, &blob())?;
     let mut losses: Vec<f32> = places.iter().filter(|place| !place.lit).map(|place| -place.gain).collect();
     losses.sort_by(|a, b| b.total_cmp(a));
-    Ok(losses.get(losses.len() / CRISPEST).copied().unwrap_or(0.0))
+    Ok((losses.get(losses.len() / CRISPEST).copied().unwrap_or(0.0), survey.energy()))
 }
 
 /// The evidence on the `winner`, which so many light trails are `echoes` of.
@@ -65,12 +65,14 @@ pub fn gather(
     texture_gain: f32,
 ) -> Result<Evidence> {
     let Surveyed { kind, taps, places, survey, .. } = winner;
-    let resized = survey.under_each(work, analysis, &OTHER_SIZES.map(|size| survey.shrunk(taps, size)))?;
+    let close = analysis.best_view(&analysis.whole, CLOSE_SIDE, 1.0, Weighting::STORED);
+    let (resized, (crispness, detail)) = work.both(
+        |work| survey.under_each(work, analysis, &OTHER_SIZES.map(|size| survey.shrunk(taps, size))),
+        |work| crispness(work, analysis, close),
+    )?;
     let others = resized[0].iter().zip(&resized[1]).map(|(lesser, greater)| lesser.gain.max(greater.gain));
     let leads = places.iter().zip(others).filter(|(place, _)| !place.lit).map(|(own, other)| other - own.gain);
     let [lost, all] = leads.fold([0.0, 1e-6], |[lost, all], lead| [lost + lead.max(0.0), all + lead.abs()]);
-    let close = analysis.best_view(&analysis.whole, CLOSE_SIDE, 1.0, Weighting::STORED);
-    let detail = energy(work.engine, &mut work.pyramid, analysis, close)?;
     Ok(Evidence {
         kind: *kind,
         gain: mean_gain(places),
@@ -80,7 +82,7 @@ pub fn gather(
         dissent: winner.dissent(),
         size_doubt: lost / all,
         echoes,
-        crispness: crispness(work, analysis)?,
+        crispness,
         noise_share: (analysis.noise.variance_in(&close) / detail.max(1e-12)).min(1.0),
         size: spread(taps)[0].sqrt(),
         roundness: roundness(taps),

@@ -4,8 +4,9 @@
 
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{Pyramid, View, Weighting};
-use crate::analysis::structure::cells;
+use crate::analysis::structure::cells_of;
 use crate::blur::fit::Workspace;
+use crate::engine::Cells;
 use crate::model::plane::{Plane, Rect};
 use crate::model::response::Response;
 use crate::model::support::{centred, extent};
@@ -51,9 +52,9 @@ pub fn likeliest_response(
     work.monitor.check()?;
     let costs = work.each(&rivals, |work, &response| {
         let usual = Recipe::new(&crop, response, analysis.restoration_sigma(), STRENGTH, false);
-        let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), ..usual };
+        let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), two_sizes: false, ..usual };
         let restored = restore(work.engine, &crop, &taps, &recipe, USUAL_SIDE, &Monitor::default())?;
-        let cells = cells(work.engine, &mut Pyramid::new(&restored), view)?.cells;
+        let [Cells { cells, .. }] = cells_of(work.engine, &mut Pyramid::new(&restored), [view])?;
         let busyness =
             cells.iter().map(|cell| (cell.xx + cell.yy + calm).ln()).sum::<f32>() / cells.len().max(1) as f32;
         log::debug!("{response:?} has a busyness of {busyness:.3}");

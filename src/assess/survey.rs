@@ -5,13 +5,12 @@ use std::sync::OnceLock;
 
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{View, Weighting};
-use crate::blur::fit::{Fit, Workspace, fit};
+use crate::blur::fit::{Workspace, above_noise, scenes};
 use crate::blur::schedules;
 use crate::engine::BLOCK;
 use crate::model::plane::{Plane, Rect};
 use crate::model::support::{extent, on_level, point};
 use crate::vb::places::{Places, places};
-use crate::vb::turn::Aim;
 use crate::{Method, Result};
 
 /// A place is a square of so many blocks a side.
@@ -51,11 +50,12 @@ pub struct Survey {
     pub scale: f32,
 }
 
-fn weigh(work: &mut Workspace<'_>, analysis: &Analysis, view: View, taps: Plane) -> Result<Places> {
+fn weigh(work: &mut Workspace<'_>, analysis: &Analysis, view: View, taps: &Plane) -> Result<Places> {
+    work.monitor.check()?;
     let method = Method::default();
-    let schedule = schedules::survey(&method);
-    let Fit { scene, .. } = fit(work, analysis, view, taps, &schedule, Aim::FreeEnergy)?;
-    places(work.engine, &scene, &schedule, view.size())
+    let schedule = above_noise(&schedules::survey(&method), analysis, &view);
+    let mut scenes = scenes(work, analysis, &[view], [taps.width, taps.height], &schedule)?;
+    places(work.engine, &mut scenes[0], taps, &schedule, view.size())
 }
 
 impl Survey {
@@ -79,6 +79,11 @@ impl Survey {
         (PLACE * BLOCK) as f32 / self.scale
     }
 
+    /// The mean square of the differences in the first view, once any kernel has been weighed.
+    pub fn energy(&self) -> f32 {
+        self.none.get().map_or(0.0, |none| none[0].energy)
+    }
+
     /// `taps`, which are at the photo's size, as they would show at `size` times that in the survey.
     pub fn shrunk(&self, taps: &Plane, size: f32) -> Plane {
         on_level(taps, size, self.scale)
@@ -100,7 +105,7 @@ impl Survey {
         let trials: Vec<(&Plane, View)> =
             kernels.iter().chain(&no_blur).flat_map(|taps| self.views.iter().map(move |&view| (taps, view))).collect();
         work.pyramid.share(work.engine, self.views[0]);
-        let mut costs = work.each(&trials, |work, &(taps, view)| weigh(work, analysis, view, taps.clone()))?;
+        let mut costs = work.each(&trials, |work, &(taps, view)| weigh(work, analysis, view, taps))?;
         let none = self.none.get_or_init(|| costs.split_off(kernels.len() * self.views.len()));
         let compared = |costs: &[Places]| {
             let views = self.views.iter().zip(none).zip(costs);

@@ -44,6 +44,20 @@ impl Workspace<'_> {
         };
         done.into_iter().map(join).collect()
     }
+
+    /// What two unlike tasks make, side by side.
+    pub fn both<A: Send, B: Send>(
+        &mut self,
+        first: impl Fn(&mut Workspace<'_>) -> Result<A> + Sync,
+        second: impl Fn(&mut Workspace<'_>) -> Result<B> + Sync,
+    ) -> Result<(A, B)> {
+        let done = self.each(&[true, false], |work, &is_first| match is_first {
+            true => Ok((Some(first(work)?), None)),
+            false => Ok((None, Some(second(work)?))),
+        })?;
+        let (first, second) = done.into_iter().fold((None, None), |all, own| (all.0.or(own.0), all.1.or(own.1)));
+        Ok(first.zip(second).expect("each lane gives its result"))
+    }
 }
 
 /// `schedule`, told of the noise in `view`.
@@ -70,18 +84,16 @@ pub fn scenes(
 ) -> Result<Vec<Scene>> {
     work.engine.prepare(torus(views[0].size(), window));
     let scratch = Scratch::new(work.engine);
+    let judged = if schedule.holds_variance { [JUDGED_WINDOW; 2] } else { window };
     let scene = |view: &View| {
         let mut scene = Scene::new(work.engine, scratch, schedule);
         work.pyramid.show(work.engine, *view);
+        scene.add_frame(work.engine, reading(analysis, view, judged), schedule);
         scene
-            .add_frame(
-                work.engine,
-                reading(analysis, view, if schedule.holds_variance { [JUDGED_WINDOW; 2] } else { window }),
-                schedule,
-            )
-            .map(|()| scene)
     };
-    views.iter().map(scene).collect()
+    let (mut scenes, readback): (Vec<Scene>, _) = (views.iter().map(scene).collect(), work.engine.read()?);
+    scenes.iter_mut().try_for_each(|scene| scene.receive(work.engine, &readback, schedule))?;
+    Ok(scenes)
 }
 
 /// Where the loop has left one view.

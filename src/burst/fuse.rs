@@ -3,7 +3,7 @@
 //! With precisions p that add up to 1, Σ p·‖y − k ∗ x‖² is, up to a constant, the misfit of one frame Σ p·K̄·Y/S
 //! under the kernel S = √(Σ p·|K|²), with white noise. So each frequency comes from the frames that kept it.
 
-use crate::engine::{Buffer, Engine, Gain, Op, Tiles};
+use crate::engine::{Buffer, Engine, Op, Tiles};
 use crate::model::plane::Plane;
 use crate::model::shot::Shot;
 use crate::model::support::{gaussian, point};
@@ -38,11 +38,6 @@ pub fn fuse(
         texture: 0.0,
         noise_precision: precision,
         add,
-    };
-    let convolve = |engine: &mut dyn Engine, from: Buffer, by: Buffer, to: Buffer| {
-        engine.run(Op::ColumnFft { from, to });
-        engine.run(Op::Filter { work: to, by, gain: Gain::Kernel });
-        engine.run(Op::InverseColumnFft { buffer: to, reach: usize::MAX });
     };
     let blend = |to: Buffer, kept: f32, from: Buffer, added: f32| Op::Blend {
         to,
@@ -92,9 +87,9 @@ pub fn fuse(
                 factor: 1.0 + DAMPING,
                 to: gain,
             });
-            convolve(engine, reference, gain, predicted);
+            engine.convolve(reference, gain, predicted);
             engine.run(blend(own, 1.0, predicted, -1.0));
-            convolve(engine, own, soft, doubt);
+            engine.convolve(own, soft, doubt);
             engine.run(Op::Blend {
                 to: predicted,
                 kept: 1.0,
@@ -113,7 +108,7 @@ pub fn fuse(
             factor: *precision,
             to: gain,
         });
-        convolve(engine, if index == 0 { reference } else { predicted }, gain, own);
+        engine.convolve(if index == 0 { reference } else { predicted }, gain, own);
         engine.run(blend(sum, f32::from(index > 0), own, 1.0));
     }
     engine.run(blend(workspace.buffers.photo, 0.0, sum, 1.0));

@@ -18,9 +18,10 @@ use crate::engine::Engine;
 use crate::model::plane::Plane;
 use crate::model::shot::{Homography, Shot};
 use crate::model::support::centred;
-use crate::restore::in_tiles;
 use crate::restore::recipe::Recipe;
 use crate::restore::tiling::Tiling;
+use crate::restore::workspace::TileWorkspace;
+use crate::restore::{in_tiles, stages};
 use crate::{Error, Kernel, Options, Outcome, Picture, Report, Result, Stage, Verdict, job};
 
 /// Only the sharpest so many frames are used, which bounds the memory beyond their own pixels.
@@ -155,8 +156,11 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     let tiling = Tiling::new([picture.width(), picture.height()], window, side);
     let weighted: Vec<(Plane, f32)> = kernels.into_iter().zip(precisions).collect();
     let recipe = Recipe::new(picture, response, noise, options.strength, options.network);
-    let result = in_tiles(engine, picture, &tiling, &recipe, &options.monitor, |engine, workspace, tiles| {
-        fuse::fuse(engine, workspace, tiles, &shots, &weighted, fates[reference].noise);
+    let result = in_tiles(engine, picture, &tiling, &recipe, &options.monitor, |engine, tiles| {
+        let colours = picture.channels().colours();
+        let mut workspace = TileWorkspace::new(engine, tiling.shape, colours);
+        fuse::fuse(engine, &mut workspace, tiles, &shots, &weighted, fates[reference].noise);
+        stages(engine, &workspace, colours, &recipe)
     })?;
     let report = Report {
         estimate_time,

@@ -12,7 +12,7 @@ use crate::engine::Engine;
 use crate::engine::cpu::Cpu;
 use crate::engine::gpu::Gpu;
 use crate::engine::gpu::adapter::{self, Candidate};
-use crate::restore::tiling::USUAL_SIDE;
+use crate::restore::tiling::{ROOMY_SIDE, USUAL_SIDE};
 use crate::{Backend, Counters, Error, Report, Result, Setup, workers};
 
 /// The smallest torus that a GPU short of memory is tried with.
@@ -96,7 +96,7 @@ impl Machine {
             self.await_gpu();
         }
         self.refusal.clone().map_or(Ok(()), Err)?;
-        let mut side = USUAL_SIDE;
+        let mut side = ROOMY_SIDE;
         while let Some((gpu, _)) = self.gpu.as_mut().filter(|_| self.on_gpu) {
             let done = self.pool.install(|| match Watched::run(gpu, |engine| work(engine, side)) {
                 Err(error @ (Error::OutOfMemory | Error::Device(_) | Error::Cancelled)) => Err(error),

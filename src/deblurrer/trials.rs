@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::engine::cpu::Cpu;
-use crate::engine::{Belief, Engine, Gain, Op, ReweightSums, Sampling, Shape, Solver};
+use crate::engine::{Belief, Engine, Gain, Next, Op, ReweightSums, Sampling, Shape, Solver};
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::{Plane, Rect};
 use crate::model::response::Response;
@@ -60,12 +60,12 @@ fn solve(engine: &mut dyn Engine, picture: &Picture, steps: usize) -> Result<Pla
     let (residual_spectrum, noise_precision) = (unit, 1e4);
     engine.run(Op::FrequencyWeights { kernel, residual_spectrum, weights, texture: 0.0, noise_precision, add: false });
     let belief = Belief { prior: &Prior::Jeffreys, uncertain: true, mix: 0.0 };
-    engine.run(Op::Reweight { solver, belief, reset: Some(1.0) });
+    engine.run(Op::Advance { solver, moves: false, next: Next::Reweight { belief, reset: Some(1.0) } });
     let sums = engine.sums::<ReweightSums>();
-    for step in 0..steps {
-        engine.run(Op::Direction { solver, restart: step == 0 });
+    for _ in 0..steps {
         engine.run(Op::Filter { work, by: weights, gain: Gain::Curvature });
-        engine.run(Op::Advance { solver, last: false });
+        engine.run(Op::Curvature { solver });
+        engine.run(Op::Advance { solver, moves: true, next: Next::Conjugate });
     }
     let corner = engine.gather(mean, [0; 2], [TESTED_SIDE; 2], false);
     let readback = engine.read()?;

@@ -88,6 +88,10 @@ impl Engine for Watched<'_> {
         self.engine.prepare(shape);
     }
 
+    fn move_to(&mut self, shape: Shape) {
+        self.engine.move_to(shape);
+    }
+
     fn buffer(&mut self, layers: usize) -> Buffer {
         self.engine.buffer(layers)
     }

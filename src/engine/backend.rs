@@ -19,6 +19,9 @@ pub trait Engine: Send {
     /// Starts on a new torus, giving up all buffers. The luminance planes stay.
     fn prepare(&mut self, shape: Shape);
 
+    /// Goes on on another torus, and keeps all buffers. Each belongs to the torus on which it was made.
+    fn move_to(&mut self, shape: Shape);
+
     /// A buffer that holds anything at first.
     fn buffer(&mut self, layers: usize) -> Buffer;
 
@@ -69,12 +72,22 @@ impl dyn Engine + '_ {
         self.run(Op::RowFft { from: work, to, weights: None });
     }
 
+    /// Filters a half-transformed buffer by a spectrum, and brings it back to space.
+    pub fn filter_to_space(&mut self, work: Buffer, by: Buffer) {
+        self.run(Op::Filter { work, by, gain: Gain::Kernel });
+        self.run(Op::InverseColumnFft { buffer: work });
+    }
+
+    /// The same for a buffer in space. `from` may be `to`.
+    pub fn convolve(&mut self, from: Buffer, by: Buffer, to: Buffer) {
+        self.run(Op::ColumnFft { from, to });
+        self.filter_to_space(to, by);
+    }
+
     /// Puts a buffer in space under a Gaussian, by way of two `spare` ones.
     pub fn smooth(&mut self, buffer: Buffer, sigma: f32, spare: [Buffer; 2]) {
         self.transform_taps(&gaussian(sigma), spare[0], spare[1]);
-        self.run(Op::ColumnFft { from: buffer, to: buffer });
-        self.run(Op::Filter { work: buffer, by: spare[1], gain: Gain::Kernel });
-        self.run(Op::InverseColumnFft { buffer, reach: usize::MAX });
+        self.convolve(buffer, spare[1], buffer);
     }
 
     /// Asks for the sums that an operation has just left.
@@ -96,8 +109,7 @@ impl dyn Engine + '_ {
 
     /// Asks for the real part of a half-inverted buffer in a window of odd sides round the origin.
     pub fn window(&mut self, work: Buffer, size: [usize; 2]) -> Ticket<Plane> {
-        self.run(Op::InverseColumnFft { buffer: work, reach: size[0] / 2 });
-        self.gather(work, size.map(|side| -(side as isize / 2)), size, false)
+        Ticket::new(self.query(Query::Window { work, size }), size)
     }
 
     /// Asks for the sums of `left`, times `right` if given, over `size` blocks from the origin.

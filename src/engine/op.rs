@@ -17,7 +17,7 @@ pub const LUMA: [f32; 3] = [0.299, 0.587, 0.114];
 /// The least σ² that a prior is asked about: MAP drives gradients to exactly 0.
 pub const LEAST_VARIANCE: f32 = 1e-12;
 
-/// Where an operation leaves its sums. Each place holds two, then the first of those it held before.
+/// Where an operation leaves its sums. Each place holds two.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sum {
     /// Of operations in space whose sums only the host reads.
@@ -26,7 +26,7 @@ pub enum Sum {
     Energy,
     /// ‖k‖²/λ under the weights, by which the solver's equations are divided.
     Norm,
-    /// The preconditioned residual of conjugate gradients.
+    /// The preconditioned residual of conjugate gradients, and the sum of coverage·C.
     Progress,
 }
 
@@ -82,6 +82,19 @@ pub enum Gain {
     Kernel,
     /// Its conjugate, over ‖k‖².
     Adjoint,
+    /// The conjugate of any spectrum, times these weights. It leaves [`Sum::Energy`] of what it is given.
+    Weighted(Buffer),
+}
+
+/// What follows the move of an [`Op::Advance`].
+#[derive(Debug, Clone, Copy)]
+pub enum Next<'a> {
+    /// An update of C and ω, from ω = `reset` if given, and the steepest direction under them.
+    Reweight { belief: Belief<'a>, reset: Option<f32> },
+    /// The direction that is conjugate to the last.
+    Conjugate,
+    /// No direction: μ itself goes into `work`.
+    End,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -109,8 +122,8 @@ pub enum Op<'a> {
     Place { taps: &'a Plane, to: Buffer },
     /// Transforms down. `from` may be `to`.
     ColumnFft { from: Buffer, to: Buffer },
-    /// Completes an inverse transform, in the columns within `reach` of the origin at least.
-    InverseColumnFft { buffer: Buffer, reach: usize },
+    /// Completes an inverse transform.
+    InverseColumnFft { buffer: Buffer },
     /// Completes a forward transform. [`Sum::Energy`], if there are `weights`.
     RowFft { from: Buffer, to: Buffer, weights: Option<Buffer> },
     /// Multiplies two spectra and the weights, and starts the inverse transform.
@@ -134,13 +147,12 @@ pub enum Op<'a> {
     /// Completes the inverse in `work`, and puts it times `noise_precision` over the norm into `data_gradient`:
     /// added to what is there, or else less the curl term.
     DataGradient { solver: Solver, noise_precision: f32, add: bool },
-    /// Updates C and ω, from ω = `reset` if given. [`Sum::Progress`]: then the sum of coverage·C.
-    Reweight { solver: Solver, belief: Belief<'a>, reset: Option<f32> },
-    /// The next search direction, also transformed down into `work`.
-    Direction { solver: Solver, restart: bool },
-    /// Completes the inverse in `work`, adds the curl term, and takes the step that is best along the
-    /// direction. [`Sum::Progress`], which may be left out after the `last` step of a solve.
-    Advance { solver: Solver, last: bool },
+    /// If it `moves`, takes the step that is best along the search direction. Then finds the `next` direction, and transforms
+    /// it down into `work`. [`Sum::Progress`].
+    Advance { solver: Solver, moves: bool, next: Next<'a> },
+    /// Completes the inverse in `work`, and adds the curl term. Its sums tell the next [`Advance`](Self::Advance) how far to
+    /// move, and what progress will be left there.
+    Curvature { solver: Solver },
     /// C into `work`, or else the `costs` of each pixel but for its misfit.
     /// [`Sum::Space`]: the sum of g(σ) − log C − 1, the prior's part of the cost.
     Posterior { solver: Solver, belief: Belief<'a>, costs: bool },

@@ -22,6 +22,8 @@ pub enum Query {
     Sums(Sum),
     /// One part of a rectangle of a buffer in space, round the torus.
     Gather { buffer: Buffer, layer: usize, corner: [isize; 2], width: usize, height: usize, imaginary: bool },
+    /// The real part of a half-inverted buffer, which it spoils, in a window of odd sides round the origin.
+    Window { work: Buffer, size: [usize; 2] },
     /// The sums of both parts of `left`, times `right` if given, over so many columns and rows of blocks.
     Blocks { left: Buffer, right: Option<Buffer>, size: [usize; 2] },
     /// The level plane's [`Cells`].
@@ -117,11 +119,11 @@ sums! {
         /// ‖y − Hμ‖².
         misfit: 0,
     }
-    /// Of `Op::RowFft` with weights.
+    /// Of `Op::RowFft` or `Op::Filter` with weights.
     SpectrumSums in Energy {
         weighted_energy: 0,
     }
-    /// Of `Op::Reweight`.
+    /// Of the last `Op::Advance` that reweighted.
     ReweightSums in Progress {
         /// Σ coverage·C.
         variance: 1,

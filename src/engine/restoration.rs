@@ -8,6 +8,10 @@ use crate::model::plane::Rect;
 pub const LUCY_FACTORS: [f32; 2] = [0.2, 5.0];
 /// …and leaves it between these, where white is 1.
 pub const LUCY_RANGE: [f32; 2] = [1e-5, 500.0];
+/// Colour follows the fine detail of brightness by the ratio of the fine to the coarse one, with this added to both…
+pub const TINT_FLOOR: f32 = 0.25;
+/// …and by at most this.
+pub const MOST_TINT: f32 = 2.0;
 /// The factors on the network's features: on X less a middle grey, photo − X, R − X, the misfit over the noise, and the
 /// detail. They bring each to about ±1.
 pub const FEATURE_GAINS: [f32; 5] = [2.0, 6.0, 12.0, 0.5, 12.0];
@@ -73,13 +77,28 @@ pub enum Restoration<'a> {
     /// The spectrum (1 + `offset`)·conj(K)/(|K|² + `offset` + `smoothness`·`roughness`).
     Invert { kernel: Buffer, roughness: Buffer, offset: f32, smoothness: f32, to: Buffer },
 
-    /// Strikes out of `observed` what stands `speck` beyond all its neighbours. `sharp` and `fit` start as the photo.
+    /// Strikes out of `observed` what stands `speck` beyond all its neighbours in `photo`.
+    Strike { observed: Buffer, photo: Buffer, speck: f32 },
+    /// The mean of each 2×2 square of `from`, which lies on the torus of twice the sides. It is unseen if any part is.
+    Halve { from: Buffer, to: Buffer },
+    /// The mean of the colours of `observed`, into the `observed` and `photo` of grey buffers. Where some of them are clipped,
+    /// the `predicted` blur of half the size stands in for those; where all is unseen, it fills the photo.
+    Grey { observed: Buffer, predicted: Buffer, to: TileBuffers, pedestal: f32, clip: f32 },
+    /// The mean of the colours of `from`, which is of half the size, interpolated into `sharp` and `fit` of grey buffers.
+    Double { from: Buffer, to: TileBuffers },
+    /// `to` gets the brightness of the grey `sharp` and, in proportion, the interpolated `colour` of half the size. The mean of
+    /// colours in `linear` light is brighter than their mean on the perceptual scale, so the difference is taken from that
+    /// brightness, and from the grey `photo` and `first`.
+    Tint { colour: Buffer, grey: TileBuffers, linear: bool, to: Buffer },
+
+    /// [`Strike`](Self::Strike), and `sharp` and `fit` start as the photo without its specks.
     Begin { buffers: TileBuffers, speck: f32, pedestal: f32 },
     /// From and to a half-transformed `blurred`: Hx becomes y/Hx − 1.
     Ratio { buffers: TileBuffers, pedestal: f32, clip: f32 },
     /// Multiplies `sharp` by 1 + the half-transformed `blurred`, carries it on by the share `momentum` of its change
     /// from `fit`, and transforms it down into `blurred`.
-    Multiply { buffers: TileBuffers, momentum: f32 },
+    /// The step is divided by 1 + `restraint`·`sharp`/`photo`.
+    Multiply { buffers: TileBuffers, momentum: f32, restraint: f32, pedestal: f32 },
     /// Moves to the perceptual scale, given Hx in `blurred`: R, at most `ceiling`, into `sharp` and `first`, and the
     /// residual into `observed`.
     Handover { buffers: TileBuffers, pedestal: f32, clip: f32, linear: bool, ceiling: f32 },
@@ -99,7 +118,8 @@ pub enum Restoration<'a> {
     /// The luminance of `observed` − `blurred` into `detail` and the last layer of `first`.
     Misfit { buffers: TileBuffers, clip: f32 },
 
-    /// The features of each 2×2 square of `patch`, through `layer` with these `biases`.
+    /// The features of each 2×2 square of `patch`, through `layer` with these `biases`. Here and in the head, `photo` and `first`
+    /// may be grey where `sharp` is not, and then have its colour.
     Stem { buffers: TileBuffers, patch: Patch, noise: f32, layer: &'a Layer, biases: &'a [f32], to: Map },
     /// A 3×3 convolution with zeros outside. It is added to `to` if it `ends` a block, and else goes through a ReLU.
     Convolve { layer: &'a Layer, from: Buffer, to: Map, ends: bool },

@@ -25,6 +25,17 @@ impl Shape {
         Self { width: side(width), height: side(height) }
     }
 
+    /// The smallest of those that can be [`halved`](Self::halved).
+    pub fn halvable(width: usize, height: usize) -> Self {
+        let half = Self::holding(width.div_ceil(2), height.div_ceil(2));
+        Self { width: 2 * half.width, height: 2 * half.height }
+    }
+
+    /// The torus of half the sides.
+    pub fn halved(&self) -> Self {
+        Self { width: self.width / 2, height: self.height / 2 }
+    }
+
     pub fn area(&self) -> usize {
         self.width * self.height
     }

@@ -15,11 +15,12 @@ const RUNS: usize = 8;
 /// Operations a second at best: the network's, counted as plain sums, and those of bare fused multiply-adds.
 pub fn network_and_peak() -> [f64; 2] {
     let (mut cpu, shape) = (Cpu::default(), Shape { width: USUAL_SIDE, height: USUAL_SIDE });
-    let workspace = TileWorkspace::new(&mut cpu, shape, 3);
+    let buffers = TileWorkspace::new(&mut cpu, shape, 3).buffers;
+    let inputs = network::Inputs::new(buffers, buffers.slopes, [0.01, 0.02, 1.0, 4.0]);
     let patch = Patch { rect: Rect::whole(shape.width, shape.height), imaginary: false };
     (0..RUNS).fold([0.0; 2], |[own, most], _| {
         let start = Instant::now();
-        network::run(&mut cpu, &workspace, patch, [0.01, 0.02, 1.0, 4.0], 1.0);
+        network::run(&mut cpu, &inputs, patch, 1.0);
         [own.max(NETWORK.operations() * shape.area() as f64 / start.elapsed().as_secs_f64()), most.max(peak())]
     })
 }

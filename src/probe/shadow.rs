@@ -10,7 +10,7 @@ use crate::deblurrer::watch::Watched;
 use crate::engine::cpu::Cpu;
 use crate::engine::gpu::{Cost, Gpu, adapter};
 use crate::engine::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Task, Tiles};
-use crate::restore::tiling::USUAL_SIDE;
+use crate::restore::tiling::ROOMY_SIDE;
 use crate::{Counters, Options, Picture, Report, Result, job};
 
 /// An engine's answers, in order.
@@ -41,6 +41,10 @@ fn next<'a, T>(taped: &'a mut Vec<T>, played: &mut usize, own: T) -> &'a T {
 impl Engine for Taped<'_> {
     fn prepare(&mut self, shape: Shape) {
         self.engine.prepare(shape);
+    }
+
+    fn move_to(&mut self, shape: Shape) {
+        self.engine.move_to(shape);
     }
 
     fn buffer(&mut self, layers: usize) -> Buffer {
@@ -107,7 +111,7 @@ pub fn count(picture: &Picture, options: &Options) -> Result<Count> {
     let mut once = || -> Result<Count> {
         let start = Instant::now();
         job::examine(&mut Taped { engine: &mut gpu, tape: &mut tape, played: [0; 3] }, picture, options)?;
-        let _kept = Watched::run(&mut gpu, |engine| job::restore(engine, picture, options, &report, USUAL_SIDE))?;
+        let _kept = Watched::run(&mut gpu, |engine| job::restore(engine, picture, options, &report, ROOMY_SIDE))?;
         let (elapsed, counters) = (start.elapsed(), gpu.take_counters().unwrap_or_default());
         // The model has its own term for round trips.
         Ok(Count { report: report.clone(), counters, costs: gpu.take_costs(), host: elapsed - counters.waiting })

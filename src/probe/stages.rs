@@ -123,7 +123,7 @@ fn convolution(engine: &mut dyn Engine, workload: &Workload) -> Result<Measureme
     repeat(engine, work, side, |engine, _| {
         engine.run(Op::ColumnFft { from: observed, to: work });
         engine.run(Op::Filter { work, by: kernel, gain: Gain::Kernel });
-        engine.run(Op::InverseColumnFft { buffer: work, reach: usize::MAX });
+        engine.run(Op::InverseColumnFft { buffer: work });
     })
 }
 
@@ -133,10 +133,12 @@ fn step(engine: &mut dyn Engine, workload: &Workload) -> Result<Measurement> {
     let schedule = schedules::refine(&method);
     let scratch = Scratch::new(engine);
     let mut scene = Scene::new(engine, scratch, &schedule);
-    scene.add_frame(engine, Reading { flaw_limit: 1.0, levelling: None }, &schedule)?;
+    scene.add_frame(engine, Reading { flaw_limit: 1.0, levelling: None }, &schedule);
+    let readback = engine.read()?;
+    scene.receive(engine, &readback, &schedule)?;
     scene.set_equations(engine, std::slice::from_ref(workload.kernel.plane()), &schedule.departures, 0);
-    scene.update_precision(engine, schedule.belief(), schedule.departures.precision_reset(0, 0), false);
-    repeat(engine, scene.solver.mean, side, |engine, index| scene.step(engine, [index == 0, false], false))
+    scene.update_precision(engine, schedule.belief(), schedule.departures.precision_reset(0, 0), true);
+    repeat(engine, scene.solver.mean, side, |engine, index| scene.step(engine, index == 0, false))
 }
 
 /// Times `work` by itself, then fetches a square of the `result`.

@@ -4,7 +4,7 @@
 //! ADMM with one split for the blurred picture and one for the differences. A light's trail is already gone from r.
 
 use super::recipe::Recipe;
-use super::workspace::{TileWorkspace, filter_to_space};
+use super::workspace::TileWorkspace;
 use crate::engine::{Carry, Engine, Op, Restoration};
 
 /// The schedules of a noisy photo's few steps, and of a clean one's many. Those between are mixed.
@@ -55,8 +55,7 @@ pub fn clip(recipe: &Recipe) -> f32 {
 /// Leaves x in `sharp`, and its blur half-transformed in `blurred`.
 pub fn run(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe) {
     let &TileWorkspace { buffers, kernel, roughness, .. } = workspace;
-    engine.run(Op::ColumnFft { from: buffers.sharp, to: buffers.blurred });
-    filter_to_space(engine, buffers.blurred, kernel);
+    engine.convolve(buffers.sharp, kernel, buffers.blurred);
     engine.restore(Restoration::Retarget { buffers });
     let (huber, clip, chroma) = (HUBER + 3.0 * recipe.noise_sigma, clip(recipe), CHROMA);
     for step in 0..recipe.admm_steps {
@@ -77,6 +76,6 @@ pub fn run(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe) 
         });
         engine.restore(Restoration::Spread { buffers, rescale: now.prior / next.prior });
         engine.restore(Restoration::Solve { buffers, kernel, roughness, balance: next.prior / next.data, chroma });
-        engine.run(Op::InverseColumnFft { buffer: buffers.sharp, reach: usize::MAX });
+        engine.run(Op::InverseColumnFft { buffer: buffers.sharp });
     }
 }

@@ -4,41 +4,78 @@
 //! noise. A clipped pixel only says "at least this bright", so a lamp grows as bright as its trail needs.
 
 use super::recipe::Recipe;
-use super::workspace::{TileWorkspace, filter_to_space};
+use super::workspace::TileWorkspace;
 use crate::engine::{Engine, Gain, Op, Restoration};
 
 /// Added to the photo, in linear light and in stored values. It stands for the noise that is there in the dark too.
 /// Values below black are lifted further: the steps follow a value down to half the pedestal.
 const PEDESTALS: [f32; 2] = [0.001, 0.05];
-/// Ratios are carried back by conj(K)/(|K|² + this), which quickens fine detail by half. A bolder filter overshoots at
-/// lamps, where a plain step is already a full one, and rings.
-const DAMPING: f32 = 2.0;
 /// How far beyond white a light of a clipped photo is handed on, so that total variation sees a disc and not a spike.
 const CEILING: f32 = 1.2;
 
+/// How large the steps are.
+#[derive(Debug, Clone, Copy)]
+pub struct Pace {
+    /// Ratios are carried back by conj(K)/(|K|² + this), which quickens fine detail.
+    pub damping: f32,
+    /// At a lamp a plain step is already a full one, and a quicker one overshoots and rings. So a pixel that is far brighter
+    /// than the photo is there is held back, the more the greater this is.
+    pub caution: f32,
+    /// The momentum starts as it would be after so many steps.
+    pub run_up: usize,
+}
+
+impl Pace {
+    /// Fine detail is quickened by half, which lamps can bear.
+    pub const STEADY: Self = Self { damping: 2.0, caution: 0.0, run_up: 0 };
+}
+
+pub fn pedestal(recipe: &Recipe) -> f32 {
+    PEDESTALS[usize::from(!recipe.response.is_linear())] - 2.0 * recipe.darkest
+}
+
+/// Through the blur, no point of the scene that is at most white stands out by more than the kernel's peak.
+pub fn speck(workspace: &TileWorkspace, recipe: &Recipe) -> f32 {
+    0.05 + 6.0 * recipe.noise_sigma + workspace.peak
+}
+
 /// Takes tiles from `observed` and `photo` to where [`admm`](super::admm::run) starts.
 pub fn run(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe, steps: usize) {
+    begin(engine, workspace, recipe);
+    iterate(engine, workspace, recipe, steps, Pace::STEADY);
+    hand_over(engine, workspace, recipe);
+}
+
+/// Starts from the photo.
+pub fn begin(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe) {
+    let (speck, pedestal) = (speck(workspace, recipe), pedestal(recipe));
+    engine.restore(Restoration::Begin { buffers: workspace.buffers, speck, pedestal });
+}
+
+/// Goes on from `sharp` and `fit`, and leaves the result's blur in `blurred`.
+pub fn iterate(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe, steps: usize, pace: Pace) {
     let &TileWorkspace { buffers, kernel, roughness, inverse, .. } = workspace;
-    let (linear, clip, work) = (recipe.response.is_linear(), recipe.clip, buffers.blurred);
-    let pedestal = PEDESTALS[usize::from(!linear)] - 2.0 * recipe.darkest;
-    // Through the blur, no point of the scene that is at most white stands out by more than the kernel's peak.
-    engine.restore(Restoration::Begin { buffers, speck: 0.05 + 6.0 * recipe.noise_sigma + workspace.peak, pedestal });
-    engine.restore(Restoration::Invert { kernel, roughness, offset: DAMPING, smoothness: 0.0, to: inverse });
+    let (pedestal, clip, work) = (pedestal(recipe), recipe.clip, buffers.blurred);
+    let restraint = pace.caution * workspace.norm / pace.damping;
+    engine.restore(Restoration::Invert { kernel, roughness, offset: pace.damping, smoothness: 0.0, to: inverse });
     engine.run(Op::ColumnFft { from: buffers.sharp, to: work });
     for step in 1..=steps {
         engine.run(Op::Filter { work, by: kernel, gain: Gain::Kernel });
         engine.restore(Restoration::Ratio { buffers, pedestal, clip });
         engine.run(Op::Filter { work, by: inverse, gain: Gain::Kernel });
-        let momentum = if step == steps { 0.0 } else { step as f32 / (step + 1) as f32 };
-        engine.restore(Restoration::Multiply { buffers, momentum });
+        let momentum = if step == steps { 0.0 } else { (pace.run_up + step) as f32 / (pace.run_up + step + 1) as f32 };
+        engine.restore(Restoration::Multiply { buffers, momentum, restraint, pedestal });
     }
-    filter_to_space(engine, work, kernel);
-    let ceiling = if linear && clip <= 1.0 { CEILING } else { f32::MAX };
+    engine.filter_to_space(work, kernel);
+}
+
+pub fn hand_over(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe) {
+    let linear = recipe.response.is_linear();
     engine.restore(Restoration::Handover {
-        buffers,
-        pedestal,
-        clip: if linear { clip } else { f32::MAX },
+        buffers: workspace.buffers,
+        pedestal: pedestal(recipe),
+        clip: if linear { recipe.clip } else { f32::MAX },
         linear,
-        ceiling,
+        ceiling: if linear && recipe.clip <= 1.0 { CEILING } else { f32::MAX },
     });
 }

@@ -5,13 +5,16 @@ pub mod layers;
 pub mod lucy;
 pub mod network;
 pub mod recipe;
+pub mod sizes;
+pub mod smooth;
 pub mod tiling;
 pub mod workspace;
 
+use self::network::Inputs;
 use self::recipe::Recipe;
-use self::tiling::Tiling;
+use self::tiling::{Tiling, USUAL_SIDE};
 use self::workspace::TileWorkspace;
-use crate::engine::{Engine, Op, Tile, Tiles};
+use crate::engine::{Engine, Op, Shape, Tile, Tiles};
 use crate::model::plane::Plane;
 use crate::{BlurField, Monitor, Picture, Result, Stage};
 
@@ -20,34 +23,49 @@ const DRIFT: f32 = 1.0;
 /// …unless tiles would be closer than this, or than twice their kernel, and be mostly margin.
 const LEAST_SPACING: usize = 96;
 
-/// Restores the `tiles` that lie in `observed` and `photo`, into `sharp`.
-pub fn stages(engine: &mut dyn Engine, workspace: &TileWorkspace, tiles: &Tiles, recipe: &Recipe) {
+/// Restores the tiles that lie in `observed` and `photo`, which have so many `colours`, up to the network.
+pub fn stages(engine: &mut dyn Engine, workspace: &TileWorkspace, colours: usize, recipe: &Recipe) -> Inputs {
     lucy::run(engine, workspace, recipe, recipe.lucy_steps(workspace.norm));
     admm::run(engine, workspace, recipe);
-    if recipe.network_share > 0.0 {
-        network::gather_evidence(engine, workspace, recipe);
-        for (part, tile) in tiles.each().enumerate() {
-            let patch = network::patch_of(&tile, part == 1);
-            network::run(engine, workspace, patch, recipe.hints(workspace.norm), recipe.network_share);
-        }
-    }
+    network::gather_evidence(engine, workspace, recipe);
+    let room = if colours == 3 { workspace.buffers.slopes } else { [(); 2].map(|()| engine.buffer(3)) };
+    Inputs::new(workspace.buffers, room, recipe.hints(workspace.norm))
 }
 
-/// Restores all tiles of `picture`, small ones side by side. `load` sets a workspace's kernel, and fills it with tiles.
+/// The same for `tiles` of `picture` under `taps`, at the sizes that `recipe` asks for.
+pub fn deconvolve(
+    engine: &mut dyn Engine,
+    (picture, tiles): (&Picture, &Tiles),
+    taps: &Plane,
+    shape: Shape,
+    recipe: &Recipe,
+) -> Inputs {
+    if recipe.two_sizes {
+        return sizes::stages(engine, (picture, tiles), taps, shape, recipe);
+    }
+    let colours = picture.channels().colours();
+    let mut workspace = TileWorkspace::new(engine, shape, colours);
+    workspace.set_kernel(engine, taps);
+    engine.run(Op::Load { picture, tiles, observed: workspace.buffers.observed, blurred: workspace.buffers.photo });
+    stages(engine, &workspace, colours, recipe)
+}
+
+/// Restores all tiles of `picture`, small ones side by side. `deconvolve` takes some of them up to the network.
 pub fn in_tiles(
     engine: &mut dyn Engine,
     picture: &Picture,
     tiling: &Tiling,
     recipe: &Recipe,
     monitor: &Monitor,
-    load: impl Fn(&mut dyn Engine, &mut TileWorkspace, &Tiles) + Sync,
+    deconvolve: impl Fn(&mut dyn Engine, &Tiles) -> Inputs + Sync,
 ) -> Result<Picture> {
     let restore = |engine: &mut dyn Engine, tiles: &[Tile]| {
         let tiles = &Tiles { first: tiles[0], second: tiles.get(1).copied(), response: recipe.response };
-        let mut workspace = TileWorkspace::new(engine, tiling.shape, picture.channels().colours());
-        load(engine, &mut workspace, tiles);
-        stages(engine, &workspace, tiles, recipe);
-        engine.store(workspace.buffers.sharp, tiles, picture);
+        let inputs = deconvolve(engine, tiles);
+        for (part, tile) in tiles.each().enumerate().filter(|_| recipe.network_share > 0.0) {
+            network::run(engine, &inputs, network::patch_of(&tile, part == 1), recipe.network_share);
+        }
+        engine.store(inputs.buffers.sharp, tiles, picture);
     };
     let (groups, mut result): (Vec<&[Tile]>, _) = (tiling.tiles.chunks(tiling.together).collect(), picture.canvas());
     for (index, wave) in groups.chunks(tiling.lanes).enumerate() {
@@ -62,11 +80,6 @@ pub fn in_tiles(
     Ok(result)
 }
 
-fn load(engine: &mut dyn Engine, workspace: &mut TileWorkspace, picture: &Picture, tiles: &Tiles, taps: &Plane) {
-    workspace.set_kernel(engine, taps);
-    engine.run(Op::Load { picture, tiles, observed: workspace.buffers.observed, blurred: workspace.buffers.photo });
-}
-
 /// `picture` without the blur `taps`, in tiles on a torus of at most `side`.
 pub fn restore(
     engine: &mut dyn Engine,
@@ -77,8 +90,8 @@ pub fn restore(
     monitor: &Monitor,
 ) -> Result<Picture> {
     let tiling = &Tiling::new([picture.width(), picture.height()], [taps.width, taps.height], side);
-    in_tiles(engine, picture, tiling, recipe, monitor, |engine, workspace, tiles| {
-        load(engine, workspace, picture, tiles, taps)
+    in_tiles(engine, picture, tiling, recipe, monitor, |engine, tiles| {
+        deconvolve(engine, (picture, tiles), taps, tiling.shape, recipe)
     })
 }
 
@@ -96,10 +109,11 @@ pub fn restore_varying(
         .map_or(0.0, |length| 0.25 * (field.window()[0] * picture.width()) as f32 / (length * length));
     let spacing = ((DRIFT / (field.roll_spread() + bend + 1e-9)) as usize)
         .max(LEAST_SPACING.max(field.window()[0] + field.window()[1]))
-        .min(side / 2);
+        .min(side.min(USUAL_SIDE) / 2);
     let tiling = &Tiling::patches([picture.width(), picture.height()], field.window(), spacing, side);
-    let most = [tiling.shape.width - 1, tiling.shape.height - 1];
-    in_tiles(engine, picture, tiling, recipe, monitor, |engine, workspace, tiles| {
-        load(engine, workspace, picture, tiles, &field.taps_at(tiles.first.kept.middle()).cropped_about_middle(most));
+    let most = [tiling.shape.width, tiling.shape.height].map(|side| side - 5);
+    in_tiles(engine, picture, tiling, recipe, monitor, |engine, tiles| {
+        let taps = field.taps_at(tiles.first.kept.middle()).cropped_about_middle(most);
+        deconvolve(engine, (picture, tiles), &taps, tiling.shape, recipe)
     })
 }

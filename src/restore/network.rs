@@ -2,8 +2,8 @@
 
 use super::admm;
 use super::recipe::Recipe;
-use super::workspace::{TileWorkspace, filter_to_space};
-use crate::engine::{Engine, Map, Op, Patch, Restoration, Tile};
+use super::workspace::TileWorkspace;
+use crate::engine::{Buffer, Engine, Map, Op, Patch, Restoration, Tile, TileBuffers};
 use crate::model::network::{Block, Hints, NETWORK};
 use crate::model::plane::Rect;
 
@@ -12,15 +12,33 @@ const DETAIL_DAMPING: f32 = 3.0;
 /// Pixels beyond those that are kept, which the network sees too.
 const CONTEXT: usize = 8;
 
+/// What the first two stages leave for the network.
+#[derive(Debug)]
+pub struct Inputs {
+    pub buffers: TileBuffers,
+    pub hints: Hints,
+    /// Room for its maps: one at each size, and one more at the largest.
+    maps: [Buffer; 4],
+}
+
+impl Inputs {
+    /// `room` is two free buffers of three layers, which the finest maps need.
+    pub fn new(buffers: TileBuffers, room: [Buffer; 2], hints: Hints) -> Self {
+        Self { buffers, hints, maps: [room[0], buffers.shrinkage, buffers.fit, room[1]] }
+    }
+}
+
 /// Works out from ADMM's misfit what the network needs to tell noise from lost detail, and both from a wrong kernel.
 pub fn gather_evidence(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe) {
+    if recipe.network_share == 0.0 {
+        return;
+    }
     let &TileWorkspace { buffers, kernel, roughness, inverse, .. } = workspace;
-    engine.run(Op::InverseColumnFft { buffer: buffers.blurred, reach: usize::MAX });
+    engine.run(Op::InverseColumnFft { buffer: buffers.blurred });
     engine.restore(Restoration::Misfit { buffers, clip: admm::clip(recipe) });
     let damping = DETAIL_DAMPING * recipe.weight;
     engine.restore(Restoration::Invert { kernel, roughness, offset: damping, smoothness: damping, to: inverse });
-    engine.run(Op::ColumnFft { from: buffers.detail, to: buffers.detail });
-    filter_to_space(engine, buffers.detail, inverse);
+    engine.convolve(buffers.detail, inverse, buffers.detail);
 }
 
 /// What the network is shown of a tile.
@@ -32,10 +50,10 @@ pub fn patch_of(Tile { seen, kept, .. }: &Tile, imaginary: bool) -> Patch {
 }
 
 /// Makes this `share` of the network's change to `sharp`.
-pub fn run(engine: &mut dyn Engine, workspace: &TileWorkspace, patch: Patch, hints: Hints, share: f32) {
-    let (network, buffers, spare) = (&*NETWORK, workspace.buffers, workspace.maps[3]);
+pub fn run(engine: &mut dyn Engine, inputs: &Inputs, patch: Patch, share: f32) {
+    let (network, &Inputs { buffers, hints, maps: [.., spare] }) = (&*NETWORK, inputs);
     let maps = [0, 1, 2].map(|level| Map {
-        buffer: workspace.maps[level],
+        buffer: inputs.maps[level],
         width: patch.rect.width >> (level + 1),
         height: patch.rect.height >> (level + 1),
     });

@@ -1,6 +1,7 @@
 //! How much work a photo's restoration gets, and how strong its prior is. It is the same for every tile, so that tiles agree.
 
 use crate::Picture;
+use crate::analysis::jpeg::has_been_jpeg;
 use crate::engine::{LEAST_ALPHA, clip_level};
 use crate::model::network::Hints;
 use crate::model::picture::{Sample, with_samples};
@@ -19,6 +20,12 @@ const HARDLY_CLIPPED: f32 = 0.002;
 const MUCH_CLIPPED: f32 = 0.1;
 /// The noise that the network has been trained for. With less, as in a drawing, it fades out.
 const NOISE_RANGE: [f32; 2] = [0.001, 0.08];
+/// With less noise than this a photo is clean, unless it has been a JPEG.
+const CLEAN_NOISE: f32 = 0.009;
+/// A pixel is dark below this much light. Where the first share of a photo is dark and the second clipped, it has lamps on a
+/// dark ground. Half the size would leave those ragged, and their trails in colour.
+const DARK: f32 = 0.021;
+const NIGHT: [f32; 2] = [0.3, 0.0003];
 
 #[derive(Debug, Clone, Copy)]
 pub struct Recipe {
@@ -29,6 +36,11 @@ pub struct Recipe {
     pub clipped: f32,
     /// The lowest of its values, in those of the blur, if that is below black; else 0.
     pub darkest: f32,
+    /// Whether even a trace of fine detail or of fine colour can come back.
+    pub clean: bool,
+    /// Whether colour, and most steps, are left to [half the size](super::sizes). In stored values they are not: there
+    /// ADMM does most of the work, and needs the full size for it.
+    pub two_sizes: bool,
     pub admm_steps: usize,
     /// w, the weight of total variation.
     pub weight: f32,
@@ -42,13 +54,16 @@ impl Recipe {
     pub fn new(picture: &Picture, response: Response, noise_sigma: f32, strength: f32, network: bool) -> Self {
         let weight = (WEIGHT[0] + WEIGHT[1] * noise_sigma * noise_sigma) / (strength * strength);
         let admm_steps = (ADMM_STEPS[1] * (CLEAN_WEIGHT / weight).powf(0.7)).clamp(ADMM_STEPS[0], ADMM_STEPS[1]);
-        let (curve, (clipped, darkest)) = (response.curve(picture.tone()), extremes(picture));
+        let (curve, Extremes { clipped, dark, darkest }) = (response.curve(picture.tone()), extremes(picture));
+        let clean = noise_sigma < CLEAN_NOISE && !has_been_jpeg(picture);
         let trained_for = (noise_sigma / NOISE_RANGE[0]).min(1.0);
         Self {
             response,
             noise_sigma: (noise_sigma / strength).clamp(NOISE_RANGE[0], NOISE_RANGE[1]),
             clipped,
             darkest: curve.to_linear(darkest).min(0.0),
+            clean,
+            two_sizes: response.is_linear() && !clean && !(dark > NIGHT[0] && clipped > NIGHT[1]),
             admm_steps: admm_steps.round() as usize,
             weight,
             clip: curve.to_linear(clip_level(picture) - 0.5 * noise_sigma.min(0.02)),
@@ -70,18 +85,28 @@ impl Recipe {
     }
 }
 
-/// The share of the visible pixels that are clipped, and their lowest value or 0, both from a sample.
-fn extremes(picture: &Picture) -> (f32, f32) {
-    let (channels, level) = (picture.channels(), clip_level(picture));
+/// What a sample of the visible pixels holds.
+struct Extremes {
+    /// The shares of them that are clipped, and that are dark.
+    clipped: f32,
+    dark: f32,
+    /// Their lowest value, or 0.
+    darkest: f32,
+}
+
+fn extremes(picture: &Picture) -> Extremes {
+    let (channels, white, black) = (picture.channels(), clip_level(picture), picture.tone().to_stored(DARK));
     let stride = (picture.width() * picture.height() / 50_000) | 1;
-    let (mut visible, mut clipped, mut darkest) = (0, 0, 0.0_f32);
+    let (mut visible, mut clipped, mut dark, mut darkest) = (0, 0, 0, 0.0_f32);
     with_samples!(picture.samples(), samples => for pixel in samples.chunks_exact(channels.count()).step_by(stride) {
         let (colours, alpha) = pixel.split_at(channels.colours());
         if alpha.iter().all(|alpha| alpha.unit() >= LEAST_ALPHA) {
             visible += 1;
-            clipped += usize::from(colours.iter().any(|sample| sample.unit() >= level));
+            clipped += usize::from(colours.iter().any(|sample| sample.unit() >= white));
+            dark += usize::from(colours.iter().all(|sample| sample.unit() < black));
             darkest = colours.iter().map(|sample| sample.unit()).fold(darkest, f32::min);
         }
     });
-    (clipped as f32 / visible.max(1) as f32, darkest)
+    let [clipped, dark] = [clipped, dark].map(|count| count as f32 / visible.max(1) as f32);
+    Extremes { clipped, dark, darkest }
 }

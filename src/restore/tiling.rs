@@ -5,6 +5,8 @@ use crate::model::plane::Rect;
 
 /// The side that a torus should keep to: two lines of it fit a workgroup, and its buffers take about 170 MB.
 pub const USUAL_SIDE: usize = 1024;
+/// On a GPU, workspaces side by side may take as much as one of this side: three of the usual ones.
+pub const ROOMY_SIDE: usize = 1792;
 /// The most workspaces side by side.
 const MOST_LANES: usize = 32;
 
@@ -40,17 +42,19 @@ impl Cut {
         self.margin / 2 * 2
     }
 
+    /// It leaves an even number of pixels unseen, so that all tiles can start on even ones and agree at half the size.
     fn seen(&self) -> usize {
-        (self.length + 2 * self.margin * (self.count - 1)).div_ceil(self.count).min(self.length)
+        let least = (self.length + 2 * self.margin * (self.count - 1)).div_ceil(self.count).min(self.length);
+        least + (self.length - least) % 2
     }
 
     fn side(&self) -> usize {
-        Shape::holding(self.seen() + self.gap, 1).width
+        Shape::halvable(self.seen() + self.gap, 1).width
     }
 
     /// The start of what tile `index` sees, the start and the end of what it keeps, and its feather.
     fn span(&self, index: usize) -> [usize; 4] {
-        let start = |index: usize| (self.length - self.seen()) * index / (self.count - 1).max(1);
+        let start = |index: usize| (self.length - self.seen()) / 2 * index / (self.count - 1).max(1) * 2;
         let seam = |index: usize| (start(index - 1) + self.seen() + start(index)) / 2;
         let half = self.feather() / 2;
         let (first, feather) = if index == 0 { (0, 0) } else { (seam(index) - half, 2 * half) };
@@ -62,13 +66,13 @@ impl Cut {
 fn cuts(length: usize, kernel: usize, side: usize) -> impl Iterator<Item = Cut> {
     let whole = Cut::new(length, 1, kernel);
     let overhead = 2 * whole.margin + whole.gap;
-    let side = side.max(Shape::holding(overhead * 3 / 2, 1).width).min(MAX_SIDE);
+    let side = side.min(USUAL_SIDE).max(Shape::halvable(overhead * 3 / 2, 1).width).min(MAX_SIDE);
     let fitting = (1..).map(move |count| Cut { count, ..whole }).filter(move |cut| cut.side() <= side);
     fitting.take(4).enumerate().filter(|(index, cut)| *index == 0 || cut.seen() > 3 * cut.margin).map(|(_, cut)| cut)
 }
 
 impl Tiling {
-    /// The cheapest tiling on a torus of at most `side`, given that tiles are restored two at a time.
+    /// The cheapest tiling on a torus of at most `side`, or the usual one, given that tiles are restored two at a time.
     pub fn new(size: [usize; 2], kernel: [usize; 2], side: usize) -> Self {
         let pairs = cuts(size[0], kernel[0], side)
             .flat_map(|across| cuts(size[1], kernel[1], side).map(move |down| [across, down]));

@@ -44,8 +44,8 @@ fn a_step_stays_on_the_device_and_an_update_reads_back_only_the_kernels_sums() {
         .unwrap();
         let update = gpu.take_counters().unwrap();
         assert_eq!((update.readbacks, update.submissions), (1, 1));
-        for (masked, dispatches) in [(false, 4), (true, 6)] {
-            scenes[0].step(&mut gpu, [false; 2], masked);
+        for (masked, dispatches) in [(false, 3), (true, 5)] {
+            scenes[0].step(&mut gpu, false, masked);
             let step = gpu.take_counters().unwrap();
             assert_eq!((step.dispatches, step.readbacks), (dispatches, 0));
             assert!(step.bytes_moved > 8 * Torus::holding(side, side).area() as u64);
@@ -79,6 +79,17 @@ fn lanes_give_what_each_gives_alone_in_the_dispatches_and_round_trips_of_one() {
     };
     let [_, one, all] = [&scales[..], &scales[..1], &scales[..]].map(&mut count);
     assert_eq!((all.dispatches, all.readbacks), (one.dispatches, one.readbacks));
+}
+
+#[test]
+fn the_sums_of_one_lane_are_reported_in_one_dispatch() {
+    let Some(mut gpu) = gpu() else { return };
+    let engine: &mut dyn Engine = &mut gpu;
+    let tickets = [(); 70].map(|()| engine.sums::<crate::engine::ResidualSums>());
+    let readback = engine.read().unwrap();
+    assert!(tickets.into_iter().all(|ticket| readback.get(ticket).is_ok()));
+    // A dispatch holds 64 commands, and the marker takes one more.
+    assert_eq!(engine.take_counters().unwrap().dispatches, 3);
 }
 
 #[test]

@@ -103,20 +103,16 @@ fn long_thin_pictures_and_large_windows_fit_the_torus() {
 fn tiles_leave_no_seam() {
     let simulation = shake(15.0, 2);
     let (blurred, kernel) = (simulation.apply(&leaves(300, 260, 6)).unwrap(), simulation.kernel().unwrap());
-    let [whole, tiled] = [1024, 160].map(|side| {
-        restore(
-            &mut Cpu::default(),
-            &blurred,
-            kernel.plane(),
-            &Recipe::new(&blurred, crate::model::response::Response::ENCODED, 0.003, 1.0, true),
-            side,
-            &Monitor::default(),
-        )
-        .unwrap()
-    });
     assert!(Tiling::new([300, 260], [kernel.width(), kernel.height()], 160).tiles.len() >= 9);
-    let worst = values(&whole).iter().zip(values(&tiled)).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
-    assert!(psnr(&tiled, &whole) > 43.0 && worst < 0.05, "{} dB, worst {worst}", psnr(&tiled, &whole));
+    for two_sizes in [false, true] {
+        let usual = Recipe::new(&blurred, crate::model::response::Response::ENCODED, 0.003, 1.0, true);
+        let recipe = Recipe { two_sizes, ..usual };
+        let [whole, tiled] = [1024, 160].map(|side| {
+            restore(&mut Cpu::default(), &blurred, kernel.plane(), &recipe, side, &Monitor::default()).unwrap()
+        });
+        let worst = values(&whole).iter().zip(values(&tiled)).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+        assert!(psnr(&tiled, &whole) > 43.0 && worst < 0.05, "{} dB, worst {worst}", psnr(&tiled, &whole));
+    }
 }
 
 #[test]
@@ -151,6 +147,7 @@ fn tiles_cover_any_picture_and_fade_only_over_what_is_there() {
                     tile.kept.left + tile.feather[0] <= reached && tile.seen.width + kernel[0] - 1 <= shape.width,
                     "{tile:?}"
                 );
+                assert_eq!(tile.seen.left % 2, 0);
                 reached = tile.kept.right();
             }
             assert_eq!((reached, tiles[tiles.len() - 1].kept.bottom()), (size[0], size[1]));

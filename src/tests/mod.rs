@@ -5,6 +5,7 @@ mod gpu;
 mod jobs;
 mod scales;
 mod several;
+mod sizes;
 mod steering;
 
 use crate::engine::tests::leaves;

@@ -10,7 +10,25 @@ use super::schedule::Schedule;
 use super::statistics;
 use super::turn::{Aim, Turn};
 use crate::engine::Engine;
+use crate::model::plane::Plane;
 use crate::{Monitor, Result};
+
+/// The first half of a turn: the belief about the sharp picture, under one kernel a frame.
+pub fn infer(engine: &mut dyn Engine, scene: &Scene, kernels: &[Plane], schedule: &Schedule<'_>, update: usize) {
+    let departures = &schedule.departures;
+    // A = HᵀH/λ + diag[ω] and b = Hᵀy/λ.
+    scene.set_equations(engine, kernels, departures, update);
+    for pass in 0..schedule.passes {
+        // Algorithm 1, statistics for q(γ):  ωᵢ ← g′(σᵢ)/2σᵢ, with σᵢ² = μᵢ² + Cᵢᵢ.
+        // Algorithm 2, the Jeffreys prior:   ωᵢ ← 1/σᵢ².
+        scene.update_precision(engine, schedule.belief(), departures.precision_reset(update, pass), pass == 0);
+
+        // Algorithm 1, statistics for q(x):  μ ← A⁻¹b…
+        scene.update_mean(engine, schedule.steps, departures);
+    }
+    // …and Cᵢᵢ ← 1/Aᵢᵢ. The engine takes C from ω wherever it is needed, and only sums of it come back.
+    scene.finish_mean(engine);
+}
 
 /// Learns `blur`, which has a kernel for each frame of each of `scenes`.
 pub fn run(
@@ -27,20 +45,8 @@ pub fn run(
         monitor.check()?;
         let mut pending = Vec::new();
         for (scene, kernels) in scenes.iter().zip(blur.kernels().chunks(scenes[0].frames.len())) {
-            // A = HᵀH/λ + diag[ω] and b = Hᵀy/λ.
-            scene.set_equations(engine, kernels, departures, round.update);
-            let mut variance = None;
-            for pass in 0..schedule.passes {
-                // Algorithm 1, statistics for q(γ):  ωᵢ ← g′(σᵢ)/2σᵢ, with σᵢ² = μᵢ² + Cᵢᵢ.
-                // Algorithm 2, the Jeffreys prior:   ωᵢ ← 1/σᵢ².
-                let reset = departures.precision_reset(round.update, pass);
-                variance = scene.update_precision(engine, schedule.belief(), reset, pass + 1 == schedule.passes);
-
-                // Algorithm 1, statistics for q(x):  μ ← A⁻¹b…
-                scene.update_mean(engine, schedule.steps, departures);
-            }
-            // …and Cᵢᵢ ← 1/Aᵢᵢ. The engine takes C from ω wherever it is needed, and only sums of it come back.
-            pending.push(statistics::request(engine, scene, kernels, variance, schedule, round));
+            infer(engine, scene, kernels, schedule, round.update);
+            pending.push(statistics::request(engine, scene, kernels, schedule, round));
         }
         let found = statistics::receive(engine, scenes, blur.kernels(), pending, departures)?;
         let (before, noise_variance) = (blur.kernels()[0].clone(), scenes[0].frames[0].noise_variance);

@@ -3,7 +3,7 @@
 use super::departures::{Departures, LAG_WINDOW};
 use super::schedule::Schedule;
 use crate::Result;
-use crate::engine::{Belief, Buffer, DifferenceSums, Engine, Gain, Op, ReweightSums, Shape, Solver, Ticket};
+use crate::engine::{Belief, Buffer, DifferenceSums, Engine, Gain, Next, Op, Readback, Shape, Solver, Ticket};
 use crate::model::plane::Plane;
 use crate::model::support::{normalise, point};
 
@@ -59,10 +59,20 @@ pub struct Frame {
     pub(super) whitening: Option<Plane>,
 }
 
+/// A frame whose sums are on their way from the engine.
+#[derive(Debug)]
+struct Awaited {
+    /// y, its mask, and room for its kernel.
+    buffers: [Buffer; 3],
+    sums: Ticket<DifferenceSums>,
+    lags: Option<Ticket<Plane>>,
+}
+
 #[derive(Debug)]
 pub struct Scene {
     pub solver: Solver,
     pub frames: Vec<Frame>,
+    awaited: Vec<Awaited>,
     pub(super) scratch: Scratch,
     /// The spectrum of μ.
     pub(super) spectrum: Buffer,
@@ -75,13 +85,14 @@ impl Scene {
         let Scratch { data_gradient, direction, work, .. } = scratch;
         let solver =
             Solver { mean, data_gradient, prior_precision, coverage, direction, work, curl: schedule.departures.curl };
-        Self { solver, frames: Vec::new(), scratch, spectrum, residual_spectrum }
+        Self { solver, frames: Vec::new(), awaited: Vec::new(), scratch, spectrum, residual_spectrum }
     }
 
-    /// Takes the engine's level plane as a frame, weighted as `reading` says. μ starts as the first frame.
-    pub fn add_frame(&mut self, engine: &mut dyn Engine, reading: Reading, schedule: &Schedule<'_>) -> Result<()> {
+    /// Takes the engine's level plane as a frame, weighted as `reading` says. μ starts as the first frame. The frame is there
+    /// once the next readback has been [`received`](Self::receive).
+    pub fn add_frame(&mut self, engine: &mut dyn Engine, reading: Reading, schedule: &Schedule<'_>) {
         let [observed, mask, kernel] = [(); 3].map(|()| engine.buffer(1));
-        let (first, work) = (self.frames.is_empty(), self.scratch.work);
+        let (first, work) = (self.awaited.is_empty(), self.scratch.work);
         // All frames are levelled by the first one's brightness.
         let surroundings = reading.levelling.map(|_| self.scratch.residual);
         if let Some((sigma, around)) = reading.levelling.zip(surroundings).filter(|_| first) {
@@ -105,31 +116,29 @@ impl Scene {
             });
             engine.window(work, [LAG_WINDOW; 2])
         });
-        let readback = engine.read()?;
-        let DifferenceSums { count, energy } = readback.get(sums)?;
-        let count = count.max(1.0);
-        let energy = energy / count;
-        if first {
-            let lags = lags.map_or(Ok(Plane::zeros(3, 3)), |lags| readback.get(lags))?;
-            engine.transform_taps(&schedule.departures.spectrum_taps(&lags, energy), work, self.residual_spectrum);
+        self.awaited.push(Awaited { buffers: [observed, mask, kernel], sums, lags });
+    }
+
+    /// Completes the frames that have been added.
+    pub fn receive(&mut self, engine: &mut dyn Engine, readback: &Readback, schedule: &Schedule<'_>) -> Result<()> {
+        for Awaited { buffers: [observed, mask, kernel], sums, lags } in self.awaited.drain(..) {
+            let DifferenceSums { count, energy } = readback.get(sums)?;
+            let count = count.max(1.0);
+            let energy = energy / count;
+            if self.frames.is_empty() {
+                let lags = lags.map_or(Ok(Plane::zeros(3, 3)), |lags| readback.get(lags))?;
+                let taps = schedule.departures.spectrum_taps(&lags, energy);
+                engine.transform_taps(&taps, self.scratch.work, self.residual_spectrum);
+            }
+            let (noise_variance, misfit) = (schedule.first_noise_variance(energy), f32::INFINITY);
+            self.frames.push(Frame { observed, mask, kernel, count, energy, noise_variance, misfit, whitening: None });
         }
-        let noise_variance = schedule.first_noise_variance(energy);
-        self.frames.push(Frame {
-            observed,
-            mask,
-            kernel,
-            count,
-            energy,
-            noise_variance,
-            misfit: f32::INFINITY,
-            whitening: None,
-        });
         Ok(())
     }
 
     /// Sets up A and b under one kernel a frame.
     pub fn set_equations(&self, engine: &mut dyn Engine, kernels: &[Plane], departures: &Departures, update: usize) {
-        let Scratch { work, residual, weights, .. } = self.scratch;
+        let Scratch { work, weights, .. } = self.scratch;
         let solver = self.solver;
         if departures.renews_coverage(update) {
             self.cover(engine, &kernels[0]);
@@ -147,39 +156,35 @@ impl Scene {
             });
         }
         for (index, frame) in self.frames.iter().enumerate() {
-            self.transform_residual(engine, frame, departures);
-            engine.run(Op::Product {
-                left: residual,
-                right: frame.kernel,
-                conjugate: true,
-                weights: Some(weights),
-                to: work,
-            });
+            self.residual(engine, frame, departures);
+            engine.run(Op::Filter { work, by: frame.kernel, gain: Gain::Weighted(weights) });
             engine.run(Op::DataGradient { solver, noise_precision: 1.0 / frame.noise_variance, add: index > 0 });
         }
     }
 
-    /// Updates ω, from `reset` if that is given. The `last` pass also asks for the sum of the C that goes with it.
-    pub fn update_precision(
-        &self,
-        engine: &mut dyn Engine,
-        belief: Belief<'_>,
-        reset: Option<f32>,
-        last: bool,
-    ) -> Option<Ticket<ReweightSums>> {
-        engine.run(Op::Reweight { solver: self.solver, belief, reset });
-        last.then(|| engine.sums())
+    /// Updates ω, from `reset` if that is given. On any but the `first` pass, it begins with the last move of μ.
+    pub fn update_precision(&self, engine: &mut dyn Engine, belief: Belief<'_>, reset: Option<f32>, first: bool) {
+        engine.run(Op::Advance { solver: self.solver, moves: !first, next: Next::Reweight { belief, reset } });
     }
 
-    /// Moves μ towards A⁻¹b, by so many `steps` of conjugate gradients.
+    /// Moves μ towards A⁻¹b, by so many `steps` of conjugate gradients. The last move is left to the next update of ω, or to
+    /// [`finish_mean`](Self::finish_mean), which go through the same buffers anyway.
     pub fn update_mean(&self, engine: &mut dyn Engine, steps: usize, departures: &Departures) {
-        (0..steps).for_each(|step| self.step(engine, [step == 0, step + 1 == steps], !departures.unmasked_steps));
+        (0..steps).for_each(|step| self.step(engine, step == 0, !departures.unmasked_steps));
     }
 
-    /// One step of conjugate gradients. Several frames are never `masked`.
-    pub fn step(&self, engine: &mut dyn Engine, [restart, last]: [bool; 2], masked: bool) {
+    /// Makes the last move of μ, and takes its spectrum.
+    pub fn finish_mean(&self, engine: &mut dyn Engine) {
+        engine.run(Op::Advance { solver: self.solver, moves: true, next: Next::End });
+        engine.run(Op::RowFft { from: self.scratch.work, to: self.spectrum, weights: None });
+    }
+
+    /// One step of conjugate gradients. The `first` has its direction from the update of ω. Several frames are never `masked`.
+    pub fn step(&self, engine: &mut dyn Engine, first: bool, masked: bool) {
         let (work, frame) = (self.scratch.work, &self.frames[0]);
-        engine.run(Op::Direction { solver: self.solver, restart });
+        if !first {
+            engine.run(Op::Advance { solver: self.solver, moves: true, next: Next::Conjugate });
+        }
         if masked && self.frames.len() == 1 {
             engine.run(Op::Filter { work, by: frame.kernel, gain: Gain::Kernel });
             engine.run(Op::Residual { work, observed: None, mask: frame.mask, outlier: 0.0 });
@@ -187,7 +192,7 @@ impl Scene {
         } else {
             engine.run(Op::Filter { work, by: self.scratch.weights, gain: Gain::Curvature });
         }
-        engine.run(Op::Advance { solver: self.solver, last });
+        engine.run(Op::Curvature { solver: self.solver });
     }
 
     /// The border-aware ‖k̄‖²: the mask correlated with k².
@@ -204,15 +209,13 @@ impl Scene {
             weights: None,
             to: self.solver.coverage,
         });
-        engine.run(Op::InverseColumnFft { buffer: self.solver.coverage, reach: usize::MAX });
+        engine.run(Op::InverseColumnFft { buffer: self.solver.coverage });
     }
 
-    /// The spectrum of y − Hμ into the scratch `residual`.
-    pub(super) fn transform_residual(&self, engine: &mut dyn Engine, frame: &Frame, departures: &Departures) {
-        let Scratch { work, residual, weights, .. } = self.scratch;
-        let outlier = departures.outlier_scale(frame.misfit);
+    /// y − Hμ, half-transformed, into the scratch `work`.
+    pub(super) fn residual(&self, engine: &mut dyn Engine, frame: &Frame, departures: &Departures) {
+        let (work, outlier) = (self.scratch.work, departures.outlier_scale(frame.misfit));
         engine.run(Op::Product { left: self.spectrum, right: frame.kernel, conjugate: false, weights: None, to: work });
         engine.run(Op::Residual { work, observed: Some(frame.observed), mask: frame.mask, outlier });
-        engine.run(Op::RowFft { from: work, to: residual, weights: Some(weights) });
     }
 }

@@ -6,7 +6,9 @@ use super::scene::{Frame, Scene, Scratch};
 use super::schedule::Schedule;
 use super::turn::Round;
 use crate::Result;
-use crate::engine::{Buffer, Engine, Op, PosteriorSums, Readback, ResidualSums, ReweightSums, SpectrumSums, Ticket};
+use crate::engine::{
+    Buffer, Engine, Gain, Op, PosteriorSums, Readback, ResidualSums, ReweightSums, SpectrumSums, Ticket,
+};
 use crate::model::plane::Plane;
 
 /// What one turn found, frame by frame through all scenes.
@@ -23,13 +25,13 @@ pub struct Statistics {
 /// One scene's sums, on their way from the engine.
 #[derive(Debug)]
 pub struct Pending {
-    variance: Ticket<ReweightSums>,
     prior: Option<Ticket<PosteriorSums>>,
     frames: Vec<PendingFrame>,
 }
 
 #[derive(Debug)]
 struct PendingFrame {
+    variance: Ticket<ReweightSums>,
     residual: Ticket<ResidualSums>,
     spectrum: Ticket<SpectrumSums>,
     /// Unless the frame has kept it.
@@ -40,12 +42,11 @@ struct PendingFrame {
     diagonal: Option<Ticket<Plane>>,
 }
 
-/// Asks for the sums of a scene whose μ has just been updated. `variance` is from its last update of ω.
+/// Asks for the sums of a scene whose μ has just been updated.
 pub fn request(
     engine: &mut dyn Engine,
     scene: &Scene,
     kernels: &[Plane],
-    variance: Option<Ticket<ReweightSums>>,
     schedule: &Schedule<'_>,
     round: Round,
 ) -> Pending {
@@ -56,7 +57,6 @@ pub fn request(
         engine.window(work, size)
     };
     let mean = scene.spectrum;
-    engine.transform(scene.solver.mean, work, mean);
     let prior = round.wants_free_energy.then(|| {
         engine.run(posterior);
         engine.sums()
@@ -64,14 +64,14 @@ pub fn request(
     let frames = scene.frames.iter().zip(kernels).map(|(frame, taps)| {
         let size = [taps.width, taps.height];
         let lags = size.map(|side| 2 * side - 1);
-        scene.transform_residual(engine, frame, &schedule.departures);
+        scene.residual(engine, frame, &schedule.departures);
+        engine.run(Op::Filter { work, by: mean, gain: Gain::Weighted(weights) });
         PendingFrame {
+            variance: engine.sums(),
             residual: engine.sums(),
             spectrum: engine.sums(),
+            programme: round.wants_kernels.then(|| [engine.window(work, size), correlate(engine, mean, mean, lags)]),
             whitening: frame.whitening.is_none().then(|| correlate(engine, unit, unit, lags)),
-            programme: round
-                .wants_kernels
-                .then(|| [correlate(engine, residual, mean, size), correlate(engine, mean, mean, lags)]),
             diagonal: (round.wants_kernels && !schedule.departures.pooled_variance).then(|| {
                 engine.run(posterior);
                 engine.transform(work, work, spare);
@@ -80,7 +80,7 @@ pub fn request(
             }),
         }
     });
-    Pending { variance: variance.expect("a turn has at least one pass"), prior, frames: frames.collect() }
+    Pending { prior, frames: frames.collect() }
 }
 
 /// Waits once for the sums of all `scenes`.
@@ -94,10 +94,9 @@ pub fn receive(
     let readback = engine.read()?;
     let (mut found, mut kernels) = (Statistics::default(), kernels.iter());
     for (scene, pending) in scenes.iter_mut().zip(pending) {
-        let variance = readback.get(pending.variance)?.variance;
         let mut free_energy = pending.prior.map(|sums| readback.get(sums)).transpose()?.map(|sums| sums.prior_cost);
         for ((frame, pending), taps) in scene.frames.iter_mut().zip(pending.frames).zip(&mut kernels) {
-            let (quadratic, learned) = receive_frame(&readback, pending, frame, taps, variance, departures)?;
+            let (quadratic, learned) = receive_frame(&readback, pending, frame, taps, departures)?;
             free_energy =
                 free_energy.map(|sum| sum + frame.count * (learned / frame.noise_variance + frame.noise_variance.ln()));
             found.costs.extend(quadratic.map(|quadratic| (quadratic, learned + 1e-12)));
@@ -108,21 +107,21 @@ pub fn receive(
     Ok(found)
 }
 
-/// The cost of a frame's kernel, and the λ that its residual speaks for. `variance` is Σ C.
+/// The cost of a frame's kernel, and the λ that its residual speaks for.
 fn receive_frame(
     readback: &Readback,
     pending: PendingFrame,
     frame: &mut Frame,
     taps: &Plane,
-    variance: f32,
     departures: &Departures,
 ) -> Result<(Option<Quadratic>, f32)> {
+    let variance = readback.get(pending.variance)?.variance;
     frame.misfit = readback.get(pending.residual)?.misfit / frame.count;
     let whitening = match pending.whitening {
         Some(ticket) => readback.get(ticket)?,
         None => frame.whitening.take().expect("what was not asked for was kept"),
     };
-    let whitened = filtered(taps, &whitening);
+    let whitened = whitening.convolved(taps);
     let learned = (readback.get(pending.spectrum)?.weighted_energy + variance * whitened.dot(taps)) / frame.count;
     let quadratic = pending.programme.map(|[downhill, lags]| -> Result<Quadratic> {
         let mut quadratic =
@@ -140,16 +139,4 @@ fn receive_frame(
     });
     frame.whitening = (departures.spectrum.texture == 0.0).then_some(whitening);
     Ok((quadratic.transpose()?, learned))
-}
-
-/// `taps` convolved with `lags`, in their own window.
-fn filtered(taps: &Plane, lags: &Plane) -> Plane {
-    let mut result = Plane::zeros(taps.width, taps.height);
-    for (x, y, tap) in taps.cells().filter(|cell| cell.2 > 0.0) {
-        for (row, sums) in result.values.chunks_mut(taps.width).enumerate() {
-            let lags = &lags.row(row + taps.height - 1 - y)[taps.width - 1 - x..];
-            sums.iter_mut().zip(lags).for_each(|(sum, lag)| *sum += tap * lag);
-        }
-    }
-    result
 }

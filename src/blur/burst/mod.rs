@@ -104,8 +104,10 @@ impl Frames<'_, '_> {
                 work.engine,
                 reading(analysis, &view, [self.kernels[0].width, self.kernels[0].height]),
                 &schedule,
-            )?;
+            );
         }
+        let readback = work.engine.read()?;
+        scene.receive(work.engine, &readback, &schedule)?;
         let mut blur = Separate::new(std::mem::take(&mut self.kernels));
         algorithm::run(work.engine, &mut [scene], &mut blur, &schedule, Aim::Learn, work.monitor)?;
         self.kernels = blur.kernels;

@@ -1,52 +1,78 @@
-//! The last part of a step of conjugate gradients: the curvature along the direction, then the move.
+//! From one step of Jacobi-preconditioned conjugate gradients to the next: the move, C and ω, and the new direction.
 
-use super::curl::with_curl;
 use super::lanes::*;
 use super::state::{Cpu, ratio};
-use crate::engine::{Solver, Sum};
+use crate::Prior;
+use crate::engine::{Belief, LEAST_VARIANCE, Next, Solver, Sum};
+
+/// ω, given ρ = λ/‖k‖², μ, and the diagonal of the equations under the last ω.
+#[inline(always)]
+fn reweighted<S: Simd>(belief: Belief<'_>, rho: f32, mean: Pair<S>, diagonal: Pair<S>) -> Pair<S> {
+    let own = mean.mul_add(mean, diagonal.under(if belief.uncertain { rho } else { 0.0 }));
+    let variance = (own.swapped() - own).scale_add(belief.mix, own).at_least(LEAST_VARIANCE);
+    match belief.prior {
+        Prior::Jeffreys => variance.under(rho),
+        prior => variance.map(|variance| prior.weight_and_penalty(variance).0) * rho,
+    }
+}
 
 impl Cpu {
-    pub(super) fn advance(&mut self, solver: Solver) {
-        let length = ratio(self.sum(Sum::Progress)[0], self.curvature(solver));
+    pub(super) fn advance(&mut self, solver: Solver, moves: bool, next: Next<'_>) {
+        let ([progress, variance], [curvature, change]) = (self.sum(Sum::Progress), self.bend);
+        let (length, rho) = (ratio(progress, curvature), ratio(1.0, self.sum(Sum::Norm)[0]));
+        let memory = (ratio(length * change, curvature) - 1.0).max(0.0);
+        let Solver { mean, data_gradient, prior_precision, coverage, direction, work, curl } = solver;
         let grid = &self.grid;
-        let (written, read) = self
-            .buffers
-            .borrow([solver.mean, solver.data_gradient], [solver.direction, solver.work, solver.prior_precision]);
-        let sums = grid.each_strip(written, |index, [mean, data_gradient], _| {
-            let [direction, work, prior_precision] = read.map(|buffer| grid.strip(buffer, index));
-            vectorised!(simd => {
-                let mut progress = Pair::splat(simd, 0.0);
-                for (y, (mean, data_gradient)) in mean.iter_mut().zip(data_gradient.iter_mut()).enumerate() {
-                    let new_mean = direction[y].load(simd).scale_add(length, mean.load(simd));
-                    let new_gradient = work[y].load(simd).scale_add(-length, data_gradient.load(simd));
-                    mean.store(new_mean);
-                    data_gradient.store(new_gradient);
-                    let prior_precision = prior_precision[y].load(simd);
-                    let residual = new_gradient - prior_precision * new_mean;
-                    progress = progress + residual * residual / (prior_precision + (1.0 + 2.0 * solver.curl));
+        let (written, [coverage]) =
+            self.buffers.borrow([mean, data_gradient, prior_precision, direction, work], [coverage]);
+        let sums = grid.each_strip(written, |index, [mean, data_gradient, prior_precision, direction, work], _| {
+            let coverage = grid.strip(coverage, index);
+            let sums = vectorised!(simd => {
+                let [mut progress, mut spread] = [Pair::splat(simd, 0.0); 2];
+                for y in 0..work.len() {
+                    let mut own = mean[y].load(simd);
+                    if moves {
+                        own = direction[y].load(simd).scale_add(length, own);
+                        mean[y].store(own);
+                    }
+                    if let Next::End = next {
+                        work[y].store(own);
+                        continue;
+                    }
+                    let (mut gradient, mut precision) = (data_gradient[y].load(simd), prior_precision[y].load(simd));
+                    if moves {
+                        gradient = work[y].load(simd).scale_add(-length, gradient);
+                        data_gradient[y].store(gradient);
+                    }
+                    if let Next::Reweight { belief, reset } = next {
+                        let coverage = coverage[y].load(simd).at_least(0.0);
+                        if let Some(reset) = reset {
+                            precision = Pair::splat(simd, reset);
+                        }
+                        precision = reweighted(belief, rho, own, coverage + 2.0 * curl + precision);
+                        prior_precision[y].store(precision);
+                        spread = spread + coverage / (coverage + 2.0 * curl + precision);
+                    }
+                    let residual = gradient - precision * own;
+                    let mut way = residual / (precision + (1.0 + 2.0 * curl));
+                    progress = residual.mul_add(way, progress);
+                    if let Next::Conjugate = next {
+                        way = direction[y].load(simd).scale_add(memory, way);
+                    }
+                    direction[y].store(way);
+                    work[y].store(way);
                 }
-                [progress.total(), 0.0]
-            })
+                [progress.total(), spread.total()]
+            });
+            grid.down.forward(work);
+            sums
         });
-        self.keep(Sum::Progress, sums);
-    }
-
-    fn curvature(&mut self, solver: Solver) -> f32 {
-        let grid = &self.grid;
-        let (written, [direction, prior_precision]) =
-            self.buffers.borrow([solver.work], [solver.direction, solver.prior_precision]);
-        grid.each_strip(written, |index, [work], _| {
-            let prior_precision = grid.strip(prior_precision, index);
-            grid.down.inverse(work);
-            vectorised!(simd => {
-                let mut curvature = Pair::splat(simd, 0.0);
-                with_curl(simd, grid, direction, index, #[inline(always)] |y, direction, curl| {
-                    let turned = curl.scale_add(solver.curl, work[y].load(simd));
-                    work[y].store(turned);
-                    curvature = direction.mul_add(direction.mul_add(prior_precision[y].load(simd), turned), curvature);
-                });
-                [curvature.total(), 0.0]
-            })
-        })[0]
+        match next {
+            Next::Reweight { belief, .. } => {
+                self.keep(Sum::Progress, [sums[0], sums[1] * rho * f32::from(belief.uncertain)])
+            }
+            Next::Conjugate => self.keep(Sum::Progress, [sums[0], variance]),
+            Next::End => {}
+        }
     }
 }

@@ -15,12 +15,21 @@ impl Cpu {
     ) {
         let shape = self.grid.shape;
         let (_, [buffer]) = self.buffers.borrow([], [buffer]);
-        let wrapped = |start: isize, side: usize| (0..side).cycle().skip(start.rem_euclid(side as isize) as usize);
-        for y in wrapped(corner[1], shape.height).take(height) {
-            self.reported.extend(wrapped(corner[0], shape.width).take(width).map(|x| {
-                let pack = &self.grid.strip(buffer, x / LANES)[layer * shape.height + y];
-                if imaginary { pack.im[x % LANES] } else { pack.re[x % LANES] }
-            }));
+        let [left, top] = [(corner[0], shape.width), (corner[1], shape.height)]
+            .map(|(at, side)| at.rem_euclid(side as isize) as usize);
+        let (start, mut done) = (self.reported.len(), 0);
+        self.reported.resize(start + width * height, 0.0);
+        while done < width {
+            let x = (left + done) % shape.width;
+            let count = (LANES - x % LANES).min(width - done);
+            let line = &self.grid.strip(buffer, x / LANES)[layer * shape.height..][..shape.height];
+            for (row, pack) in
+                self.reported[start..].chunks_mut(width).zip(line[top..].iter().chain(line.iter().cycle()))
+            {
+                row[done..][..count]
+                    .copy_from_slice(&if imaginary { &pack.im } else { &pack.re }[x % LANES..][..count]);
+            }
+            done += count;
         }
     }
 }

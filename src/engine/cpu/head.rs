@@ -51,8 +51,11 @@ impl Cpu {
                     for c in 0..LAYERS {
                         let at = c * height + y;
                         let own = sharp[at].part(simd, patch.imaginary);
-                        let mut new = own + said[c] * CORRECTION + said[3] * (photo[at].part(simd, patch.imaginary) - own);
-                        new += said[4] * (first[at].part(simd, patch.imaginary) - own);
+                        let mut new = own + said[c] * CORRECTION;
+                        if at < photo.len() {
+                            new += said[3] * (photo[at].part(simd, patch.imaginary) - own);
+                            new += said[4] * (first[at].part(simd, patch.imaginary) - own);
+                        }
                         if c == 0 {
                             new += said[5] * detail[y].part(simd, patch.imaginary);
                         }

@@ -1,9 +1,11 @@
 //! Stored pixels to a pair of tiles.
 
+use std::array::from_fn;
+
 use super::grid::NONE;
 use super::lanes::*;
 use super::state::Cpu;
-use crate::engine::{Buffer, FILL_OCTAVES, LEAST_ALPHA, Shape, Tiles, UNSEEN, eased};
+use crate::engine::{Buffer, FILL_OCTAVES, LEAST_ALPHA, Tiles, UNSEEN, eased};
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::Rect;
 use crate::model::response::Response;
@@ -58,25 +60,40 @@ impl<T: Sample> Source<'_, T> {
         self.visible(x, y).or_else(nearby).unwrap_or([0.5; 3])
     }
 
-    /// Beyond the tile, a fade from its last pixel round the torus to its first. It starts and ends level: a kink
-    /// there would ring into the picture.
-    fn extended(&self, x: usize, y: usize, shape: Shape) -> [f32; 3] {
-        let fade = |at: usize, seen: usize, side: usize| {
-            eased((at + 1).saturating_sub(seen) as f32 / (side + 1 - seen) as f32)
-        };
-        let mix = |near: [f32; 3], far: &dyn Fn() -> [f32; 3], share: f32| {
-            let far = if share > 0.0 { far() } else { near };
-            [0, 1, 2].map(|c| near[c] + (far[c] - near[c]) * share)
-        };
-        let row = |y: usize| {
-            mix(
-                self.filled(x.min(self.seen.width - 1), y),
-                &|| self.filled(0, y),
-                fade(x, self.seen.width, shape.width),
-            )
-        };
-        mix(row(y.min(self.seen.height - 1)), &|| row(0), fade(y, self.seen.height, shape.height))
+    /// Row `y` of the strip that starts at `left`, by colour: as it is observed, and filled in. Beyond the tile it has the
+    /// `shares` of a fade from its last pixel round the torus to its first.
+    #[inline(always)]
+    fn row(&self, left: usize, y: usize, shares: &[f32; LANES]) -> [[[f32; LANES]; 3]; 2] {
+        let mut filled = [[0.0; LANES]; 3];
+        if left + LANES <= self.seen.width && self.channels == 3 {
+            let pixels = &self.samples[((self.seen.top + y) * self.stride + self.seen.left + left) * 3..][..3 * LANES];
+            for at in 0..3 * LANES {
+                filled[at % 3][at / 3] = self.decoder.value(pixels[at]);
+            }
+            return [filled; 2];
+        }
+        let mut observed = [[UNSEEN; LANES]; 3];
+        let inside = self.seen.width.saturating_sub(left).min(LANES);
+        for lane in 0..inside {
+            let seen = self.visible(left + lane, y);
+            for (c, value) in seen.unwrap_or_else(|| self.filled(left + lane, y)).into_iter().enumerate() {
+                (observed[c][lane], filled[c][lane]) = (if seen.is_some() { value } else { UNSEEN }, value);
+            }
+        }
+        if inside < LANES {
+            let (last, first) = (self.filled(self.seen.width - 1, y), self.filled(0, y));
+            for c in 0..3 {
+                (inside..LANES).for_each(|lane| filled[c][lane] = last[c] + (first[c] - last[c]) * shares[lane]);
+            }
+        }
+        [observed, filled]
     }
+}
+
+/// How far the fade beyond `seen` pixels has come `at` a place of a `side`. It starts and ends level: a kink there would ring
+/// into the picture.
+fn fade(at: usize, seen: usize, side: usize) -> f32 {
+    eased((at + 1).saturating_sub(seen) as f32 / (side + 1 - seen) as f32)
 }
 
 impl Cpu {
@@ -93,15 +110,19 @@ impl Cpu {
             let [observed, blurred] = strips.map(bytemuck::cast_slice_mut::<Pack, [[f32; LANES]; 2]>);
             for (part, tile) in [tiles.first, tiles.second.unwrap_or(tiles.first)].into_iter().enumerate() {
                 let source = Source { samples, decoder, seen: tile.seen, stride: picture.width(), channels, colours };
-                for y in 0..height {
-                    for (lane, x) in (index * LANES..).take(LANES).enumerate() {
-                        let inside = x < tile.seen.width && y < tile.seen.height;
-                        let seen = if inside { source.visible(x, y) } else { None };
-                        let start = seen.unwrap_or_else(|| source.extended(x, y, grid.shape));
-                        for c in 0..colours {
-                            observed[c * height + y][part][lane] = if seen.is_some() { start[c] } else { UNSEEN };
-                            blurred[c * height + y][part][lane] = start[c];
-                        }
+                let shares = from_fn(|lane| fade(index * LANES + lane, tile.seen.width, grid.shape.width));
+                for y in 0..tile.seen.height {
+                    let [seen, filled] = source.row(index * LANES, y, &shares);
+                    for c in 0..colours {
+                        (observed[c * height + y][part], blurred[c * height + y][part]) = (seen[c], filled[c]);
+                    }
+                }
+                for (observed, blurred) in observed.chunks_mut(height).zip(blurred.chunks_mut(height)) {
+                    let (last, first) = (blurred[tile.seen.height - 1][part], blurred[0][part]);
+                    for y in tile.seen.height..height {
+                        let share = fade(y, tile.seen.height, height);
+                        observed[y][part] = [UNSEEN; LANES];
+                        blurred[y][part] = from_fn(|lane| last[lane] + (first[lane] - last[lane]) * share);
                     }
                 }
             }

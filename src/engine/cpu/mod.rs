@@ -18,14 +18,17 @@ mod brightness;
 mod column_fft;
 mod convolve;
 mod curl;
+mod curvature;
 mod data_gradient;
 mod descend;
 mod differences;
-mod direction;
+mod double;
 mod filter;
 mod fit;
 mod frequency_weights;
 mod gather;
+mod grey;
+mod halve;
 mod handover;
 mod head;
 mod inverse_column_fft;
@@ -46,16 +49,18 @@ mod resample;
 mod residual;
 mod restoration;
 mod retarget;
-mod reweight;
 mod row_fft;
 mod shrink;
 mod solve;
 mod spread;
 mod stem;
 mod store;
+mod strike;
 mod structure_tensor;
 mod temper;
+mod tint;
 mod warp;
+mod window;
 
 use std::iter;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -66,33 +71,27 @@ use self::grid::Grid;
 pub use self::grid::workers_for;
 use self::lanes::LANES;
 pub use self::peak::peak;
-use self::state::Buffers;
 pub use self::state::Cpu;
 use super::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Task, Tiles, paste};
 use crate::{Counters, Picture, Result, workers};
 
-/// The lanes give their memory back for a torus of more pixels than this.
-const LARGE_AREA: usize = 600_000;
-
 impl Engine for Cpu {
-    fn prepare(&mut self, shape: Shape) {
+    fn move_to(&mut self, shape: Shape) {
+        if shape != self.grid.shape {
+            std::mem::swap(&mut self.grid, &mut self.last_grid);
+        }
         if shape != self.grid.shape {
             self.grid = Grid::new(shape, rayon::current_num_threads());
         }
-        if shape.area() > LARGE_AREA {
-            self.lanes.clear();
-        }
-        self.buffers.used = 0;
+    }
+
+    fn prepare(&mut self, shape: Shape) {
+        self.move_to(shape);
+        self.buffers.clear();
     }
 
     fn buffer(&mut self, layers: usize) -> Buffer {
-        let Buffers { memory: buffers, used } = &mut self.buffers;
-        if *used == buffers.len() {
-            buffers.push(Default::default());
-        }
-        buffers[*used].resize(layers * self.grid.shape.area() / LANES);
-        *used += 1;
-        Buffer(*used - 1)
+        self.buffers.add(layers * self.grid.shape.area() / LANES)
     }
 
     fn run(&mut self, op: Op<'_>) {
@@ -110,7 +109,7 @@ impl Engine for Cpu {
             Op::Temper { slopes, surroundings, floor } => self.temper(slopes, surroundings, floor),
             Op::Place { taps, to } => self.place(taps, to),
             Op::ColumnFft { from, to } => self.column_fft(from, to),
-            Op::InverseColumnFft { buffer, reach } => self.inverse_column_fft(buffer, reach),
+            Op::InverseColumnFft { buffer } => self.inverse_column_fft(buffer),
             Op::RowFft { from, to, weights } => self.row_fft(from, to, weights),
             Op::Product { left, right, conjugate, weights, to } => self.product(left, right, conjugate, weights, to),
             Op::Filter { work, by, gain } => self.filter(work, by, gain),
@@ -119,9 +118,8 @@ impl Engine for Cpu {
             }
             Op::Residual { work, observed, mask, outlier } => self.residual(work, observed, mask, outlier),
             Op::DataGradient { solver, noise_precision, add } => self.data_gradient(solver, noise_precision, add),
-            Op::Reweight { solver, belief, reset } => self.reweight(solver, belief, reset),
-            Op::Direction { solver, restart } => self.direction(solver, restart),
-            Op::Advance { solver, .. } => self.advance(solver),
+            Op::Advance { solver, moves, next } => self.advance(solver, moves, next),
+            Op::Curvature { solver } => self.curvature(solver),
             Op::Posterior { solver, belief, costs } => self.posterior(solver, belief, costs),
             Op::Quotient { left, right, power, offset, exponent, factor, to } => {
                 self.quotient([left, right, power], offset, exponent, factor, to);
@@ -141,7 +139,8 @@ impl Engine for Cpu {
     fn query(&mut self, query: Query) -> Receipt {
         let receipt = Receipt { read: self.reads, start: self.reported.len() };
         match query {
-            Query::Sums(place) => self.reported.extend_from_slice(&self.sums[place as usize][..2]),
+            Query::Sums(place) => self.reported.extend_from_slice(&self.sums[place as usize]),
+            Query::Window { work, size } => self.window(work, size),
             Query::Gather { buffer, layer, corner, width, height, imaginary } => {
                 self.gather(buffer, layer, corner, [width, height], imaginary)
             }
@@ -158,13 +157,18 @@ impl Engine for Cpu {
 
     fn side_by_side(&mut self, count: usize, task: &Task<'_>) {
         let threads = rayon::current_num_threads().min(count);
-        self.lanes.resize_with(threads.max(self.lanes.len()), Self::default);
+        self.buffers.clear();
+        self.lanes.resize_with(threads.max(self.lanes.len()), || Self {
+            buffers: self.buffers.for_lane(),
+            ..Self::default()
+        });
         let (next, (sender, stored)) = (AtomicUsize::new(0), mpsc::channel());
         workers::each(&mut self.lanes[..threads], &|lane| {
             for index in iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < count) {
                 lane.bases = self.bases.clone();
                 task(index, lane);
                 lane.bases = Default::default();
+                lane.buffers.clear();
                 drop(sender.send((index, std::mem::take(&mut lane.stored))));
             }
         });

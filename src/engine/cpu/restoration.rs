@@ -18,9 +18,22 @@ impl Cpu {
             Restoration::Invert { kernel, roughness, offset, smoothness, to } => {
                 self.invert([kernel, roughness], offset, smoothness, to);
             }
+            Restoration::Strike { observed, photo, speck } => self.strike(observed, photo, speck),
+            Restoration::Halve { from, to } => self.halve(from, to),
+            Restoration::Grey { observed, predicted, to, pedestal, clip } => match self.is_colour(observed) {
+                true => self.grey::<3>([observed, predicted], to, pedestal, clip),
+                false => self.grey::<1>([observed, predicted], to, pedestal, clip),
+            },
+            Restoration::Double { from, to } => self.double(from, to),
+            Restoration::Tint { colour, grey, linear, to } => match self.is_colour(to) {
+                true => self.tint::<3>(colour, grey, linear, to),
+                false => self.tint::<1>(colour, grey, linear, to),
+            },
             Restoration::Begin { buffers, speck, pedestal } => self.begin(buffers, speck, pedestal),
             Restoration::Ratio { buffers, pedestal, clip } => self.ratio(buffers, pedestal, clip),
-            Restoration::Multiply { buffers, momentum } => self.multiply(buffers, momentum),
+            Restoration::Multiply { buffers, momentum, restraint, pedestal } => {
+                self.multiply(buffers, momentum, restraint, pedestal)
+            }
             Restoration::Handover { buffers, pedestal, clip, linear, ceiling } => {
                 by_layers!(handover(buffers, [pedestal, clip, ceiling], linear));
             }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::grid::{Grid, Sums};
-use super::lanes::{LANES, Pack};
-use super::memory::Memory;
+use super::lanes::LANES;
+use super::memory::Buffers;
 use crate::engine::{Buffer, Sum, Tile};
 
 /// Luminance and flaws, row by row.
@@ -26,40 +26,16 @@ impl Luma {
     }
 }
 
-/// The memory of all buffers, kept from one torus to the next.
-#[derive(Debug, Default)]
-pub(super) struct Buffers {
-    pub(super) memory: Vec<Memory>,
-    pub(super) used: usize,
-}
-
-impl Buffers {
-    /// Borrows some buffers to write and others to read. One that is read may be named twice.
-    pub(super) fn borrow<const W: usize, const R: usize>(
-        &mut self,
-        written: [Buffer; W],
-        read: [Buffer; R],
-    ) -> ([&mut [Pack]; W], [&[Pack]; R]) {
-        let mut writes: [&mut [Pack]; W] = std::array::from_fn(|_| Default::default());
-        let mut reads: [&[Pack]; R] = [&[]; R];
-        for (index, memory) in self.memory[..self.used].iter_mut().enumerate() {
-            if let Some(at) = written.iter().position(|buffer| buffer.0 == index) {
-                writes[at] = memory;
-            } else {
-                let memory: &[Pack] = memory;
-                reads.iter_mut().zip(read).filter(|(_, buffer)| buffer.0 == index).for_each(|(slot, _)| *slot = memory);
-            }
-        }
-        (writes, reads)
-    }
-}
-
 /// Runs operations at once, on the threads of the rayon pool that it is called in.
 #[derive(Debug, Default)]
 pub struct Cpu {
     pub(super) grid: Grid,
+    /// That of the torus before, which a restoration comes back to.
+    pub(super) last_grid: Grid,
     pub(super) buffers: Buffers,
-    pub(super) sums: [[f32; 3]; Sum::COUNT],
+    pub(super) sums: [Sums; Sum::COUNT],
+    /// With A the equations, M their diagonal and d the search direction: d·Ad and Ad·M⁻¹Ad.
+    pub(super) bend: Sums,
     /// What the next read returns.
     pub(super) reported: Vec<f32>,
     pub(super) reads: u64,
@@ -74,16 +50,15 @@ pub struct Cpu {
 
 impl Cpu {
     pub(super) fn keep(&mut self, place: Sum, sums: Sums) {
-        let place = &mut self.sums[place as usize];
-        *place = [sums[0], sums[1], place[0]];
+        self.sums[place as usize] = sums;
     }
 
-    pub(super) fn sum(&self, place: Sum) -> [f32; 3] {
+    pub(super) fn sum(&self, place: Sum) -> Sums {
         self.sums[place as usize]
     }
 
     pub(super) fn is_colour(&self, buffer: Buffer) -> bool {
-        self.buffers.memory[buffer.0].len() * LANES > self.grid.shape.area()
+        self.buffers.packs(buffer) * LANES > self.grid.shape.area()
     }
 }
 

@@ -1,5 +1,6 @@
 //! A pair of tiles back to stored pixels.
 
+use fearless_simd::i32x8;
 use rayon::prelude::*;
 
 use super::lanes::*;
@@ -8,7 +9,20 @@ use super::perceptual::from_perceptual;
 use super::state::Cpu;
 use crate::engine::{Buffer, Tile, Tiles};
 use crate::model::picture::Sample;
+use crate::model::tone::INTERVALS;
 use crate::{Picture, Samples, ToneCurve};
+
+/// [`ToneCurve::to_stored`] for a vector.
+#[inline(always)]
+fn to_stored<S: Simd>(simd: S, tone: &ToneCurve, light: Real<S>) -> [f32; LANES] {
+    let Some(table) = tone.tables().and_then(<[f32]>::last_chunk::<{ INTERVALS + 1 }>) else { return light.into() };
+    let scaled = light.max(0.0).min(1.0).sqrt() * INTERVALS as f32;
+    let whole = scaled.floor().min((INTERVALS - 1) as f32);
+    let indices = <[i32; LANES]>::from(whole.to_int::<i32x8<S>>()).map(|index| index as usize % INTERVALS);
+    let low = Real::load_array(simd, indices.map(|index| table[index]));
+    let high = Real::load_array(simd, indices.map(|index| table[index + 1]));
+    (light.simd_ge(0.0) & light.simd_lt(1.0)).select(low + (high - low) * (scaled - whole), light).into()
+}
 
 impl Cpu {
     pub(super) fn store_tiles(&mut self, sharp: Buffer, tiles: &Tiles, picture: &Picture) {
@@ -43,7 +57,7 @@ impl Cpu {
         let mut words = vec![0; (tile.kept.height * stride * size_of::<T>()).div_ceil(4)];
         let samples: &mut [T] = &mut bytemuck::cast_slice_mut(&mut words)[..tile.kept.height * stride];
         // Runs of rows, so that a strip is read in whole stretches of memory.
-        const ROWS: usize = 32;
+        const ROWS: usize = 112;
         samples.par_chunks_mut(ROWS * stride).enumerate().for_each(|(run, rows)| {
             vectorised!(simd => for strip in left / LANES..right.div_ceil(LANES) {
                 for (row, y) in rows.chunks_mut(stride).zip(top + run * ROWS..) {
@@ -51,12 +65,18 @@ impl Cpu {
                     for c in 0..LAYERS {
                         pixel[c] = sharp[(strip * LAYERS + c) * height + y].load(simd);
                     }
+                    let mut stored = [[T::zeroed(); LAYERS]; LANES];
                     for (c, pair) in from_opponent(pixel).into_iter().enumerate() {
                         let pair = from_perceptual(pair, linear);
-                        let values: [f32; LANES] = if part == 0 { pair.re() } else { pair.im() }.into();
-                        for x in (strip * LANES).max(left)..((strip + 1) * LANES).min(right) {
-                            row[(x - left) * channels + c] = T::nearest(tone.to_stored(values[x % LANES]));
-                        }
+                        let values = to_stored(simd, tone, if part == 0 { pair.re() } else { pair.im() });
+                        stored.iter_mut().zip(values).for_each(|(pixel, value)| pixel[c] = T::nearest(value));
+                    }
+                    let (start, end) = ((strip * LANES).max(left), ((strip + 1) * LANES).min(right));
+                    let out = &mut row[(start - left) * channels..(end - left) * channels];
+                    if out.len() == LANES * LAYERS && channels == LAYERS {
+                        out.copy_from_slice(stored.as_flattened());
+                    } else {
+                        out.chunks_mut(channels).zip(&stored[start % LANES..]).for_each(|(out, pixel)| out[..LAYERS].copy_from_slice(pixel));
                     }
                 }
             });

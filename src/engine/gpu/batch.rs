@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 
 use wgpu::BufferUsages as Usage;
 
-use super::command::{Command, Cost, LANE_WORDS, Lease, Slot};
+use super::command::{COMMAND_WORDS, Command, Cost, Lease, Slot};
 use super::link::{Link, Mapping};
 use super::pipelines::Pipelines;
 use super::shaders::MARK;
@@ -22,7 +22,7 @@ const MOST_TRAFFIC: u64 = 1 << 30;
 /// Arithmetic counts towards that at the rate of such a GPU.
 const FLOPS_A_BYTE: u64 = 8;
 /// Numbers that one submission may bring from the host: a few of the largest kernels.
-const MOST_UPLOADS: usize = 1 << 19;
+pub const MOST_UPLOADS: usize = 1 << 19;
 /// Where the marker goes of a batch that sends nothing back.
 const UNREAD: (Slot, u64) = (Slot::Nothing, 0);
 
@@ -48,7 +48,7 @@ pub struct Batch {
     pub pipelines: Pipelines,
     /// Of each dispatch of a rehearsal.
     pub costs: Vec<Cost>,
-    /// The buffers that every shader binds: lanes, twiddles, sums and uploads.
+    /// The buffers that every shader binds: commands, tables and sums.
     common: Vec<wgpu::Buffer>,
     buffers: HashMap<Slot, wgpu::Buffer>,
     /// In the order of their starts.
@@ -65,19 +65,18 @@ pub struct Batch {
 impl Batch {
     pub fn new(mut link: Link) -> Result<Self> {
         use wgpu::BufferBindingType::{Storage, Uniform};
-        let twiddles = twiddles::all();
+        let twiddles: Vec<u8> = bytemuck::pod_collect_to_vec(&twiddles::all());
         let plan = [
-            ((MOST_COMMANDS + LANES) * LANE_WORDS * 4, Uniform),
-            (twiddles.len() * 8, Storage { read_only: true }),
+            ((MOST_COMMANDS + LANES) * COMMAND_WORDS * 4, Uniform),
+            (twiddles::START * 8 + twiddles.len(), Storage { read_only: true }),
             (LANES * (24 + (Sum::COUNT + 1) * MAX_SIDE * 8), Storage { read_only: false }),
-            (MOST_UPLOADS * 4, Storage { read_only: true }),
         ];
         let allocate = |&(bytes, kind): &(usize, wgpu::BufferBindingType)| {
             link.allocate(bytes as u64, Usage::COPY_DST | if kind == Uniform { Usage::UNIFORM } else { Usage::STORAGE })
         };
         let common: Vec<wgpu::Buffer> = plan.iter().map(allocate).collect::<Option<_>>().ok_or(Error::OutOfMemory)?;
-        link.write(&common[1], bytemuck::cast_slice(&twiddles));
-        let size = |kind| wgpu::BufferSize::new(if kind == Uniform { (LANES * LANE_WORDS * 4) as u64 } else { 0 });
+        link.write_pieces(&common[1], 8 * twiddles::START as u64..common[1].size(), &[&twiddles]);
+        let size = |kind| wgpu::BufferSize::new(if kind == Uniform { (LANES * COMMAND_WORDS * 4) as u64 } else { 0 });
         let bindings: Vec<_> = (common.iter().zip(plan))
             .map(|(buffer, (_, kind))| (wgpu::BufferBinding { buffer, offset: 0, size: size(kind) }, kind))
             .collect();
@@ -157,7 +156,7 @@ impl Batch {
         }
         // The marker has room kept for it.
         if self.uploads.len() + uploads > MOST_UPLOADS
-            || self.words.len() / LANE_WORDS + commands.len() >= MOST_COMMANDS
+            || self.words.len() / COMMAND_WORDS + commands.len() >= MOST_COMMANDS
             || self.traffic >= MOST_TRAFFIC
         {
             self.flush();
@@ -217,7 +216,7 @@ impl Batch {
     ) -> Option<wgpu::SubmissionIndex> {
         self.push(&[Command {
             shader: MARK,
-            slots: [slot; 5],
+            slots: [slot; 6],
             leases: Default::default(),
             torus: [0; 8],
             groups: [1, 1],
@@ -228,7 +227,7 @@ impl Batch {
             flops: 0,
         }]);
         self.link.write(&self.common[0], bytemuck::cast_slice(&self.words));
-        self.link.write(&self.common[3], bytemuck::cast_slice(&self.uploads));
+        self.link.write(&self.common[1], bytemuck::cast_slice(&self.uploads));
         let mut encoder = self.link.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         for Dispatch { pipeline, buffers, start, groups } in &self.dispatches {

@@ -25,7 +25,7 @@ pub enum Slot {
 }
 
 /// What a shader binds, in order.
-pub type Slots = [Slot; 5];
+pub type Slots = [Slot; 6];
 
 /// Bytes of a slot, which no one else gets while the lease is held.
 #[derive(Debug)]
@@ -55,14 +55,14 @@ pub struct Cost {
     pub flops: u64,
 }
 
-/// Words in the shaders' `Lane`: the alignment that every device accepts.
-pub const LANE_WORDS: usize = 64;
+/// Words in the shaders' `Command`: the alignment that every device accepts.
+pub const COMMAND_WORDS: usize = 64;
 
 #[derive(Debug)]
 pub struct Command {
     pub shader: &'static Shader,
     pub slots: Slots,
-    pub leases: [Option<Arc<Lease>>; 5],
+    pub leases: [Option<Arc<Lease>>; 6],
     pub torus: [u32; 8],
     pub groups: [usize; 2],
     pub lane: usize,
@@ -78,11 +78,16 @@ impl Command {
         self.shader.name == other.shader.name && self.slots == other.slots
     }
 
-    /// Its `Lane`, given where its uploads start.
+    /// Whether it only reads buffers for the host, so that several of one lane can go in one dispatch.
+    pub fn only_reports(&self) -> bool {
+        self.slots.contains(&Slot::Reported)
+    }
+
+    /// Its words for the shader, given where its uploads start.
     pub fn words(&self, uploads: usize) -> impl Iterator<Item = u32> {
         let starts = self.leases.iter().map(|lease| lease.as_ref().map_or(0, |lease| lease.start as u32));
-        let rest = [0, 0, 0, self.groups[0], self.groups[1], uploads, self.lane].map(|word| word as u32);
+        let rest = [0, 0, self.groups[0], self.groups[1], uploads, self.lane].map(|word| word as u32);
         let given = self.torus.into_iter().chain(starts).chain(rest).chain(self.params.iter().copied());
-        given.chain(std::iter::repeat(0)).take(LANE_WORDS)
+        given.chain(std::iter::repeat(0)).take(COMMAND_WORDS)
     }
 }

@@ -48,12 +48,14 @@ impl Road {
             && let Some(command) = self.queues[first].pop_front()
         {
             let mut together = vec![command];
-            for &lane in lanes.iter().filter(|&&lane| lane != first) {
-                if self.queues[lane].front().is_some_and(|next| next.goes_with(&together[0])) {
+            for &lane in lanes {
+                let mut may_join = lane != first || together[0].only_reports();
+                while may_join && self.queues[lane].front().is_some_and(|next| next.goes_with(&together[0])) {
                     together.extend(self.queues[lane].pop_front());
+                    may_join = together[0].only_reports();
                 }
             }
-            self.batch.dispatch(&together);
+            together.chunks(LANES).for_each(|commands| self.batch.dispatch(commands));
         }
     }
 

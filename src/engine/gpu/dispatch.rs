@@ -5,7 +5,7 @@ use super::command::{Access, Slot};
 use super::shaders::*;
 use super::state::Gpu;
 use crate::Prior;
-use crate::engine::{Belief, Buffer, CELL_VALUES, Op, Query, Solver, Sum, cells_in};
+use crate::engine::{Belief, Buffer, CELL_VALUES, Gain, Next, Op, Query, Solver, Sum, cells_in};
 
 impl Gpu {
     pub(super) fn layers(&self, buffer: Buffer) -> usize {
@@ -35,10 +35,31 @@ impl Gpu {
         params!(prior, numbers: self.recorder.upload(&numbers), count: numbers.len(), uncertain: belief.uncertain, curl: solver.curl)
     }
 
+    fn advance(&mut self, solver: Solver, moves: bool, next: Next<'_>) {
+        let Solver { mean, data_gradient, prior_precision, coverage, direction, work, .. } = solver;
+        let (groups, unused) = (self.columns(work), Belief { prior: &Prior::Jeffreys, uncertain: false, mix: 0.0 });
+        // Each with the buffers that it reads or writes once, and those that a move adds.
+        let (code, belief, reset, passes) = match next {
+            Next::Reweight { belief, reset } => (usize::from(reset.is_none()), belief, reset.unwrap_or(0.0), [7, 4]),
+            Next::Conjugate => (2, unused, 0.0, [6, 3]),
+            Next::End => (3, unused, 0.0, [2, 2]),
+        };
+        let own = params!(mix: belief.mix, moves, partials: groups[0], next: code, reset);
+        let params = [&self.belief(belief, solver)[..], &own].concat();
+        let [mean, data_gradient, prior_precision, direction, work] =
+            [mean, data_gradient, prior_precision, direction, work].map(update);
+        let bindings = [mean, data_gradient, prior_precision, read(coverage), direction, work];
+        let moved = self.recorder.size(work.0) * (passes[0] + passes[1] * u64::from(moves));
+        self.recorder.dispatch_moving(ADVANCE, &bindings, &params, groups, moved);
+        self.leave(Sum::Progress, groups);
+    }
+
     pub(super) fn numbers_in(&self, query: Query) -> usize {
         match query {
             Query::Sums(_) => 2,
-            Query::Gather { width, height, .. } | Query::Blocks { size: [width, height], .. } => width * height,
+            Query::Gather { width, height, .. }
+            | Query::Window { size: [width, height], .. }
+            | Query::Blocks { size: [width, height], .. } => width * height,
             Query::StructureTensor => cells_in(self.level).into_iter().product::<usize>() * CELL_VALUES,
         }
     }
@@ -58,6 +79,14 @@ impl Gpu {
                     striding(width * height),
                     12 * (width * height) as u64,
                 );
+            }
+            Query::Window { work, size: [width, height] } => {
+                let (groups, near) = (self.columns(work)[0], width / 2 / lines(self.shape.height) + 1);
+                let needed = groups.min(2 * near);
+                let params = params!(start, width, height, near, skipped: groups - needed);
+                let moved = 8 * self.shape.area() * needed / groups + 4 * width * height;
+                let bindings = [read(work), (Slot::Reported, Access::Write)];
+                self.recorder.dispatch_moving(WINDOW, &bindings, &params, [needed, 1], moved as u64);
             }
             Query::Sums(place) => {
                 let params = params!(start, place: place as usize, partials: self.partials[place as usize]);
@@ -113,17 +142,12 @@ impl Gpu {
                 let bindings = if from == to { [read(None), update(to)] } else { [read(from), write(to)] };
                 self.recorder.dispatch(COLUMN_FFT, &bindings, &params!(copy: from != to), self.columns(to));
             }
-            Op::InverseColumnFft { buffer, reach } => {
-                let [groups, layers] = self.columns(buffer);
-                let near = reach.min(self.shape.width) / lines(self.shape.height) + 1;
-                let needed = groups.min(2 * near);
-                let bytes = 2 * self.recorder.size(Slot::Buffer(buffer)) * needed as u64 / groups as u64;
-                self.recorder.dispatch_moving(
+            Op::InverseColumnFft { buffer } => {
+                self.recorder.dispatch(
                     INVERSE_COLUMN_FFT,
                     &[update(buffer)],
-                    &params!(near, skipped: groups - needed),
-                    [needed, layers],
-                    bytes,
+                    &params!(unused: 0),
+                    self.columns(buffer),
                 );
             }
             Op::RowFft { from, to, weights } => {
@@ -143,12 +167,21 @@ impl Gpu {
                 );
             }
             Op::Filter { work, by, gain } => {
+                let (gain, weights) = match gain {
+                    Gain::Curvature => (0, None),
+                    Gain::Kernel => (1, None),
+                    Gain::Adjoint => (2, None),
+                    Gain::Weighted(weights) => (3, Some(weights)),
+                };
                 self.recorder.dispatch(
                     FILTER,
-                    &[read(by), update(work)],
-                    &params!(gain: gain as usize),
+                    &[read(by), read(weights), update(work)],
+                    &params!(gain),
                     self.rows(work),
                 );
+                if weights.is_some() {
+                    self.leave(Sum::Energy, self.rows(work));
+                }
             }
             Op::FrequencyWeights { kernel, residual_spectrum, weights, texture, noise_precision, add } => {
                 let bindings =
@@ -182,51 +215,10 @@ impl Gpu {
                     self.columns(solver.work),
                 );
             }
-            Op::Reweight { solver, belief, reset } => {
-                let own = params!(mix: belief.mix, resets: reset.is_some(), reset: reset.unwrap_or(0.0));
-                let params = [&self.belief(belief, solver)[..], &own].concat();
-                let bindings = [
-                    read(solver.mean),
-                    read(solver.data_gradient),
-                    read(solver.coverage),
-                    update(solver.prior_precision),
-                ];
-                self.recorder.dispatch(REWEIGHT, &bindings, &params, all);
-                self.leave(Sum::Progress, all);
-            }
-            Op::Direction { solver, restart } => {
-                let direction = if restart { write(solver.direction) } else { update(solver.direction) };
-                let bindings = [
-                    read(solver.mean),
-                    read(solver.data_gradient),
-                    read(solver.prior_precision),
-                    direction,
-                    write(solver.work),
-                ];
-                self.recorder.dispatch(
-                    DIRECTION,
-                    &bindings,
-                    &params!(restart, curl: solver.curl, partials: self.partials[Sum::Progress as usize]),
-                    self.columns(solver.work),
-                );
-            }
-            Op::Advance {
-                solver: Solver { mean, data_gradient, prior_precision, direction, work, curl, .. },
-                last,
-            } => {
-                let columns = self.columns(work);
-                self.recorder.dispatch(
-                    CURVATURE,
-                    &[read(direction), read(prior_precision), update(work)],
-                    &params!(curl),
-                    columns,
-                );
-                let bindings =
-                    [read(direction), read(work), read(prior_precision), update(mean), update(data_gradient)];
-                self.recorder.dispatch(ADVANCE, &bindings, &params!(partials: columns[0], curl), all);
-                if !last {
-                    self.leave(Sum::Progress, all);
-                }
+            Op::Advance { solver, moves, next } => self.advance(solver, moves, next),
+            Op::Curvature { solver: Solver { prior_precision, direction, work, curl, .. } } => {
+                let bindings = [read(direction), read(prior_precision), update(work)];
+                self.recorder.dispatch(CURVATURE, &bindings, &params!(curl), self.columns(work));
             }
             Op::Posterior { solver, belief, costs } => {
                 let params = [&self.belief(belief, solver)[..], &params!(costs)].concat();

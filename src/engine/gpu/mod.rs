@@ -25,6 +25,10 @@ use crate::{Counters, Picture, Result};
 impl Engine for Gpu {
     fn prepare(&mut self, shape: Shape) {
         self.buffers = 0;
+        self.move_to(shape);
+    }
+
+    fn move_to(&mut self, shape: Shape) {
         if std::mem::replace(&mut self.shape, shape) != shape {
             self.recorder.torus = twiddles::torus(shape);
         }

@@ -1,9 +1,10 @@
 //! The shader, the buffers and the parameters of each operation of the restoration.
 
 use super::bindings::{read, striding, update, write};
+use super::command::Slot;
 use super::shaders::*;
 use super::state::Gpu;
-use crate::engine::{Carry, Map, Patch, Restoration, TileBuffers};
+use crate::engine::{Buffer, Carry, Map, Patch, Restoration, TileBuffers};
 use crate::model::network::Layer;
 
 /// The side of the square that a workgroup convolves, and the channels of it that it makes.
@@ -21,8 +22,14 @@ impl Gpu {
         params!(weights, inputs: layer.inputs, outputs: layer.outputs, width: map.width, height: map.height)
     }
 
-    fn patch(&self, buffers: TileBuffers, patch: Patch) -> [(&'static str, Word); 4] {
-        params!(layers: self.layers(buffers.sharp), left: patch.rect.left, top: patch.rect.top, imaginary: patch.imaginary)
+    fn patch(&self, buffers: TileBuffers, patch: Patch) -> [(&'static str, Word); 5] {
+        let [layers, beside] = [buffers.sharp, buffers.photo].map(|buffer| self.layers(buffer));
+        params!(layers, beside, left: patch.rect.left, top: patch.rect.top, imaginary: patch.imaginary)
+    }
+
+    /// The bytes of `buffers` that lie under `patch`, with the other tile's, which lie between its own.
+    fn under(&self, patch: Patch, buffers: &[Buffer]) -> u64 {
+        buffers.iter().map(|&buffer| (8 * self.layers(buffer) * patch.rect.area()) as u64).sum()
     }
 
     pub(super) fn record_restoration(&mut self, op: Restoration<'_>) {
@@ -38,6 +45,26 @@ impl Gpu {
                     all,
                 );
             }
+            Restoration::Strike { observed, photo, speck } => {
+                // Specks are few, so `observed` is seldom touched.
+                let (groups, moved) = ([all[0], self.layers(photo)], self.recorder.size(Slot::Buffer(photo)));
+                self.recorder.dispatch_moving(STRIKE, &[read(photo), write(observed)], &params!(speck), groups, moved);
+            }
+            Restoration::Halve { from, to } => {
+                self.recorder.dispatch(HALVE, &[read(from), write(to)], &params!(layers: self.layers(to)), all);
+            }
+            Restoration::Grey { observed, predicted, to, pedestal, clip } => {
+                let bindings = [read(predicted), read(observed), write(to.observed), write(to.photo)];
+                self.recorder.dispatch(GREY, &bindings, &params!(layers: self.layers(observed), pedestal, clip), all);
+            }
+            Restoration::Double { from, to } => {
+                let layers = self.recorder.size(Slot::Buffer(from)) as usize / 2 / self.shape.area();
+                self.recorder.dispatch(DOUBLE, &[read(from), write(to.sharp), write(to.fit)], &params!(layers), all);
+            }
+            Restoration::Tint { colour, grey, linear, to } => {
+                let bindings = [read(colour), read(grey.sharp), update(grey.photo), update(grey.first), write(to)];
+                self.recorder.dispatch(TINT, &bindings, &params!(layers: self.layers(to), in_light: linear), all);
+            }
             Restoration::Begin { buffers, speck, pedestal } => {
                 let bindings =
                     [read(buffers.photo), update(buffers.observed), write(buffers.sharp), write(buffers.fit)];
@@ -52,9 +79,11 @@ impl Gpu {
                 let bindings = [read(buffers.observed), update(buffers.blurred)];
                 self.recorder.dispatch(RATIO, &bindings, &params!(pedestal, clip), self.columns(buffers.blurred));
             }
-            Restoration::Multiply { buffers, momentum } => {
-                let bindings = [buffers.blurred, buffers.sharp, buffers.fit].map(update);
-                self.recorder.dispatch(MULTIPLY, &bindings, &params!(momentum), self.columns(buffers.blurred));
+            Restoration::Multiply { buffers, momentum, restraint, pedestal } => {
+                let photo = read((restraint > 0.0).then_some(buffers.photo));
+                let bindings = [update(buffers.blurred), update(buffers.sharp), update(buffers.fit), photo];
+                let params = params!(momentum, restraint, pedestal);
+                self.recorder.dispatch(MULTIPLY, &bindings, &params, self.columns(buffers.blurred));
             }
             Restoration::Handover { buffers, pedestal, clip, linear, ceiling } => {
                 let TileBuffers { blurred, observed, photo, sharp, first, .. } = buffers;
@@ -100,7 +129,8 @@ impl Gpu {
                     [&self.layer(layer, biases, to)[..], &self.patch(buffers, patch), &params!(noise)].concat();
                 let TileBuffers { sharp, photo, first, detail, .. } = buffers;
                 let bindings = [read(sharp), read(photo), read(first), read(detail), write(to.buffer)];
-                self.recorder.dispatch(STEM, &bindings, &params, striding(to.width * to.height));
+                let moved = self.under(patch, &[sharp, photo, first, detail]) + bytes(to, layer.outputs);
+                self.recorder.dispatch_moving(STEM, &bindings, &params, striding(to.width * to.height), moved);
             }
             Restoration::Convolve { layer, from, to, ends } => {
                 let params = [&self.layer(layer, layer.biases(), to)[..], &params!(ends)].concat();
@@ -125,7 +155,9 @@ impl Gpu {
                         .concat();
                 let TileBuffers { sharp, photo, first, detail, .. } = buffers;
                 let bindings = [update(sharp), read(photo), read(first), read(detail), read(from.buffer)];
-                self.recorder.dispatch(HEAD, &bindings, &params, striding(patch.rect.area()));
+                // It writes `sharp` too, and of `first` it reads only as much as of `photo`.
+                let moved = self.under(patch, &[sharp, sharp, photo, photo, detail]) + bytes(from, layer.inputs);
+                self.recorder.dispatch_moving(HEAD, &bindings, &params, striding(patch.rect.area()), moved);
             }
         }
     }

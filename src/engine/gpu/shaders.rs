@@ -20,7 +20,7 @@ impl Shader {
     /// The source as it is compiled. It is written as if a lane had its buffers to itself, so here each index into one is
     /// moved to where the lane's part starts.
     pub fn text(&self) -> String {
-        let mut starts = vec![("uploads", String::from("lane.uploads"))];
+        let mut starts = Vec::new();
         for (binding, line) in self.declarations().enumerate() {
             let (head, element) = line.split_once(": array<").expect("a buffer is an array");
             let bytes = if element.starts_with("vec4") {
@@ -61,9 +61,9 @@ macro_rules! shaders {
 
 shaders! {
     ACTIVITY: "activity",
-    ADVANCE: "advance" + "sweep" + "reduce",
+    ADVANCE: "advance" + "fft" + "reduce" + "prior",
     ASCEND: "ascend" + "layer",
-    BEGIN: "begin",
+    BEGIN: "begin" + "speck",
     BLEND: "blend",
     BLOCKS: "blocks",
     BRIGHTNESS: "brightness",
@@ -73,14 +73,16 @@ shaders! {
     DATA_GRADIENT: "data_gradient" + "fft" + "curl",
     DESCEND: "descend" + "layer",
     DIFFERENCES: "differences" + "sweep" + "reduce",
-    DIRECTION: "direction" + "fft" + "reduce",
-    FILTER: "filter" + "fft",
+    DOUBLE: "double" + "doubled",
+    FILTER: "filter" + "fft" + "reduce",
     FIT: "fit" + "fft" + "opponent",
     FREQUENCY_WEIGHTS: "frequency_weights" + "sweep" + "reduce",
     GATHER: "gather",
+    GREY: "grey" + "doubled",
+    HALVE: "halve",
     HANDOVER: "handover" + "opponent" + "perceptual",
     HEAD: "head" + "layer",
-    INVERSE_COLUMN_FFT: "inverse_column_fft" + "fft",
+    INVERSE_COLUMN_FFT: "inverse_column_fft" + "fft" + "columns",
     INVERT: "invert",
     LOAD: "load" + "tone" + "pixels",
     LUMINANCE: "luminance" + "tone" + "pixels",
@@ -96,17 +98,19 @@ shaders! {
     RESAMPLE: "resample",
     RESIDUAL: "residual" + "fft" + "reduce",
     RETARGET: "retarget" + "opponent",
-    REWEIGHT: "reweight" + "sweep" + "reduce" + "prior",
     ROW_FFT: "row_fft" + "fft" + "reduce",
     SHRINK: "shrink",
     SOLVE: "solve" + "fft",
     SPREAD: "spread" + "fft",
     STEM: "stem" + "layer",
     STORE: "store" + "tone" + "opponent" + "perceptual",
+    STRIKE: "strike" + "speck",
     STRUCTURE_TENSOR: "structure_tensor",
     TEMPER: "temper",
+    TINT: "tint" + "doubled" + "opponent" + "perceptual",
     TOTAL: "total" + "sweep" + "reduce",
     WARP: "warp" + "tone" + "pixels",
+    WINDOW: "window" + "fft",
 }
 
 /// One member of a shader's `Params`.

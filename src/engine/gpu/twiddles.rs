@@ -2,8 +2,12 @@
 
 use std::f64::consts::TAU;
 
+use super::batch::MOST_UPLOADS;
 use super::bindings::lines;
 use crate::engine::{MAX_SIDE, Shape, radices};
+
+/// Where it starts among the shaders' `tables`.
+pub const START: usize = MOST_UPLOADS / 2;
 
 fn sides() -> impl Iterator<Item = usize> {
     std::iter::successors(Some(8), |side| Some(Shape::holding(side + 1, 1).width)).take_while(|&side| side <= MAX_SIDE)
@@ -18,6 +22,7 @@ pub fn all() -> Vec<[f32; 2]> {
 pub fn torus(shape: Shape) -> [u32; 8] {
     bytemuck::cast([shape.width, shape.height].map(|length| {
         let packed = radices(length).iter().rev().fold(0, |packed, radix| packed << 4 | radix);
-        [length, lines(length), packed, sides().take_while(|&side| side < length).sum()].map(|word| word as u32)
+        [length, lines(length), packed, START + sides().take_while(|&side| side < length).sum::<usize>()]
+            .map(|word| word as u32)
     }))
 }

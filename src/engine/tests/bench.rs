@@ -37,6 +37,11 @@ impl<'a> Bench<'a> {
         Self { engine, shape, results: Vec::new(), on_gpu, seed: 0 }
     }
 
+    pub fn move_to(&mut self, shape: Shape) {
+        self.shape = shape;
+        self.engine.move_to(shape);
+    }
+
     pub fn random(&mut self) -> Buffer {
         self.drawn(1, |value| value)
     }

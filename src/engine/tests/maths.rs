@@ -69,7 +69,7 @@ fn the_blur_equals_the_plain_sum_and_has_its_adjoint() {
             engine.transform(buffer, work, spectrum);
             let [forward, adjoint] = [false, true].map(|conjugate| {
                 engine.run(Op::Product { left: spectrum, right: kernel, conjugate, weights: None, to: work });
-                engine.run(Op::InverseColumnFft { buffer: work, reach: usize::MAX });
+                engine.run(Op::InverseColumnFft { buffer: work });
                 parts_of(engine, work, shape)
             });
             assert_close(&forward[0].values, &convolved(&a, &taps).values, 1e-5, "real part");
@@ -148,10 +148,13 @@ fn conjugate_gradients_reach_the_dense_solution_of_the_valid_convolution() {
         let mut scene = Scene::new(engine, scratch, &schedule);
         let mut pyramid = Pyramid::new(&picture);
         pyramid.show(engine, View { rect: pyramid.whole(), scale: 1.0, weighting: Weighting::STORED });
-        scene.add_frame(engine, Reading { flaw_limit: 1.0, levelling: None }, &schedule).unwrap();
+        scene.add_frame(engine, Reading { flaw_limit: 1.0, levelling: None }, &schedule);
+        let readback = engine.read().unwrap();
+        scene.receive(engine, &readback, &schedule).unwrap();
         scene.set_equations(engine, std::slice::from_ref(&taps), &schedule.departures, 0);
-        scene.update_precision(engine, schedule.belief(), schedule.departures.precision_reset(0, 0), false);
+        scene.update_precision(engine, schedule.belief(), schedule.departures.precision_reset(0, 0), true);
         scene.update_mean(engine, 40, &schedule.departures);
+        scene.finish_mean(engine);
         let [mean, prior_precision, coverage] =
             [scene.solver.mean, scene.solver.prior_precision, scene.solver.coverage]
                 .map(|buffer| parts_of(engine, buffer, shape));

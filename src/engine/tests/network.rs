@@ -104,8 +104,7 @@ fn the_network_gives_what_pytorch_gives() {
     for engine in &mut engines() {
         for imaginary in [false, true] {
             let engine = engine.as_mut();
-            let workspace = TileWorkspace::new(engine, shape, 3);
-            let buffers = workspace.buffers;
+            let buffers = TileWorkspace::new(engine, shape, 3).buffers;
             let put = |engine: &mut dyn Engine, buffer, planes: &[Plane]| {
                 let other = &zeros[..planes.len()];
                 fill(engine, buffer, if imaginary { [other, planes] } else { [planes, other] });
@@ -118,7 +117,7 @@ fn the_network_gives_what_pytorch_gives() {
             put(engine, buffers.photo, &planes[3..6]);
             put(engine, buffers.first, &planes[6..9]);
             put(engine, buffers.detail, &planes[10..11]);
-            network::run(engine, &workspace, Patch { rect, imaginary }, hints, 1.0);
+            network::run(engine, &network::Inputs::new(buffers, buffers.slopes, hints), Patch { rect, imaginary }, 1.0);
             for layer in 0..3 {
                 let result = engine.gather_layer(buffers.sharp, layer, rect, imaginary);
                 let [mut change, mut expected] =

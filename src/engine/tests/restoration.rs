@@ -30,7 +30,7 @@ fn half_transform(bench: &mut Bench, buffer: Buffer, colours: usize, [low, high]
 
 /// In a transform the mean would dwarf the rest.
 fn to_space(bench: &mut Bench, buffer: Buffer) -> Buffer {
-    bench.engine.run(Op::InverseColumnFft { buffer, reach: usize::MAX });
+    bench.engine.run(Op::InverseColumnFft { buffer });
     buffer
 }
 
@@ -78,9 +78,9 @@ fn richardson_lucy() {
             to_space(bench, blurred);
             bench.note("ratio", &[blurred], colours);
 
-            for momentum in [0.0, 0.6] {
+            for (momentum, restraint) in [(0.0, 0.0), (0.6, 0.4)] {
                 half_transform(bench, blurred, colours, [-1.5, 5.0]);
-                bench.engine.restore(Restoration::Multiply { buffers, momentum });
+                bench.engine.restore(Restoration::Multiply { buffers, momentum, restraint, pedestal: 0.05 });
                 to_space(bench, blurred);
                 bench.note("multiply", &[blurred, sharp, fit], colours);
             }
@@ -94,6 +94,43 @@ fn richardson_lucy() {
                     ceiling: 0.95,
                 });
                 bench.note("handover", &[observed, photo, sharp, first], colours);
+            }
+        }
+    });
+}
+
+#[test]
+fn from_one_size_to_the_other() {
+    compare(|bench| {
+        let whole = Shape::halvable(2 * bench.shape.width, 2 * bench.shape.height.min(80));
+        let half = whole.halved();
+        for colours in [1, 3] {
+            bench.shape = whole;
+            let grey = tile_buffers(bench, 1);
+            let observed = bench.drawn(colours, |value| if value < 0.02 { UNSEEN } else { 1.2 * value });
+            let [photo, to] = [(); 2].map(|()| bench.drawn(colours, |value| value));
+            bench.engine.restore(Restoration::Strike { observed, photo, speck: 0.333 });
+            bench.note("strike", &[observed], colours);
+
+            bench.move_to(half);
+            let [small, halved] = [(); 2].map(|()| bench.drawn(colours, |value| 1.5 * value - 0.1));
+            bench.engine.restore(Restoration::Halve { from: observed, to: halved });
+            bench.note("halve", &[halved], colours);
+
+            bench.move_to(whole);
+            bench.engine.restore(Restoration::Grey {
+                observed,
+                predicted: small,
+                to: grey,
+                pedestal: 0.05,
+                clip: 0.91,
+            });
+            bench.engine.restore(Restoration::Double { from: small, to: grey });
+            bench.note("grey and double", &[grey.observed, grey.photo, grey.sharp, grey.fit], 1);
+            for linear in [false, true] {
+                bench.engine.restore(Restoration::Tint { colour: small, grey, linear, to });
+                bench.note("tint", &[to], colours);
+                bench.note("what tint takes from the rest", &[grey.photo, grey.first], 1);
             }
         }
     });
@@ -147,8 +184,9 @@ fn the_networks_stem_and_head() {
         };
         let (stem, head) = (layer(4 * FEATURES, WIDTHS[0], 1), layer(WIDTHS[0], 4 * OUTPUTS, 2));
         let (biases, count) = (noise(WIDTHS[0], 1, 3).values, rect.area() / 4 * WIDTHS[0]);
-        for (colours, imaginary) in [(1, false), (1, true), (3, false), (3, true)] {
-            let (buffers, patch) = (tile_buffers(bench, colours), Patch { rect, imaginary });
+        for (colours, beside, imaginary) in [(1, 1, false), (1, 1, true), (3, 3, false), (3, 3, true), (3, 1, true)] {
+            let (others, patch) = (tile_buffers(bench, beside), Patch { rect, imaginary });
+            let buffers = TileBuffers { sharp: bench.drawn(colours, |value| value), ..others };
             let map = Map { buffer: bench.engine.buffer(1), width: rect.width / 2, height: rect.height / 2 };
             bench.engine.restore(Restoration::Stem {
                 buffers,

@@ -27,9 +27,15 @@ fn transforms_and_filters() {
         for (by, gain) in [(weights, Gain::Curvature), (kernel, Gain::Kernel), (kernel, Gain::Adjoint)] {
             bench.check("filter", Op::Filter { work, by, gain }, &[work], None);
         }
-        bench.check("inverse_column_fft", Op::InverseColumnFft { buffer: work, reach: usize::MAX }, &[work], None);
+        bench.check(
+            "filter",
+            Op::Filter { work, by: spectrum, gain: Gain::Weighted(weights) },
+            &[work],
+            Some(Sum::Energy),
+        );
+        bench.check("inverse_column_fft", Op::InverseColumnFft { buffer: work }, &[work], None);
         let window = bench.engine.window(other, [7, 3]);
-        bench.note_plane("inverse_column_fft and gather, near the origin", window);
+        bench.note_plane("window", window);
         let size = [bench.shape.width, bench.shape.height].map(|side| (side / BLOCK - 1).max(1));
         for right in [None, Some(bench.random())] {
             let blocks = bench.engine.blocks(from, right, size);
@@ -97,26 +103,21 @@ fn the_variational_updates() {
             [Prior::Jeffreys, Prior::Lp(0.8), Prior::Affine(3.0, 1.0), Prior::Mixture(vec![(0.3, 40.0), (0.7, 2.0)])];
         for (index, prior) in priors.iter().chain([&Prior::Jeffreys]).enumerate() {
             let belief = Belief { prior, uncertain: index < 4, mix: 0.2 };
-            bench.check(
-                "reweight",
-                Op::Reweight { solver, belief, reset: (index == 1).then_some(2.0) },
-                &[prior_precision],
-                Some(Sum::Progress),
-            );
+            let next = Next::Reweight { belief, reset: (index == 1).then_some(2.0) };
+            let op = Op::Advance { solver, moves: false, next };
+            bench.check("advance, with no move", op, &[prior_precision, direction, work], Some(Sum::Progress));
             for costs in [false, true] {
                 let shown = &[work][..usize::from(index < 4 || costs)];
                 bench.check("posterior", Op::Posterior { solver, belief, costs }, shown, Some(Sum::Space));
             }
         }
-        for restart in [true, false] {
-            bench.check("direction", Op::Direction { solver, restart }, &[direction, work], None);
+        let belief = Belief { prior: &Prior::Jeffreys, uncertain: true, mix: 0.2 };
+        bench.engine.run(Op::Advance { solver, moves: false, next: Next::Reweight { belief, reset: None } });
+        for next in [Next::Conjugate, Next::Reweight { belief, reset: None }, Next::End] {
             bench.engine.run(Op::Filter { work, by: weights, gain: Gain::Curvature });
-            bench.check(
-                "curvature and advance",
-                Op::Advance { solver, last: false },
-                &[work, mean, data_gradient],
-                Some(Sum::Progress),
-            );
+            bench.check("curvature", Op::Curvature { solver }, &[work], None);
+            let written = [work, mean, data_gradient, direction, prior_precision];
+            bench.check("advance", Op::Advance { solver, moves: true, next }, &written, Some(Sum::Progress));
         }
     });
 }

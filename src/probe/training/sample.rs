@@ -2,17 +2,19 @@
 
 use super::case::Case;
 use crate::engine::cpu::Cpu;
-use crate::engine::{Engine, Op, Shape, Tile, Tiles};
+use crate::engine::{Engine, Shape, Tile, Tiles};
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::{Plane, Rect};
+use crate::restore::deconvolve;
+use crate::restore::network::Inputs;
 use crate::restore::recipe::Recipe;
-use crate::restore::workspace::TileWorkspace;
-use crate::restore::{admm, lucy, network};
 use crate::simulate::random::between;
 use crate::{Kernel, Options, Picture, Result, Samples, job};
 
 /// The side of a sample.
 const SIDE: usize = 176;
+/// The share of the cases that are restored at one size where a single photo would have two.
+const AS_A_BURST: f32 = 0.12;
 
 /// Two samples of one random case from `scene`, which is in RGB. Each is four hints as floats, and then as half floats
 /// fourteen planes: three each of X, the photo and R, the misfit, the detail, and three of the truth.
@@ -27,43 +29,38 @@ pub fn pair(scene: &Picture, seed: u64) -> Result<Vec<u8>> {
         Ok(case.photograph(scene, side + 2 * margin, random)?.map(|picture| picture.cropped(inner)))
     };
     let taken = [take()?, take()?];
-    let bytes = |picture: &Picture| with_samples!(picture.samples(), samples => bytemuck::cast_slice(samples).to_vec());
-    let both = Samples::U8(taken.iter().flat_map(|[blurred, _]| bytes(blurred)).collect());
+    let both = Samples::U8(taken.each_ref().map(|[blurred, _]| blurred.bytes()).concat());
     let picture = &Picture::new(side, 2 * side, taken[0][0].channels(), both)?;
 
     let engine: &mut dyn Engine = &mut Cpu::default();
     let known = Options { kernel: Some(Kernel::identity()), light: Some(case.response.light), ..Options::default() };
     let noise_sigma = job::examine(engine, picture, &known)?.noise * between(random, 0.75, 1.25);
-    let recipe = Recipe::new(picture, case.response, noise_sigma, 1.0, true);
-    let colours = picture.channels().colours();
-    let mut workspace =
-        TileWorkspace::new(engine, Shape::holding(side + case.taps.width + 7, side + case.taps.height + 7), colours);
-    workspace.set_kernel(engine, &case.taps);
+    let usual = Recipe::new(picture, case.response, noise_sigma, 1.0, true);
+    let recipe = Recipe { two_sizes: usual.two_sizes && random.f32() > AS_A_BURST, ..usual };
+    let shape = Shape::halvable(side + case.taps.width + 7, side + case.taps.height + 7);
     let tile = |top: usize| {
         let seen = Rect { left: 0, top, width: side, height: side };
         Tile { seen, kept: seen, feather: [0; 2] }
     };
-    let (tiles, buffers) =
-        (&Tiles { first: tile(0), second: Some(tile(side)), response: case.response }, workspace.buffers);
-    engine.run(Op::Load { picture, tiles, observed: buffers.observed, blurred: buffers.photo });
-    lucy::run(engine, &workspace, &recipe, recipe.lucy_steps(workspace.norm));
-    admm::run(engine, &workspace, &recipe);
-    network::gather_evidence(engine, &workspace, &recipe);
+    let tiles = &Tiles { first: tile(0), second: Some(tile(side)), response: case.response };
+    let Inputs { buffers, hints, .. } = deconvolve(engine, (picture, tiles), &case.taps, shape, &recipe);
+    let colours = picture.channels().colours();
+    let beside = if recipe.two_sizes { 1 } else { colours };
 
     let mut file = Vec::new();
     for (part, [_, still]) in taken.iter().enumerate() {
         let [left, top] = [(); 2].map(|()| random.usize(..=side - SIDE));
         let rect = Rect { left, top, width: SIDE, height: SIDE };
-        let coloured = [buffers.sharp, buffers.photo, buffers.first]
-            .map(|buffer| [0, 1, 2].map(|c| (c < colours).then_some((buffer, c))));
+        let coloured = [buffers.sharp, buffers.photo, buffers.first].map(|buffer| {
+            [0, 1, 2].map(|c| (c < colours).then_some((if c < beside { buffer } else { buffers.sharp }, c)))
+        });
         let mut planes = Vec::new();
-        for source in coloured.into_iter().flatten().chain([Some((buffers.first, colours)), Some((buffers.detail, 0))])
-        {
+        for source in coloured.into_iter().flatten().chain([Some((buffers.first, beside)), Some((buffers.detail, 0))]) {
             let ticket = source.map(|(buffer, layer)| engine.gather_layer(buffer, layer, rect, part == 1));
             planes.push(ticket.map_or_else(|| Ok(Plane::zeros(SIDE, SIDE)), |ticket| engine.read()?.get(ticket))?);
         }
         planes.extend(truth(&still.cropped(rect), &case));
-        file.extend(recipe.hints(workspace.norm).iter().flat_map(|hint| hint.to_le_bytes()));
+        file.extend(hints.iter().flat_map(|hint| hint.to_le_bytes()));
         file.extend(
             planes.iter().flat_map(|plane| &plane.values).flat_map(|&value| half::f16::from_f32(value).to_le_bytes()),
         );
