@@ -20,7 +20,7 @@ pub fn examine(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
     Ok(Report { estimate_time: start.elapsed(), ..report })
 }
 
-/// Removes the blur that `report` tells of, if its verdict is to, in tiles on a torus of at most `side`.
+/// Removes the blur that `report` tells of, if its verdict is to, in tiles that take at most the memory of a torus of `side`.
 pub fn restore(
     engine: &mut dyn Engine,
     original: &Picture,

@@ -87,7 +87,7 @@ impl Machine {
         self.demand = Some(demand);
     }
 
-    /// Runs `work`, which is told the longest side for its tiles, on the best engine that gets through it.
+    /// Runs `work`, which is told the side of the torus whose memory its tiles may take, on the best engine that gets through it.
     pub fn attempt<T: Send>(&mut self, work: impl Fn(&mut dyn Engine, usize) -> Result<T> + Sync) -> Result<T> {
         if let Some(demand) = self.demand.take() {
             self.on_gpu = self.favours_gpu(demand);
@@ -107,8 +107,9 @@ impl Machine {
                 Ok((result, means)) if means.are_as_expected() => return Ok(result),
                 Ok((result, means)) => {
                     log::info!("a tile's brightness has changed, so the CPU checks the GPU's work");
-                    let (own, right) =
-                        workers::run(&self.pool, || Watched::run(&mut self.cpu, |engine| work(engine, side)))?;
+                    let (own, right) = workers::run(&self.pool, || {
+                        Watched::run(&mut self.cpu, |engine| work(engine, side.min(USUAL_SIDE)))
+                    })?;
                     if means.agree_with(&right) {
                         return Ok(result);
                     }
@@ -120,7 +121,7 @@ impl Machine {
             };
             gpu.reset();
             match error {
-                Error::OutOfMemory if side > LEAST_SIDE => side /= 2,
+                Error::OutOfMemory if side > LEAST_SIDE => side = (side / 2).next_power_of_two(),
                 Error::OutOfMemory | Error::Device(_) => self.leave_gpu(error)?,
                 error => return Err(error),
             }

@@ -82,7 +82,8 @@ pub enum Gain {
     Kernel,
     /// Its conjugate, over ‖k‖².
     Adjoint,
-    /// The conjugate of any spectrum, times these weights. It leaves [`Sum::Energy`] of what it is given.
+    /// The conjugate of any spectrum, times these weights. It leaves [`Sum::Energy`] of what it is given, which
+    /// has one layer.
     Weighted(Buffer),
 }
 
@@ -148,7 +149,7 @@ pub enum Op<'a> {
     /// added to what is there, or else less the curl term.
     DataGradient { solver: Solver, noise_precision: f32, add: bool },
     /// If it `moves`, takes the step that is best along the search direction. Then finds the `next` direction, and transforms
-    /// it down into `work`. [`Sum::Progress`].
+    /// it down into `work`. [`Sum::Progress`], except at the end.
     Advance { solver: Solver, moves: bool, next: Next<'a> },
     /// Completes the inverse in `work`, and adds the curl term. Its sums tell the next [`Advance`](Self::Advance) how far to
     /// move, and what progress will be left there.

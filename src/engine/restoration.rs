@@ -82,7 +82,7 @@ pub enum Restoration<'a> {
     /// The mean of each 2×2 square of `from`, which lies on the torus of twice the sides. It is unseen if any part is.
     Halve { from: Buffer, to: Buffer },
     /// The mean of the colours of `observed`, into the `observed` and `photo` of grey buffers. Where some of them are clipped,
-    /// the `predicted` blur of half the size stands in for those; where all is unseen, it fills the photo.
+    /// the `predicted` blur of half the size stands in for those; where any is unseen, it fills the photo.
     Grey { observed: Buffer, predicted: Buffer, to: TileBuffers, pedestal: f32, clip: f32 },
     /// The mean of the colours of `from`, which is of half the size, interpolated into `sharp` and `fit` of grey buffers.
     Double { from: Buffer, to: TileBuffers },

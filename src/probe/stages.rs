@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::workload::Workload;
 use crate::analysis::pyramid::{Pyramid, View, Weighting};
 use crate::blur::schedules;
-use crate::engine::{Buffer, Engine, Gain, Op, Shape};
+use crate::engine::{Buffer, Engine, Op, Shape};
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::{Plane, Rect};
 use crate::vb::scene::{Reading, Scene, Scratch};
@@ -120,11 +120,7 @@ fn convolution(engine: &mut dyn Engine, workload: &Workload) -> Result<Measureme
     let [observed, mask, kernel, work] = [(); 4].map(|()| engine.buffer(1));
     engine.run(Op::Differences { observed, copy: work, mask, flaw_limit: 1.0, surroundings: None });
     engine.transform_taps(workload.kernel.plane(), work, kernel);
-    repeat(engine, work, side, |engine, _| {
-        engine.run(Op::ColumnFft { from: observed, to: work });
-        engine.run(Op::Filter { work, by: kernel, gain: Gain::Kernel });
-        engine.run(Op::InverseColumnFft { buffer: work });
-    })
+    repeat(engine, work, side, |engine, _| engine.convolve(observed, kernel, work))
 }
 
 fn step(engine: &mut dyn Engine, workload: &Workload) -> Result<Measurement> {

@@ -12,7 +12,7 @@ pub mod workspace;
 
 use self::network::Inputs;
 use self::recipe::Recipe;
-use self::tiling::{Tiling, USUAL_SIDE};
+use self::tiling::{KERNEL_ROOM, Tiling, USUAL_SIDE};
 use self::workspace::TileWorkspace;
 use crate::engine::{Engine, Op, Shape, Tile, Tiles};
 use crate::model::plane::Plane;
@@ -28,8 +28,7 @@ pub fn stages(engine: &mut dyn Engine, workspace: &TileWorkspace, colours: usize
     lucy::run(engine, workspace, recipe, recipe.lucy_steps(workspace.norm));
     admm::run(engine, workspace, recipe);
     network::gather_evidence(engine, workspace, recipe);
-    let room = if colours == 3 { workspace.buffers.slopes } else { [(); 2].map(|()| engine.buffer(3)) };
-    Inputs::new(workspace.buffers, room, recipe.hints(workspace.norm))
+    Inputs::new(engine, workspace.buffers, (workspace.buffers.slopes, colours), recipe.hints(workspace.norm))
 }
 
 /// The same for `tiles` of `picture` under `taps`, at the sizes that `recipe` asks for.
@@ -80,7 +79,7 @@ pub fn in_tiles(
     Ok(result)
 }
 
-/// `picture` without the blur `taps`, in tiles on a torus of at most `side`.
+/// `picture` without the blur `taps`, in tiles that take at most the memory of a torus of `side`.
 pub fn restore(
     engine: &mut dyn Engine,
     picture: &Picture,
@@ -111,7 +110,7 @@ pub fn restore_varying(
         .max(LEAST_SPACING.max(field.window()[0] + field.window()[1]))
         .min(side.min(USUAL_SIDE) / 2);
     let tiling = &Tiling::patches([picture.width(), picture.height()], field.window(), spacing, side);
-    let most = [tiling.shape.width, tiling.shape.height].map(|side| side - 5);
+    let most = [tiling.shape.width, tiling.shape.height].map(|side| side - KERNEL_ROOM);
     in_tiles(engine, picture, tiling, recipe, monitor, |engine, tiles| {
         let taps = field.taps_at(tiles.first.kept.middle()).cropped_about_middle(most);
         deconvolve(engine, (picture, tiles), &taps, tiling.shape, recipe)

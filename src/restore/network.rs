@@ -22,8 +22,14 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// `room` is two free buffers of three layers, which the finest maps need.
-    pub fn new(buffers: TileBuffers, room: [Buffer; 2], hints: Hints) -> Self {
+    /// `free` is two buffers of so many `colours` that are done with. The finest maps take three layers each.
+    pub fn new(
+        engine: &mut dyn Engine,
+        buffers: TileBuffers,
+        (free, colours): ([Buffer; 2], usize),
+        hints: Hints,
+    ) -> Self {
+        let room = if colours == 3 { free } else { [(); 2].map(|()| engine.buffer(3)) };
         Self { buffers, hints, maps: [room[0], buffers.shrinkage, buffers.fit, room[1]] }
     }
 }

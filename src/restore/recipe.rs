@@ -26,6 +26,10 @@ const CLEAN_NOISE: f32 = 0.009;
 /// dark ground. Half the size would leave those ragged, and their trails in colour.
 const DARK: f32 = 0.021;
 const NIGHT: [f32; 2] = [0.3, 0.0003];
+/// Noise falls with this power of the factor by which a photo is shrunk: less than white noise would, since a camera's is
+/// smoothed. It stays above twice what rounding to eight bits adds.
+const NOISE_FALL: f32 = 0.7;
+const ROUNDED_NOISE: f32 = 0.0023;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Recipe {
@@ -69,6 +73,12 @@ impl Recipe {
             clip: curve.to_linear(clip_level(picture) - 0.5 * noise_sigma.min(0.02)),
             network_share: if network { trained_for * strength.powf(-0.5).min(1.0) } else { 0.0 },
         }
+    }
+
+    /// The same for the photo shrunk by `step`.
+    pub fn shrunk(&self, step: usize) -> Self {
+        let noise_sigma = (self.noise_sigma * (step as f32).powf(-NOISE_FALL)).max(self.noise_sigma.min(ROUNDED_NOISE));
+        Self { noise_sigma, weight: self.weight * (noise_sigma / self.noise_sigma).powi(2), ..*self }
     }
 
     /// The steps of Richardson–Lucy under a kernel of this ‖k‖²: more for a wider blur, and more where lights must grow

@@ -45,7 +45,6 @@ pub fn stages(
     let mut full = TileWorkspace::new(engine, shape, 1);
     full.set_kernel(engine, taps);
     let [observed, photo, sharp] = [(); 3].map(|()| engine.buffer(colours));
-    let room = if colours == 3 { [observed, photo] } else { [(); 2].map(|()| engine.buffer(3)) };
     engine.run(Op::Load { picture, tiles, observed, blurred: photo });
     engine.restore(Restoration::Strike { observed, photo, speck: lucy::speck(&full, recipe) });
 
@@ -73,7 +72,7 @@ pub fn stages(
     engine.move_to(shape);
     let linear = recipe.response.is_linear();
     engine.restore(Restoration::Tint { colour: half.buffers.sharp, grey: buffers, linear, to: sharp });
-    Inputs::new(TileBuffers { sharp, ..buffers }, room, recipe.hints(full.norm))
+    Inputs::new(engine, TileBuffers { sharp, ..buffers }, ([observed, photo], colours), recipe.hints(full.norm))
 }
 
 #[cfg(test)]

@@ -18,8 +18,6 @@ const MOST_LOST: f32 = 3e-5;
 /// The taps over which the shrunk kernel must still be spread. Under a narrower one, edges come back sharper than the
 /// smaller picture could show.
 const LEAST_TAPS: f32 = 50.0;
-/// Noise falls with this power of the step: less than white noise would, since a camera's is smoothed.
-const NOISE_FALL: f32 = 0.7;
 
 /// The part of ‖k‖² at frequencies that a picture cannot hold once it is shrunk by `step`.
 fn lost(taps: &Plane, step: usize) -> f32 {
@@ -64,10 +62,7 @@ pub fn restore_sparingly(
     let window = reach.map(|reach| 2 * reach.div_ceil(step) + 1);
     let taps = resampled(taps, 1.0 / step as f32, reach.map(|reach| reach as f32), window);
     let small = shrunk(picture, Rect::whole(size[0], size[1]), step)?;
-    let quieter = (step as f32).powf(-NOISE_FALL);
-    let recipe =
-        &Recipe { noise_sigma: recipe.noise_sigma * quieter, weight: recipe.weight * quieter * quieter, ..*recipe };
-    Ok(enlarged(&restore(engine, &small, &taps, recipe, side, monitor)?, picture, step))
+    Ok(enlarged(&restore(engine, &small, &taps, &recipe.shrunk(step), side, monitor)?, picture, step))
 }
 
 #[cfg(test)]

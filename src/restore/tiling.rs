@@ -3,10 +3,12 @@
 use crate::engine::{MAX_SIDE, Shape, Tile};
 use crate::model::plane::Rect;
 
-/// The side that a torus should keep to: two lines of it fit a workgroup, and its buffers take about 170 MB.
+/// The side that a torus should keep to: two lines of it fit a workgroup, and its buffers take about 250 MB.
 pub const USUAL_SIDE: usize = 1024;
 /// On a GPU, workspaces side by side may take as much as one of this side: three of the usual ones.
 pub const ROOMY_SIDE: usize = 1792;
+/// A torus must be this much wider than a kernel, for half the torus to hold that of half the size.
+pub const KERNEL_ROOM: usize = 5;
 /// The most workspaces side by side.
 const MOST_LANES: usize = 32;
 
@@ -85,7 +87,7 @@ impl Tiling {
         let cuts = [0, 1].map(|axis| {
             let (length, margin) = (size[axis], kernel[axis] / 2 + 8);
             let count = length.saturating_sub(2 * margin).div_ceil(spacing.max(margin + 1)).max(1);
-            Cut { length, count, margin, gap: kernel[axis] }
+            Cut { length, count, margin, gap: kernel[axis] + KERNEL_ROOM - 1 }
         });
         Self::of(cuts, 1, side)
     }

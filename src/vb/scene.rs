@@ -92,7 +92,7 @@ impl Scene {
     /// once the next readback has been [`received`](Self::receive).
     pub fn add_frame(&mut self, engine: &mut dyn Engine, reading: Reading, schedule: &Schedule<'_>) {
         let [observed, mask, kernel] = [(); 3].map(|()| engine.buffer(1));
-        let (first, work) = (self.awaited.is_empty(), self.scratch.work);
+        let (first, work) = (self.awaited.is_empty() && self.frames.is_empty(), self.scratch.work);
         // All frames are levelled by the first one's brightness.
         let surroundings = reading.levelling.map(|_| self.scratch.residual);
         if let Some((sigma, around)) = reading.levelling.zip(surroundings).filter(|_| first) {

@@ -14,7 +14,7 @@ pub struct Schedule<'a> {
     pub updates: usize,
     /// Updates of ω, μ and C before each of those; at least one.
     pub passes: usize,
-    /// Steps of conjugate gradients in an update of μ.
+    /// Steps of conjugate gradients in an update of μ; at least one.
     pub steps: usize,
     /// Sweeps of coordinate descent in an update of the kernel.
     pub sweeps: usize,

@@ -178,12 +178,12 @@ pub fn find_field(
     let whole = analysis.whole;
     let side = whole.width.max(whole.height);
     let rescue = matches!(verdict, Verdict::Unreliable(Doubt::UnevenBlur | Doubt::NoBlurFits));
-    let patches = telling_patches(analysis, uniform, weighting);
+    let patches = || telling_patches(analysis, uniform, weighting);
     let worthwhile = match options.blur {
         BlurModel::Uniform => false,
         BlurModel::Varying => true,
         BlurModel::Auto => {
-            let Some(patches) = &patches else { return Ok(None) };
+            let Some(patches) = &patches() else { return Ok(None) };
             side.min(3 * whole.width.min(whole.height)) >= LEAST_SIDE
                 && !matches!(verdict, Verdict::AlreadySharp | Verdict::Unreliable(Doubt::Pattern))
                 && (rescue || corners_disagree(work, analysis, uniform, patches, settled)?)
@@ -220,7 +220,7 @@ pub fn find_field(
     }
     let field = BlurField::new(whole.width, whole.height, options.focal_length, frame.filled(&centred(&poses)))?;
     // Poses that start from a pattern, or from a kernel too large for their patches, can explain any scene.
-    let can_tell = verdict != Verdict::Unreliable(Doubt::Pattern) && patches.is_some();
+    let can_tell = verdict != Verdict::Unreliable(Doubt::Pattern) && patches().is_some();
     Ok(Some(Found { field, gain, proven: proven && can_tell, holds }))
 }
 

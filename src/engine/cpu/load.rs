@@ -65,10 +65,12 @@ impl<T: Sample> Source<'_, T> {
     #[inline(always)]
     fn row(&self, left: usize, y: usize, shares: &[f32; LANES]) -> [[[f32; LANES]; 3]; 2] {
         let mut filled = [[0.0; LANES]; 3];
-        if left + LANES <= self.seen.width && self.channels == 3 {
-            let pixels = &self.samples[((self.seen.top + y) * self.stride + self.seen.left + left) * 3..][..3 * LANES];
-            for at in 0..3 * LANES {
-                filled[at % 3][at / 3] = self.decoder.value(pixels[at]);
+        if left + LANES <= self.seen.width && self.channels == self.colours {
+            let pixels = &self.samples[((self.seen.top + y) * self.stride + self.seen.left + left) * self.colours..];
+            for c in 0..self.colours {
+                for lane in 0..LANES {
+                    filled[c][lane] = self.decoder.value(pixels[lane * self.colours + c]);
+                }
             }
             return [filled; 2];
         }

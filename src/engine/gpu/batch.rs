@@ -69,7 +69,7 @@ impl Batch {
         let plan = [
             ((MOST_COMMANDS + LANES) * COMMAND_WORDS * 4, Uniform),
             (twiddles::START * 8 + twiddles.len(), Storage { read_only: true }),
-            (LANES * (24 + (Sum::COUNT + 1) * MAX_SIDE * 8), Storage { read_only: false }),
+            (LANES * (16 + (Sum::COUNT + 1) * MAX_SIDE * 8), Storage { read_only: false }),
         ];
         let allocate = |&(bytes, kind): &(usize, wgpu::BufferBindingType)| {
             link.allocate(bytes as u64, Usage::COPY_DST | if kind == Uniform { Usage::UNIFORM } else { Usage::STORAGE })

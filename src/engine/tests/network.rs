@@ -117,7 +117,8 @@ fn the_network_gives_what_pytorch_gives() {
             put(engine, buffers.photo, &planes[3..6]);
             put(engine, buffers.first, &planes[6..9]);
             put(engine, buffers.detail, &planes[10..11]);
-            network::run(engine, &network::Inputs::new(buffers, buffers.slopes, hints), Patch { rect, imaginary }, 1.0);
+            let inputs = network::Inputs::new(engine, buffers, (buffers.slopes, 3), hints);
+            network::run(engine, &inputs, Patch { rect, imaginary }, 1.0);
             for layer in 0..3 {
                 let result = engine.gather_layer(buffers.sharp, layer, rect, imaginary);
                 let [mut change, mut expected] =
