@@ -9,6 +9,8 @@ const ROUNDS: usize = 3;
 const LEAST_WEIGHT: f32 = 1e-4;
 /// Besides half as many as are in use, this many unused weights may start in one step.
 const NEWCOMERS: usize = 200;
+/// The numbers that are copied at once. Those that are too many are written over by the next.
+const RUN: usize = 8;
 
 /// What holds a kernel together beyond the data.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -32,20 +34,22 @@ impl Programme {
     /// Moves `weights` towards the least cost, in so many `sweeps` over them for each round.
     pub fn solve(mut self, weights: &mut [f32], penalty: Penalty, sweeps: usize, noise_variance: f32) {
         let count = weights.len();
-        let curvature = |at: usize| self.gram[at * count + at].max(1e-30);
+        let curvatures: Vec<f32> = (0..count).map(|at| self.gram[at * count + at].max(1e-30)).collect();
+        for (slope, curvature) in self.downhill.iter_mut().zip(&curvatures) {
+            *slope -= penalty.significance * (noise_variance * curvature).sqrt();
+        }
         let mut extra = vec![0.0; count];
         for round in 0..if penalty.sparsity > 0.0 { ROUNDS } else { 1 } {
             for (at, weight) in weights.iter().enumerate().filter(|_| round > 0) {
                 let weight = weight.max(LEAST_WEIGHT);
-                extra[at] = penalty.sparsity * curvature(at) / (weight * weight.sqrt());
+                extra[at] = penalty.sparsity * curvatures[at] / (weight * weight.sqrt());
             }
+            let give: Vec<f32> =
+                curvatures.iter().zip(&extra).map(|(curvature, extra)| 1.0 / (curvature + extra)).collect();
             vectorised!(_simd => for sweep in 0..sweeps {
                 for at in (0..count).map(|i| if sweep % 2 == 0 { i } else { count - 1 - i }) {
                     let old = weights[at];
-                    let slope = self.downhill[at]
-                        - penalty.significance * (noise_variance * curvature(at)).sqrt()
-                        - extra[at] * old;
-                    let change = (slope / (curvature(at) + extra[at])).max(-old);
+                    let change = ((self.downhill[at] - extra[at] * old) * give[at]).max(-old);
                     if change.abs() > 1e-3 * old + 1e-7 || (change == -old && old > 0.0) {
                         weights[at] = old + change;
                         add_scaled(&mut self.downhill, -change, &self.gram[at * count..][..count]);
@@ -96,10 +100,17 @@ impl Quadratic {
         let chosen = candidates(&taps.values, &self.downhill.values);
         let places: Vec<usize> = chosen.iter().map(|at| at / taps.width * self.lags.width + at % taps.width).collect();
         let middle = self.lags.values.len() / 2;
-        let mut gram = Vec::with_capacity(chosen.len() * chosen.len());
+        // Neighbours in the window are neighbours among the lags too, so a row is copied run by run.
+        let runs: Vec<&[usize]> = places.chunk_by(|a, b| a + 1 == *b).collect();
+        let mut gram = vec![0.0; chosen.len() * chosen.len() + RUN];
+        let lags = [&self.lags.values[..], &[0.0; RUN]].concat();
+        let pieces: Vec<(usize, usize)> =
+            runs.iter().flat_map(|run| run.chunks(RUN)).map(|piece| (piece[0], piece.len())).collect();
         for (row, place) in places.iter().enumerate() {
-            let lags = &self.lags.values[middle - place..];
-            gram.extend(places.iter().map(|&other| lags[other]));
+            pieces.iter().fold(row * chosen.len(), |start, &(first, length)| {
+                gram[start..][..RUN].copy_from_slice(&lags[middle - place + first..][..RUN]);
+                start + length
+            });
             gram[row * chosen.len() + row] += self.diagonal.get(chosen[row]).unwrap_or(&0.0);
         }
         let pick = |plane: &Plane| -> Vec<f32> { chosen.iter().map(|&at| plane.values[at]).collect() };

@@ -20,7 +20,7 @@ pub const NONE: Sums = [0.0; 2];
 
 /// Packs that are worth a thread. Each transform moves half of a buffer to another core's cache, which for a
 /// smaller share costs more than the second core gains.
-const GRAIN: usize = 4096;
+const GRAIN: usize = 2048;
 /// Scratch lines that a sweep's body may use.
 const SCRATCH_LINES: usize = 2;
 

@@ -28,6 +28,8 @@ impl Cpu {
         let columns = taps(&sampling, 0, sampling.width, base.width);
         let rows = taps(&sampling, 1, sampling.height, base.height);
         let left = columns[0].0;
+        // At the photo's own size each pixel is one of the base plane's.
+        let is_copy = columns.iter().zip(left..).all(|((first, weights), x)| *first == x && weights.len() == 1);
         let span = columns.last().map_or(0, |(first, weights)| first + weights.len() - left);
         self.level.resize(sampling.width, sampling.height);
         let level = self.level.pixels.par_chunks_mut(sampling.width).zip(&rows).with_min_len(8);
@@ -40,6 +42,9 @@ impl Cpu {
                         *sum += weight * value;
                     }
                 });
+                if is_copy {
+                    return row.copy_from_slice(line);
+                }
                 for (out, (first, weights)) in row.iter_mut().zip(&columns) {
                     let terms = line[first - left..].iter().zip(weights);
                     *out = terms.fold([0.0; 2], |sum, (value, weight)| [0, 1].map(|i| sum[i] + weight * value[i]));
