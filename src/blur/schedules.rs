@@ -39,7 +39,7 @@ pub fn search(method: &Method) -> Schedule<'_> {
 /// `schedule` in fewer updates, over which its annealing fades as far: seven for a search, and six for finer detail.
 pub fn brief(schedule: Schedule<'_>) -> Schedule<'_> {
     tuned(schedule, |it| {
-        it.updates = it.updates.min(it.updates / 7 + 5);
+        it.updates = it.updates.min(if it.updates > 7 { 7 } else { 6 });
         it.departures.annealing_decay = it.departures.annealing_decay.powf(schedule.updates as f32 / it.updates as f32);
     })
 }

@@ -24,7 +24,7 @@ const MOST_EXTENT: f32 = 128.0;
 /// against its own heaviest piece.
 const WEAK: f32 = 0.04;
 const DOUBTFUL: f32 = 0.07;
-/// So is one that is rounder than this, or whose ‖k‖² times its extent is under that: it is an area, not a path.
+/// A disc is also tried against one that is rounder than this, or whose ‖k‖² times its extent is under that: it is an area, not a path.
 const ROUND: f32 = 0.7;
 const FILLED: f32 = 0.25;
 /// A smaller disc than this is only a better blob, which suits any blurred photo. It is no rival to a long kernel.
@@ -118,7 +118,8 @@ fn hear_spectrum(
     largest: f32,
 ) -> Result<Heard> {
     let mut opinion = second_opinion(work, analysis, weighting, &best.taps)?;
-    // A camera's path is one piece. Others may be echoes of print or of a wall, which the survey likes a little and the spectrum hardly at all.
+    // A camera's path is one piece. Others may be echoes of print or of a wall, which the survey likes a little and the
+    // spectrum hardly at all.
     if analysis.noise.from_camera
         && best.kind == BlurKind::FreeForm
         && best.margin() < DOUBTFUL

@@ -22,6 +22,8 @@ const MUCH_CLIPPED: f32 = 0.1;
 const NOISE_RANGE: [f32; 2] = [0.001, 0.08];
 /// With less noise than this a photo is clean, unless it has been a JPEG.
 const CLEAN_NOISE: f32 = 0.009;
+/// With more, half the size would leave it speckled with colour.
+const GRAINY_NOISE: f32 = 0.018;
 /// A pixel is dark below this much light. Where the first share of a photo is dark and the second clipped, it has lamps on a
 /// dark ground. Half the size would leave those ragged, and their trails in colour.
 const DARK: f32 = 0.021;
@@ -67,7 +69,10 @@ impl Recipe {
             clipped,
             darkest: curve.to_linear(darkest).min(0.0),
             clean,
-            two_sizes: response.is_linear() && !clean && !(dark > NIGHT[0] && clipped > NIGHT[1]),
+            two_sizes: response.is_linear()
+                && !clean
+                && noise_sigma < GRAINY_NOISE
+                && !(dark > NIGHT[0] && clipped > NIGHT[1]),
             admm_steps: admm_steps.round() as usize,
             weight,
             clip: curve.to_linear(clip_level(picture) - 0.5 * noise_sigma.min(0.02)),

@@ -41,7 +41,7 @@ fn hot_pixels_of_one_colour_leave_no_echo_at_two_sizes() {
 }
 
 #[test]
-fn two_sizes_are_for_a_noisy_photo_in_linear_light_without_lamps_in_the_dark() {
+fn two_sizes_are_for_a_slightly_noisy_photo_in_linear_light_without_lamps_in_the_dark() {
     let clean = shake(9.0, 1).apply(&leaves(160, 160, 1)).unwrap();
     let camera = Some(Camera { quality: Some(92), ..Camera::default() });
     let jpeg = Simulation { camera, ..Simulation::new(Shape::Shake { size: 9.0 }) }.apply(&clean).unwrap();
@@ -52,7 +52,7 @@ fn two_sizes_are_for_a_noisy_photo_in_linear_light_without_lamps_in_the_dark() {
     let two_sizes = |(photo, noise)| Recipe::new(photo, Response::LINEAR, noise, 1.0, true).two_sizes;
     assert_eq!([(&clean, 0.01), (&jpeg, 0.002), (&lit, 0.01), (&dark, 0.01)].map(two_sizes), [true; 4]);
     assert!(!Recipe::new(&jpeg, Response::ENCODED, 0.01, 1.0, true).two_sizes);
-    assert_eq!([(&clean, 0.002), (&night, 0.01)].map(two_sizes), [false; 2]);
+    assert_eq!([(&clean, 0.002), (&clean, 0.025), (&night, 0.01)].map(two_sizes), [false; 3]);
 }
 
 #[test]
