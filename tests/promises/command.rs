@@ -5,19 +5,20 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::released;
+use crate::{RELEASES, released};
 
-fn printed(words: &[&str]) -> String {
-    let output = Command::new(env!("CARGO_BIN_EXE_gpudeblur")).args(words).current_dir(released("")).output().unwrap();
+fn printed(release: &str, words: &[&str]) -> String {
+    let output = Command::new(env!("CARGO_BIN_EXE_gpudeblur")).args(words).current_dir(released(release, "")).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
 
 #[test]
 fn every_flag_is_offered() {
-    for line in fs::read_to_string(released("flags.txt")).unwrap().lines() {
+    let lists = RELEASES.map(|release| fs::read_to_string(released(release, "flags.txt")).unwrap());
+    for line in lists.iter().flat_map(|list| list.lines()) {
         let (command, flags) = line.split_once(' ').unwrap();
-        let help = if command == "-" { printed(&["--help"]) } else { printed(&[command, "--help"]) };
+        let help = if command == "-" { printed("", &["--help"]) } else { printed("", &[command, "--help"]) };
         // A flag that is only mentioned in another's text does not count.
         let offered: Vec<&str> = help
             .lines()
@@ -38,13 +39,20 @@ fn assert_keys_kept(then: &Value, now: &Value) {
 
 #[test]
 fn every_json_key_is_printed_and_the_released_blur_can_be_used() {
-    let then: Value = serde_json::from_slice(&fs::read(released("record.json")).unwrap()).unwrap();
     let folder = tempfile::tempdir().unwrap();
     let result = folder.path().join("result.png");
-    for blur in [&[][..], &["--kernel", "kernel.csv"], &["--field", "field.json"]] {
-        let words = ["photo.png", "--json", "--overwrite", "--backend", "cpu", "-o", result.to_str().unwrap()];
-        let now: Value = serde_json::from_str(&printed(&[&words, blur].concat())).unwrap();
-        assert_keys_kept(&then, &now);
-        assert_eq!(now["verdict"], "deblurred");
+    for release in RELEASES {
+        let then: Value = serde_json::from_slice(&fs::read(released(release, "record.json")).unwrap()).unwrap();
+        for blur in [&[][..], &["--kernel", "kernel.csv"], &["--field", "field.json"]] {
+            let words = ["photo.png", "--json", "--overwrite", "--backend", "cpu", "-o", result.to_str().unwrap()];
+            let now: Value = serde_json::from_str(&printed(release, &[&words, blur].concat())).unwrap();
+            let mut expected = then.clone();
+            // A blur that is given has never had evidence.
+            if let Some(evidence) = expected.get_mut("evidence").filter(|_| !blur.is_empty()) {
+                *evidence = Value::Null;
+            }
+            assert_keys_kept(&expected, &now);
+            assert_eq!(now["verdict"], "deblurred");
+        }
     }
 }

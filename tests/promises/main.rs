@@ -8,6 +8,8 @@ mod files;
 
 use std::path::{Path, PathBuf};
 
-fn released(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/promises/d7fcc69").join(name)
+const RELEASES: [&str; 2] = ["d7fcc69", "763eae2"];
+
+fn released(release: &str, name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/promises").join(release).join(name)
 }

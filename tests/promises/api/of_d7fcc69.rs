@@ -1,6 +1,4 @@
-//! A program written against d7fcc69's public API, which names every item of it with its type. It must compile.
-
-#![allow(dead_code, clippy::type_complexity)]
+//! Every item of d7fcc69's public API, with its type.
 
 use std::fmt::{Debug, Display};
 use std::time::Duration;
@@ -13,19 +11,6 @@ use gpudeblur::{
     Preset, Prior, Report, Result, Samples, Setup, Stage, ToneCurve, TraceRow, Verdict,
 };
 use image::DynamicImage;
-
-/// Each of these types has all of these traits.
-macro_rules! traits {
-    ($($kind:ty),+ => $($bounds:tt)+) => {{
-        fn has<T: $($bounds)+>() {}
-        $(has::<$kind>();)+
-    }};
-}
-
-/// A struct has these public fields, of these types.
-macro_rules! fields {
-    ($kind:ty { $($name:ident: $field:ty),+ }) => { $(let _: fn($kind) -> $field = |value| value.$name;)+ };
-}
 
 fn traits() {
     traits!(Deblurrer => Debug + Send);
