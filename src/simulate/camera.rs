@@ -22,6 +22,10 @@ pub struct Camera {
     pub grain: f32,
     /// How far the tone curve is bent towards an S, from 0 to 0.9.
     pub contrast: f32,
+    /// How far local tone mapping evens out the light of large areas, from 0 to 0.8.
+    pub tone_mapping: f32,
+    /// Denoising flattens what differs from its surroundings by less than this, where white is 1: up to 0.2.
+    pub denoising: f32,
     /// The amount of unsharp masking, up to 4.
     pub sharpening: f32,
     /// The JPEG quality that the picture goes through, if any. It then has eight bits of precision.
@@ -38,6 +42,8 @@ impl Default for Camera {
             read_noise: 0.0,
             grain: 0.0,
             contrast: 0.0,
+            tone_mapping: 0.0,
+            denoising: 0.0,
             sharpening: 0.0,
             quality: None,
         }
@@ -59,6 +65,7 @@ impl Camera {
             contrast: 0.55 * random.f32(),
             sharpening: random.f32(),
             quality: Some(random.u8(78..=98)),
+            ..Self::default()
         }
     }
 
@@ -76,6 +83,22 @@ impl Camera {
         }
     }
 
+    /// This camera with the processing of one of many phones, chosen by `seed`.
+    pub(crate) fn in_a_phone(self, seed: u64) -> Self {
+        let random = &mut fastrand::Rng::with_seed(seed ^ 0xF0E);
+        Self {
+            tone_mapping: 0.5 * random.f32(),
+            denoising: (self.shot_noise * between(random, 0.3, 2.0)).min(0.2),
+            sharpening: 0.3 + 1.3 * random.f32(),
+            ..self
+        }
+    }
+
+    /// The same with no noise, and so no denoising, and with no compression.
+    pub(super) fn noiseless(&self) -> Self {
+        Self { shot_noise: 0.0, read_noise: 0.0, denoising: 0.0, quality: None, ..*self }
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
         within("the exposure", self.exposure, 0.01, 16.0)?;
         within("the highlights", self.highlights, 1.0, 100.0)?;
@@ -84,6 +107,8 @@ impl Camera {
         within("the read noise", self.read_noise, 0.0, 1.0)?;
         within("the grain", self.grain, 0.0, 3.0)?;
         within("the contrast", self.contrast, 0.0, 0.9)?;
+        within("the tone mapping", self.tone_mapping, 0.0, 0.8)?;
+        within("the denoising", self.denoising, 0.0, 0.2)?;
         within("the sharpening", self.sharpening, 0.0, 4.0)?;
         within("the JPEG quality", self.quality.map_or(100.0, f32::from), 1.0, 100.0)
     }

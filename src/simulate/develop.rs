@@ -1,4 +1,5 @@
-//! From the light on a sensor to a camera's picture: noise, clipping, the tone curve, sharpening, JPEG.
+//! From the light on a sensor to a camera's picture: noise, clipping, tone mapping and the curve, denoising,
+//! sharpening, JPEG.
 
 use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use libjpeg_turbo_rs::{Decoder, PixelFormat};
@@ -12,6 +13,13 @@ use crate::{Error, Picture, Result};
 
 /// The width of the unsharp mask's Gaussian, in pixels.
 const SHARPENING_SIGMA: f32 = 1.0;
+/// That of the window in which denoising looks for edges.
+const DENOISING_SIGMA: f32 = 1.5;
+/// That of the areas which tone mapping evens out, as a share of the frame.
+const TONE_REACH: f32 = 0.04;
+/// The light that tone mapping aims at, and the light that it adds to black, to limit its gain.
+const MID_GREY: f32 = 0.18;
+const TONE_FLOOR: f32 = 0.02;
 /// Demosaicing leaves this share of the noise's variance common to all colours.
 const COMMON_NOISE: f32 = 0.4;
 
@@ -23,17 +31,22 @@ pub fn develop(light: &Picture, like: &Picture, camera: &Camera, seed: u64) -> R
     let noisy = camera.shot_noise + camera.read_noise > 0.0;
     let noise = |stream: u64| noisy.then(|| grain(width, height, camera.grain, seed.wrapping_mul(4) ^ stream));
     let common = noise(3);
+    let gains = (camera.tone_mapping > 0.0).then(|| local_gains(&channel(light, colours / 2), camera.tone_mapping));
     let colour = |colour: usize| {
-        let mut plane = with_samples!(light.samples(), values => {
-            Plane { width, height, values: values.iter().skip(colour).step_by(channels).map(|v| v.unit()).collect() }
-        });
+        let mut plane = channel(light, colour);
         if let (Some(own), Some(common)) = (noise(colour as u64), &common) {
             for ((value, own), common) in plane.values.iter_mut().zip(own.values).zip(&common.values) {
                 let sigma = (camera.shot_noise.powi(2) * value.max(0.0) + camera.read_noise.powi(2)).sqrt();
                 *value += sigma * (COMMON_NOISE.sqrt() * common + (1.0 - COMMON_NOISE).sqrt() * own);
             }
         }
+        if let Some(gains) = &gains {
+            plane.values.iter_mut().zip(&gains.values).for_each(|(value, gain)| *value = regained(*value, *gain));
+        }
         plane.values.iter_mut().for_each(|value| *value = tone.to_stored(value.clamp(0.0, 1.0)));
+        if camera.denoising > 0.0 {
+            plane = denoised(&plane, camera.denoising);
+        }
         let soft = plane.smoothed(SHARPENING_SIGMA);
         for (value, soft) in plane.values.iter_mut().zip(soft.values) {
             *value = (*value + camera.sharpening * (*value - soft)).clamp(0.0, 1.0);
@@ -50,6 +63,36 @@ pub fn develop(light: &Picture, like: &Picture, camera: &Camera, seed: u64) -> R
         samples.zip(&plane.values).for_each(|(sample, &value)| *sample = Sample::nearest(value));
     });
     Ok(picture)
+}
+
+/// One channel of a picture, where white is 1.
+pub fn channel(picture: &Picture, channel: usize) -> Plane {
+    let values = with_samples!(picture.samples(), values => {
+        values.iter().skip(channel).step_by(picture.channels().count()).map(|value| value.unit()).collect()
+    });
+    Plane { width: picture.width(), height: picture.height(), values }
+}
+
+/// The factors that bring the light of each large area this share of the way to mid-grey, in stops.
+fn local_gains(light: &Plane, strength: f32) -> Plane {
+    let stops = light.map(|value| ((value.clamp(0.0, 1.0) + TONE_FLOOR) / MID_GREY).ln());
+    stops.smoothed(TONE_REACH * light.width.max(light.height) as f32).map(|stops| (-strength * stops).exp())
+}
+
+/// Light under a gain that fades out towards white, which stays white.
+fn regained(light: f32, gain: f32) -> f32 {
+    let light = light.clamp(0.0, 1.0);
+    gain * light / (1.0 + (gain - 1.0) * light)
+}
+
+/// Lee's filter: the local mean where the local deviation is under `threshold`, and the plane itself at edges.
+fn denoised(plane: &Plane, threshold: f32) -> Plane {
+    let (mut result, squares) = (plane.smoothed(DENOISING_SIGMA), plane.map(|v| v * v).smoothed(DENOISING_SIGMA));
+    for ((mean, square), value) in result.values.iter_mut().zip(squares.values).zip(&plane.values) {
+        let variance = (square - *mean * *mean).max(0.0);
+        *mean += (value - *mean) * variance / (variance + threshold * threshold);
+    }
+    result
 }
 
 /// Noise of variance 1, smeared over `sigma` pixels.

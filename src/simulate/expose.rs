@@ -82,7 +82,7 @@ impl Exposure<'_> {
     }
 }
 
-fn mirror(place: isize, length: usize) -> usize {
+pub fn mirror(place: isize, length: usize) -> usize {
     let place = place.rem_euclid(2 * length as isize) as usize;
     place.min(2 * length - 1 - place)
 }

@@ -18,13 +18,19 @@
 mod camera;
 mod develop;
 mod expose;
+pub(crate) mod optics;
+mod overlay;
+pub(crate) mod photograph;
 mod radiance;
 pub(crate) mod random;
 mod range;
+pub(crate) mod scene;
 mod shape;
 mod smear;
 #[cfg(test)]
 mod tests;
+pub(crate) mod trajectory;
+mod varying;
 
 pub use camera::Camera;
 pub use shape::Shape;
@@ -100,7 +106,6 @@ impl Simulation {
     pub fn still(&self, picture: &Picture) -> Result<Picture> {
         let Some(camera) = &self.camera else { return Ok(picture.clone()) };
         camera.validate()?;
-        let clean = Camera { shot_noise: 0.0, read_noise: 0.0, quality: None, ..*camera };
-        develop::develop(&radiance::radiance(picture, camera, self.seed)?, picture, &clean, self.seed)
+        develop::develop(&radiance::radiance(picture, camera, self.seed)?, picture, &camera.noiseless(), self.seed)
     }
 }

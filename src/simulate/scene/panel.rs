@@ -1,0 +1,98 @@
+//! Flat things that people build. Their straight lines are what an estimate most easily takes for blur.
+
+use std::f32::consts::PI;
+
+use fastrand::Rng;
+
+use super::print::Print;
+use crate::model::plane::Plane;
+use crate::simulate::random::{between, chance, normal_pair};
+
+/// What is painted on a panel. Lengths are in pixels.
+#[derive(Debug, Clone, Copy)]
+enum Pattern {
+    Blank,
+    /// Bricks, whose courses are `staggered` by half a brick; or tiles and windows.
+    Wall {
+        period: [f32; 2],
+        joint: f32,
+        staggered: bool,
+    },
+    /// Rails, shelves or wires.
+    Fence {
+        period: f32,
+        rail: f32,
+    },
+    Print {
+        print: Print,
+        size: f32,
+    },
+}
+
+impl Pattern {
+    fn random(random: &mut Rng) -> Self {
+        let period = [(); 2].map(|()| between(random, 7.0, 130.0));
+        let line = between(random, 0.8, 0.4 * period[0].min(period[1]));
+        match random.u8(..10) {
+            0..3 => Self::Blank,
+            3..5 => Self::Wall { period, joint: line, staggered: random.bool() },
+            5..7 => Self::Fence { period: period[0], rail: line },
+            _ => Self::Print { print: Print::random(random), size: between(random, 9.0, 90.0) },
+        }
+    }
+
+    /// How deep a place lies within the lines.
+    fn depth(&self, [x, y]: [f32; 2]) -> f32 {
+        let line = |at: f32, period: f32, width: f32| 0.5 * width - (at - period * (at / period).round()).abs();
+        match *self {
+            Self::Blank => -1.0,
+            Self::Wall { period, joint, staggered } => {
+                let shift = if staggered { 0.5 * period[0] * (y / period[1]).floor() } else { 0.0 };
+                line(x + shift, period[0], joint).max(line(y, period[1], joint))
+            }
+            Self::Fence { period, rail } => line(x, period, rail),
+            Self::Print { print, size } => size * print.depth([x / size, y / size]),
+        }
+    }
+}
+
+fn colour(random: &mut Rng) -> [f32; 3] {
+    let (shade, saturation) = (0.03 + random.f32(), random.f32().powi(2));
+    [(); 3].map(|()| (shade * (1.0 - saturation * random.f32())).min(1.0))
+}
+
+/// Paints a random panel, seen in perspective, over red, green and blue.
+pub fn paint(planes: &mut [Plane; 3], random: &mut Rng) {
+    let (width, height) = (planes[0].width, planes[0].height);
+    let middle = [width, height].map(|side| side as f32 * random.f32());
+    let half = [(); 2].map(|()| between(random, 15.0, 260.0));
+    let tilt = if chance(random, 0.7) { 0.08 * normal_pair(random)[0] * random.f32() } else { PI * random.f32() };
+    let (sin, cos) = (tilt + 0.5 * PI * f32::from(chance(random, 0.3))).sin_cos();
+    let depth_slope = [0, 1].map(|axis| 0.4 * (random.f32() - 0.5) * random.f32() / half[axis]);
+    let (pattern, round) = (Pattern::random(random), chance(random, 0.2));
+    let (ground, shading) = (colour(random), normal_pair(random).map(|slope| 0.1 * slope));
+    let (other, contrast) = (colour(random), between(random, 0.3, 1.0));
+    // A fence may be all that there is. Else a little of what lay below stays, as the texture of the paint.
+    let open = !matches!(pattern, Pattern::Blank) && chance(random, 0.25);
+    let (opacity, edge) = (1.0 - 0.25 * random.f32().powi(2), between(random, 1.0, 2.2));
+    let cover = |depth: f32| (0.5 + depth / edge).clamp(0.0, 1.0);
+    for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
+        let (across, down) = (x as f32 - middle[0], y as f32 - middle[1]);
+        let turned = [cos * across + sin * down, cos * down - sin * across];
+        let distance = (1.0 + depth_slope[0] * turned[0] + depth_slope[1] * turned[1]).max(0.1);
+        let [u, v] = turned.map(|at| at / distance);
+        let inside = cover(match round {
+            true => (1.0 - ((u / half[0]).powi(2) + (v / half[1]).powi(2)).sqrt()) * half[0].min(half[1]),
+            false => (half[0] - u.abs()).min(half[1] - v.abs()),
+        });
+        if inside > 0.0 {
+            let (ink, light) =
+                (cover(pattern.depth([u, v])), 1.0 + shading[0] * u / half[0] + shading[1] * v / half[1]);
+            let share = opacity * inside * if open { ink } else { 1.0 };
+            for (colour, plane) in planes.iter_mut().enumerate() {
+                let paint = light * (ground[colour] + contrast * ink * (other[colour] - ground[colour]));
+                plane[(x, y)] += share * (paint.clamp(0.0, 1.0) - plane[(x, y)]);
+            }
+        }
+    }
+}
