@@ -1,4 +1,4 @@
-// The network's last layer, and what it does to the picture.
+// The restoration's last layer, and what it does to the picture.
 
 struct Params {
     weights: u32,

@@ -1,4 +1,4 @@
-// The network's first layer: the features of each 2×2 square to one pixel of a map.
+// The restoration's first layer: the features of each 2×2 square to one pixel of a map.
 
 struct Params {
     weights: u32,
@@ -13,6 +13,7 @@ struct Params {
     top: u32,
     imaginary: u32,
     noise: f32,
+    hints: u32,
 }
 
 @group(1) @binding(0) var<storage, read> sharp: array<vec2f>;
@@ -21,7 +22,10 @@ struct Params {
 @group(1) @binding(3) var<storage, read> detail: array<vec2f>;
 @group(1) @binding(4) var<storage, read_write> map: array<vec4f>;
 
+// Those of a pixel, and then with the hints.
 const FEATURES = 11u;
+const INPUTS = 15u;
+// Of four outputs each, which a thread sums at a time.
 const VECTORS = 6u;
 const MIDDLE_GREY = 0.8;
 
@@ -41,20 +45,24 @@ fn features_of(i: u32) -> array<f32, FEATURES> {
 }
 
 fn run(group: vec3u, thread: u32) {
+    let vectors = params.outputs / 4u;
+    let start = group.y * VECTORS;
     for (var pixel = group.x * THREADS + thread; pixel < params.width * params.height; pixel += lane.groups.x * THREADS) {
         let corner = vec2u(params.left, params.top) + 2u * vec2u(pixel % params.width, pixel / params.width);
         var totals = array<vec4f, VECTORS>();
         for (var quarter = 0u; quarter < 4u; quarter++) {
             var features = features_of(index_of(corner + vec2u(quarter % 2u, quarter / 2u)));
-            for (var feature = 0u; feature < FEATURES; feature++) {
-                let squashed = features[feature] * inverseSqrt(1.0 + abs(features[feature]));
+            for (var input = 0u; input < INPUTS; input++) {
+                let feature = features[min(input, FEATURES - 1u)];
+                let hint = upload(params.hints + max(input, FEATURES) - FEATURES);
+                let value = select(hint, feature * inverseSqrt(1.0 + abs(feature)), input < FEATURES);
                 for (var v = 0u; v < VECTORS; v++) {
-                    totals[v] += squashed * weights_of(quarter * FEATURES + feature, 4u * v);
+                    totals[v] += value * weights_of(quarter * INPUTS + input, 4u * min(start + v, vectors - 1u));
                 }
             }
         }
-        for (var v = 0u; v < VECTORS; v++) {
-            map[pixel * VECTORS + v] = totals[v] + weights_of(params.inputs, 4u * v);
+        for (var v = 0u; v < min(VECTORS, vectors - start); v++) {
+            map[pixel * vectors + start + v] = totals[v] + weights_of(params.inputs, 4u * (start + v));
         }
     }
 }

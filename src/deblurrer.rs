@@ -126,9 +126,10 @@ impl Deblurrer {
     }
 }
 
-/// Any method but the default has settings that speak of a white of 1.
+/// The research settings speak of a white of 1.
 fn scale(frames: &[Picture], options: &Options) -> Scale {
-    Scale::of(frames, options.method != Method::default())
+    let usual = Method { preset: options.method.preset, ..Method::default() };
+    Scale::of(frames, options.method != usual || !usual.preset.is_tuned())
 }
 
 fn unscaled(mut report: Report, scale: Scale) -> Report {

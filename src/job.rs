@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use crate::engine::Engine;
+use crate::model::blur::Blur;
 use crate::propose::overlays::propose_beneath;
 use crate::restore::layers::{MISMATCH, restore_layers};
 use crate::restore::recipe::Recipe;
@@ -15,7 +16,10 @@ pub fn examine(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
     let start = Instant::now();
     options.check_fit(picture)?;
     options.monitor.report(Stage::Estimate, 0.0)?;
-    let report = propose_beneath(engine, picture, options)?;
+    let mut report = propose_beneath(engine, picture, options)?;
+    if options.force {
+        report.force();
+    }
     options.monitor.report(Stage::Estimate, 1.0)?;
     Ok(Report { estimate_time: start.elapsed(), ..report })
 }
@@ -34,12 +38,12 @@ pub fn restore(
         let picture = hidden.as_ref().unwrap_or(original);
         let noise = if report.layers.is_empty() { report.noise } else { report.noise.hypot(MISMATCH) };
         let recipe = &Recipe::new(picture, report.response(), noise, options.strength, options.network);
-        let restored = match &report.field {
-            Some(field) => restore_varying(engine, picture, field, recipe, side, &options.monitor)?,
-            None if !report.layers.is_empty() => {
+        let restored = match report.blur() {
+            _ if !report.layers.is_empty() => {
                 restore_layers(engine, picture, (&report.layers, &report.spared), recipe, side, &options.monitor)?
             }
-            None => restore_sparingly(engine, picture, report.kernel.plane(), recipe, side, &options.monitor)?,
+            Blur::Kernel(kernel) => restore_sparingly(engine, picture, kernel.plane(), recipe, side, &options.monitor)?,
+            varying => restore_varying(engine, picture, &varying, recipe, side, &options.monitor)?,
         };
         drop(hidden);
         report.spared.merge(original, restored)

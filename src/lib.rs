@@ -5,17 +5,19 @@
 
 mod analysis;
 mod assess;
-mod blur;
+
 mod burst;
 mod deblurrer;
 mod engine;
 mod error;
+mod estimate;
 #[cfg(feature = "io")]
 pub mod io;
 mod job;
 mod method;
 mod model;
 mod monitor;
+mod nn;
 mod options;
 mod posterior;
 #[doc(hidden)]
@@ -42,9 +44,10 @@ pub use error::{Error, Result};
 pub use method::{Inference, Method, Noise, Posterior, Preset, TraceRow};
 pub use model::area::{Mask, Region};
 pub use model::evidence::{BlurKind, Evidence};
-pub use model::field::{BlurField, Pose};
+pub use model::field::BlurField;
 pub use model::kernel::Kernel;
 pub use model::picture::{Channels, Picture, Samples};
+pub use model::poses::Pose;
 pub use model::prior::Prior;
 pub use model::tone::ToneCurve;
 pub use monitor::{Monitor, Stage};

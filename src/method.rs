@@ -35,11 +35,20 @@ impl Default for Noise {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Preset {
-    /// The schedule that gives the best kernels.
+    /// The paper's method with the schedule that gives the best kernels. Nothing learned finds the blur.
     #[default]
     Tuned,
     /// The updates exactly as the paper prints them, inside a plain pyramid.
     Literal,
+    /// The trained step finds the blur: a grid of kernels, or one kernel that the tuned schedule then refines.
+    Assisted,
+}
+
+impl Preset {
+    /// Whether the paper's loop runs with its tuned departures.
+    pub(crate) fn is_tuned(self) -> bool {
+        self != Self::Literal
+    }
 }
 
 /// How the blur is estimated. The default is the best one measured; the rest is for research.

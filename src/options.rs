@@ -44,12 +44,12 @@ pub enum Light {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum BlurModel {
-    /// Varying where that explains the photo better.
+    /// Varying where that explains the photo better, and always under [`Preset::Assisted`](crate::Preset::Assisted).
     #[default]
     Auto,
     /// One kernel.
     Uniform,
-    /// A mix of camera poses, with a kernel for each place.
+    /// A kernel for each place: a mix of camera poses, or under [`Preset::Assisted`](crate::Preset::Assisted) a grid.
     Varying,
 }
 
@@ -77,6 +77,9 @@ pub struct Options {
     pub strength: f32,
     /// Whether the restoration has its learned stage. Without it nothing learned touches the picture.
     pub network: bool,
+    /// Whether the best blur that is found is removed even if it is doubted. The verdict is then
+    /// [`Deblurred`](crate::Verdict::Deblurred), a warning gives the doubt, and the confidence stays as it was.
+    pub force: bool,
     /// How the blur is estimated.
     pub method: Method,
     /// Whether to keep a row for each kernel update in the report. It slows the estimate by about a third.
@@ -98,6 +101,7 @@ impl Default for Options {
             light: None,
             strength: 1.0,
             network: true,
+            force: false,
             method: Method::default(),
             trace: false,
             monitor: Monitor::default(),

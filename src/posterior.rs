@@ -2,9 +2,9 @@
 
 use crate::analysis::analyse;
 use crate::analysis::pyramid::{Pyramid, View, Weighting};
-use crate::blur::fit::{Fit, Workspace, fit};
-use crate::blur::schedules;
 use crate::engine::{Engine, MAX_SIDE, Op};
+use crate::estimate::fit::{Fit, Workspace, fit};
+use crate::estimate::schedules;
 use crate::vb::turn::Aim;
 use crate::{Error, Options, Picture, Posterior, Result, job};
 

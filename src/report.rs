@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use crate::model::blur::Blur;
 use crate::model::depth::Layer;
 use crate::model::response::Response;
 use crate::model::spared::Spared;
@@ -148,6 +149,21 @@ impl Report {
         if (verdict == Verdict::Deblurred) != (self.confidence >= 0.5) {
             self.confidence = if verdict == Verdict::Deblurred { 0.5 } else { 0.25 };
         }
+    }
+
+    /// Has the blur removed whatever was thought of it, if one was looked for.
+    pub(crate) fn force(&mut self) {
+        let doubt = match self.verdict {
+            Verdict::Deblurred | Verdict::Unreliable(Doubt::TooSmall) => return,
+            Verdict::AlreadySharp => "the photo seems sharp already".into(),
+            Verdict::Unreliable(doubt) => format!("the blur is unreliable ({doubt})"),
+        };
+        self.warnings.push(format!("forced, though {doubt}"));
+        self.verdict = Verdict::Deblurred;
+    }
+
+    pub(crate) fn blur(&self) -> Blur {
+        self.field.as_ref().map_or_else(|| Blur::Kernel(self.kernel.clone()), |field| field.blur.clone())
     }
 
     pub(crate) fn response(&self) -> Response {

@@ -1,36 +1,68 @@
-//! Makes the samples that the network is trained on: `training_samples FILE PAIRS SEED FOLDER...`
+//! Makes samples from folders of sharp photos: `training_samples KIND OUT COUNT SEED FOLDER...`
+//!
+//! The kinds `estimator` and `restorer` write the file that the network of that name is trained on. `phone` fills the
+//! folders `OUT/blurred` and `OUT/sharp` with shaken photos and their truth, to measure on.
 
 use std::error::Error;
 use std::io::Write;
+use std::path::Path;
 use std::{env, fs};
 
 use gpudeblur::Picture;
-use gpudeblur::probe::training::pair;
+use gpudeblur::probe::training::{pair, phone_shake, pyramid};
+use image::DynamicImage;
 use rayon::prelude::*;
 
-/// Pairs that are made side by side.
-const RUN: u64 = 16;
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let words: Vec<String> = env::args().skip(1).collect();
-    let [file, pairs, seed, folders @ ..] = &words[..] else { return Err("give FILE PAIRS SEED FOLDER...".into()) };
-    let mut scenes = Vec::new();
+/// Samples that are made side by side.
+const RUN: usize = 32;
+
+fn photos(folders: &[String]) -> Result<Vec<Picture>> {
+    let mut photos = Vec::new();
     for folder in folders {
-        let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+        let entries = fs::read_dir(folder).map_err(|error| format!("{folder}: {error}"))?;
+        let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
         paths.sort();
-        for path in paths {
-            let image = image::open(&path).map_err(|error| format!("{}: {error}", path.display()))?;
-            scenes.push(Picture::try_from(image::DynamicImage::from(image.into_rgb8()))?);
+        for path in paths.iter().filter(|path| image::ImageFormat::from_path(path).is_ok()) {
+            let image = image::open(path).map_err(|error| format!("{}: {error}", path.display()))?;
+            photos.push(Picture::try_from(DynamicImage::from(image.into_rgb8()))?);
         }
     }
-    if scenes.is_empty() {
-        return Err("the folders hold no pictures".into());
-    }
-    let (mut file, pairs, seed): (_, u64, u64) = (fs::File::create(file)?, pairs.parse()?, seed.parse()?);
-    for first in (0..pairs).step_by(RUN as usize) {
-        let one = |index: u64| pair(&scenes[index as usize % scenes.len()], (seed << 32) + index);
-        let made = (first..pairs.min(first + RUN)).into_par_iter().map(one).collect::<gpudeblur::Result<Vec<_>>>()?;
-        file.write_all(&made.concat())?;
+    if photos.is_empty() { Err("the folders hold no pictures".into()) } else { Ok(photos) }
+}
+
+fn write_samples(out: &str, count: usize, one: impl Fn(usize) -> gpudeblur::Result<Vec<u8>> + Sync) -> Result<()> {
+    let mut file = fs::File::create(out).map_err(|error| format!("{out}: {error}"))?;
+    for first in (0..count).step_by(RUN) {
+        let made = (first..count.min(first + RUN)).into_par_iter().map(&one).collect::<gpudeblur::Result<Vec<_>>>()?;
+        made.iter().try_for_each(|sample| file.write_all(sample))?;
     }
     Ok(())
+}
+
+fn write_case(out: &str, index: usize, pictures: [Picture; 2]) -> Result<()> {
+    for (folder, picture) in ["blurred", "sharp"].into_iter().zip(pictures) {
+        let folder = Path::new(out).join(folder);
+        fs::create_dir_all(&folder)?;
+        DynamicImage::try_from(picture)?.save(folder.join(format!("{index:02}.png")))?;
+    }
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    let words: Vec<String> = env::args().skip(1).collect();
+    let [kind, out, count, seed, folders @ ..] = &words[..] else {
+        return Err("give KIND OUT COUNT SEED FOLDER...".into());
+    };
+    let (photos, count, seed): (Vec<Picture>, usize, u64) = (photos(folders)?, count.parse()?, seed.parse()?);
+    let (scene, seed) = (|index: usize| index % photos.len(), |index: usize| (seed << 32) + index as u64);
+    match kind.as_str() {
+        "estimator" => write_samples(out, count, |index| pyramid(&photos[scene(index)], scene(index), seed(index))),
+        "restorer" => write_samples(out, count, |index| pair(&photos[scene(index)], scene(index), seed(index))),
+        "phone" => {
+            (0..count).try_for_each(|index| write_case(out, index, phone_shake(&photos[scene(index)], seed(index))?))
+        }
+        _ => Err(format!("the kind must be estimator, restorer or phone, not {kind}").into()),
+    }
 }

@@ -26,6 +26,8 @@ class Options(BurstOptions, total=False):
 
     region: Region | None
     blur: Literal["auto", "uniform", "varying"]
+    preset: Literal["tuned", "literal", "assisted"]
+    force: bool
 
 
 @dataclass
@@ -42,6 +44,8 @@ class Settings:
     backend: str = "auto"
     threads: int | None = None
     network: bool = True
+    preset: str = "tuned"
+    force: bool = False
 
     @classmethod
     def of(

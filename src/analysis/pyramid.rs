@@ -17,6 +17,13 @@ pub fn scale_of(level: usize) -> f32 {
     0.5_f32.powf(0.5 * level as f32)
 }
 
+/// The width of the Gaussian that makes the level at `scale`, in the photo's pixels.
+pub fn softness(scale: f32) -> f32 {
+    let spacing = 1.0 / scale;
+    // A sixth of a pixel squared is the least that hides where a sample falls between pixels.
+    (SOFTNESS * SOFTNESS * (spacing * spacing - 1.0) + if spacing > 1.0 { 1.0 / 6.0 } else { 0.0 }).max(0.0).sqrt()
+}
+
 /// In which values a photo is read, and what each of its pixels counts for.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Weighting {
@@ -130,9 +137,7 @@ impl<'a> Pyramid<'a> {
     pub fn show(&mut self, engine: &mut dyn Engine, view: View) {
         let (rect, step, _) = self.base_for(engine, view);
         let (step, spacing) = (step as f32, 1.0 / view.scale);
-        // A sixth of a pixel squared is the least that hides where a sample falls between pixels.
-        let wanted = SOFTNESS * SOFTNESS * (spacing * spacing - 1.0) + if spacing > 1.0 { 1.0 / 6.0 } else { 0.0 };
-        let sigma = (wanted - (step * step - 1.0) / 12.0).max(0.01).sqrt() / step;
+        let sigma = (softness(view.scale).powi(2) - (step * step - 1.0) / 12.0).max(0.01).sqrt() / step;
         let first = |offset: usize| (offset as f32 + 0.5 * spacing) / step - 0.5;
         let origin = [first(view.rect.left - rect.left), first(view.rect.top - rect.top)];
         let [width, height] = view.size();

@@ -93,6 +93,11 @@ impl StructureTensor {
         let height = bounds.height.min(side);
         let width = bounds.width.min((side * side / height).min(2 * side));
         let height = bounds.height.min((side * side / width).min(2 * side));
+        self.best_part(bounds, [width, height])
+    }
+
+    /// The richest rectangle of this size within `bounds`, which hold it.
+    pub fn best_part(&self, bounds: &Rect, [width, height]: [usize; 2]) -> Rect {
         let stride = self.pitch.ceil() as usize;
         let places = |start: usize, room: usize| (start..=start + room).step_by(stride);
         let rects = places(bounds.top, bounds.height - height).flat_map(|top| {

@@ -3,10 +3,10 @@
 use super::survey::{Place, Survey, mean_gain, spread_over};
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{View, Weighting};
-use crate::blur::fit::Workspace;
-use crate::blur::shapes::roundness;
+use crate::estimate::fit::Workspace;
+use crate::estimate::shapes::roundness;
 use crate::model::plane::{Plane, Rect};
-use crate::model::support::{blob, is_broken, spread};
+use crate::model::support::{blob, extent, is_broken, spread};
 use crate::{BlurKind, Evidence, Result};
 
 /// A place that gains this much speaks for the kernel, and one that loses this much against it.
@@ -32,6 +32,24 @@ pub struct Surveyed {
 }
 
 impl Surveyed {
+    pub fn new(
+        work: &mut Workspace<'_>,
+        analysis: &Analysis,
+        survey: Survey,
+        kind: BlurKind,
+        taps: Plane,
+    ) -> Result<Self> {
+        let mut both = survey.under_each(work, analysis, &[survey.shrunk(&taps, 1.0), blob()])?;
+        let (places, blob) = (both.remove(0), both.remove(0));
+        log::debug!(
+            "{kind:?} of {} gains {:.3}, and a blob {:.3}",
+            extent(&taps),
+            mean_gain(&places),
+            mean_gain(&blob)
+        );
+        Ok(Self { kind, taps, places, survey, blob_gain: mean_gain(&blob) })
+    }
+
     fn share(&self, says: impl Fn(&Place) -> bool) -> f32 {
         self.places.iter().filter(|place| says(place)).count() as f32 / self.places.len() as f32
     }

@@ -5,11 +5,12 @@
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{Pyramid, View, Weighting};
 use crate::analysis::structure::cells_of;
-use crate::blur::fit::Workspace;
 use crate::engine::Cells;
+use crate::estimate::fit::Workspace;
+use crate::estimate::trained::{turn, window_for};
 use crate::model::plane::{Plane, Rect};
 use crate::model::response::Response;
-use crate::model::support::{centred, extent};
+use crate::model::support::{centred, centroid, extent, reach, resampled};
 use crate::restore::recipe::Recipe;
 use crate::restore::restore;
 use crate::restore::tiling::USUAL_SIDE;
@@ -17,21 +18,35 @@ use crate::{Light, Monitor, Result};
 
 /// The side of the crop, unless the kernel needs more.
 const SIDE: usize = 320;
+/// The trained step sees it at a size where the kernel reaches at most this many pixels.
+const TRAINED_REACH: f32 = 14.0;
 /// The restoration is a smooth and a brief one: that shows halos well enough.
 const STRENGTH: f32 = 0.7;
 const MOST_ADMM_STEPS: usize = 6;
 /// Slopes with a mean square below this are calm, and so are those that noise makes.
 const CALM: f32 = 3e-5;
-/// Linear light must be calmer by the first of these; in a JPEG, which is most likely a camera's, it may be busier by
-/// the second.
+/// Linear light must be calmer by the first of these; in what is most likely a camera's photo, it may be busier by the
+/// second. A JPEG is that, and so is any photo that the trained step takes for one.
 const HANDICAPS: [f32; 2] = [0.12, -0.25];
 
+/// The log odds that the trained step gives for linear light, in the richest part of the photo.
+fn trained_odds(work: &mut Workspace<'_>, analysis: &Analysis, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<f32> {
+    let taps = kernel_at(analysis.structure.best_region(&analysis.whole, SIDE).middle());
+    let scale = (TRAINED_REACH / reach(&taps)).min(1.0);
+    let start = resampled(&taps, scale, centroid(&taps), window_for(TRAINED_REACH));
+    let odds =
+        turn(work, analysis.structure.best_region(&analysis.whole, (SIDE as f32 / scale) as usize), scale, &start)?
+            .light;
+    log::debug!("the trained step gives log odds of {odds:.1} for linear light");
+    Ok(odds)
+}
+
 /// The response under which the photo restores best, among those in the `given` light. `kernel_at` gives the kernel at
-/// a place of the photo.
+/// a place of the photo. The step has a say only if what is `trained` may be used.
 pub fn likeliest_response(
     work: &mut Workspace<'_>,
     analysis: &Analysis,
-    given: Option<Light>,
+    (given, trained): (Option<Light>, bool),
     kernel_at: &dyn Fn([f32; 2]) -> Plane,
 ) -> Result<Response> {
     let from_camera = analysis.noise.from_camera;
@@ -50,6 +65,7 @@ pub fn likeliest_response(
     let view = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, weighting: Weighting::STORED };
     let calm = CALM + 2.0 * analysis.noise.effective_sigma.powi(2);
     work.monitor.check()?;
+    let from_camera = from_camera || (trained && given.is_none() && trained_odds(work, analysis, kernel_at)? > 0.0);
     let costs = work.each(&rivals, |work, &response| {
         let usual = Recipe::new(&crop, response, analysis.restoration_sigma(), STRENGTH, false);
         let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), two_sizes: false, ..usual };

@@ -5,14 +5,16 @@ use std::sync::OnceLock;
 
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{View, Weighting};
-use crate::blur::fit::{Workspace, above_noise, scenes};
-use crate::blur::schedules;
 use crate::engine::BLOCK;
+use crate::estimate::fit::{Workspace, above_noise, scenes};
+use crate::estimate::schedules;
 use crate::model::plane::{Plane, Rect};
 use crate::model::support::{extent, on_level, point};
 use crate::vb::places::{Places, places};
 use crate::{Method, Result};
 
+/// The pixels on which a kernel is judged.
+const SURVEYED_AREA: f32 = 150_000.0;
 /// A place is a square of so many blocks a side.
 const PLACE: usize = 4;
 /// A place's free energy for one value is taken to be this much more, so that a bare one has no say.
@@ -68,6 +70,11 @@ impl Survey {
             false => analysis.patches([3, 2], (area / 6.0).sqrt() / scale, scale, weighting),
         };
         Self::of(views)
+    }
+
+    /// The survey in which `taps`, which are at the photo's size, are judged.
+    pub fn for_kernel(analysis: &Analysis, taps: &Plane, weighting: Weighting) -> Self {
+        Self::new(analysis, scale_for(analysis, taps), weighting, SURVEYED_AREA)
     }
 
     pub fn of(views: Vec<View>) -> Self {

@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitOr, Not};
 
 use crate::analysis::Analysis;
-use crate::blur::trail::{AGREED_ECHOES, LIT_ECHOES};
+use crate::estimate::trail::{AGREED_ECHOES, LIT_ECHOES};
 use crate::{BlurKind, Doubt, Evidence, Verdict};
 
 /// A picture with a shorter side than this holds too little evidence of a blur.

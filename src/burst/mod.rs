@@ -11,10 +11,10 @@ use crate::analysis::analyse;
 use crate::analysis::pyramid::Pyramid;
 use crate::assess::light::likeliest_response;
 use crate::assess::verdict::lack_of_evidence;
-use crate::blur::burst::align::Sketch;
-use crate::blur::burst::find_kernels;
-use crate::blur::fit::Workspace;
 use crate::engine::Engine;
+use crate::estimate::burst::align::Sketch;
+use crate::estimate::burst::find_kernels;
+use crate::estimate::fit::Workspace;
 use crate::model::plane::Plane;
 use crate::model::shot::{Homography, Shot};
 use crate::model::support::centred;
@@ -139,7 +139,7 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     options.monitor.report(Stage::Estimate, 0.2)?;
     let mut work = Workspace { engine, pyramid, monitor: &options.monitor, trace: Vec::new() };
     let (kernels, response) = find_kernels(&mut work, &analysis, options, &mut shots, |work, taps| {
-        likeliest_response(work, &analysis, options.light, &|_| taps.clone())
+        likeliest_response(work, &analysis, (options.light, options.network), &|_| taps.clone())
     })?;
     let total: f32 = chosen.iter().map(|&(index, _)| fates[index].noise.powi(-2)).sum();
     let precisions: Vec<f32> = chosen.iter().map(|&(index, _)| fates[index].noise.powi(-2) / total).collect();

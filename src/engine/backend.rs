@@ -117,6 +117,11 @@ impl dyn Engine + '_ {
         Ticket::new(self.query(Query::Blocks { left, right, size }), size)
     }
 
+    /// Asks for the numbers of a map, as `size` columns and rows.
+    pub fn download(&mut self, map: Buffer, size: [usize; 2]) -> Ticket<Plane> {
+        Ticket::new(self.query(Query::Download { map, count: size[0] * size[1] }), size)
+    }
+
     /// Asks for the cells of the level plane, which is of `size`.
     pub fn cells(&mut self, size: [usize; 2]) -> Ticket<Cells> {
         let [columns, rows] = cells_in(size);

@@ -7,17 +7,21 @@
 mod backend;
 pub mod cpu;
 pub mod gpu;
+mod layers;
 mod op;
 mod readback;
 mod restoration;
+mod step;
 #[cfg(test)]
 pub mod tests;
 mod tile;
 mod torus;
 
 pub use backend::*;
+pub use layers::*;
 pub use op::*;
 pub use readback::*;
 pub use restoration::*;
+pub use step::*;
 pub use tile::*;
 pub use torus::*;

@@ -3,6 +3,8 @@
 //! A buffer is *in space*, *half-transformed* (down the columns only) or a *spectrum*. Forward transforms are
 //! unscaled; whatever starts an inverse divides by the area.
 
+use super::layers::LayerOp;
+use super::step::StepOp;
 use super::tile::Tiles;
 use super::torus::Buffer;
 use crate::model::plane::{Plane, Rect};
@@ -163,6 +165,11 @@ pub enum Op<'a> {
     /// `to` = `kept`·`to` + `added`·`from`, in space. The second term is halved where any layer of the `doubt`
     /// buffer reaches the number beside it, and soon gone beyond.
     Blend { to: Buffer, kept: f32, from: Buffer, added: f32, doubt: Option<(Buffer, f32)>, keeps_unseen: bool },
+
+    /// A layer of a network.
+    Layer(LayerOp<'a>),
+    /// A part of the trained step.
+    Step(StepOp),
 
     /// Two tiles of a picture into `observed`, and into `blurred` with all that is unseen filled in.
     Load { picture: &'a Picture, tiles: &'a Tiles, observed: Buffer, blurred: Buffer },

@@ -26,6 +26,8 @@ pub enum Query {
     Window { work: Buffer, size: [usize; 2] },
     /// The sums of both parts of `left`, times `right` if given, over so many columns and rows of blocks.
     Blocks { left: Buffer, right: Option<Buffer>, size: [usize; 2] },
+    /// The first numbers of a [`Map`](super::Map).
+    Download { map: Buffer, count: usize },
     /// The level plane's [`Cells`].
     StructureTensor,
 }
@@ -107,12 +109,17 @@ macro_rules! sums {
 }
 
 sums! {
-    /// Of `Op::Differences`.
+    /// Of `Op::Differences` and `StepOp::Slopes`.
     DifferenceSums in Space {
         /// n, the differences inside the mask.
         count: 0,
         /// ‖y‖².
         energy: 1,
+    }
+    /// Of `StepOp::Edges`.
+    EdgeSums in Space {
+        /// What all pixels say of the light.
+        light: 0,
     }
     /// Of `Op::Residual`.
     ResidualSums in Space {

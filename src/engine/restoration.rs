@@ -1,7 +1,8 @@
 //! What each operation of the restoration computes. Each has a shader and a CPU twin of its name.
 
+use super::layers::Map;
 use super::torus::Buffer;
-use crate::model::network::Layer;
+use crate::model::layer::Layer;
 use crate::model::plane::Rect;
 
 /// One step of Richardson–Lucy multiplies a pixel by at least the first and at most the second…
@@ -12,6 +13,10 @@ pub const LUCY_RANGE: [f32; 2] = [1e-5, 500.0];
 pub const TINT_FLOOR: f32 = 0.25;
 /// …and by at most this.
 pub const MOST_TINT: f32 = 2.0;
+/// Numbers that the network takes from each pixel, the hints that follow them, and the numbers that it gives a pixel.
+pub const PIXEL_FEATURES: usize = 11;
+pub const HINTS: usize = 4;
+pub const OUTPUTS: usize = 6;
 /// The factors on the network's features: on X less a middle grey, photo − X, R − X, the misfit over the noise, and the
 /// detail. They bring each to about ±1.
 pub const FEATURE_GAINS: [f32; 5] = [2.0, 6.0, 12.0, 0.5, 12.0];
@@ -53,14 +58,6 @@ pub struct Carry {
     pub relaxation: f32,
     /// The factor that keeps the scaled dual variable true as the penalty changes.
     pub rescale: f32,
-}
-
-/// A buffer as a feature map: pixels row by row, each with its channels together.
-#[derive(Debug, Clone, Copy)]
-pub struct Map {
-    pub buffer: Buffer,
-    pub width: usize,
-    pub height: usize,
 }
 
 /// The pixels that the network sees: a rectangle whose corners are multiples of 8, in one of the two tiles.
@@ -118,15 +115,10 @@ pub enum Restoration<'a> {
     /// The luminance of `observed` − `blurred` into `detail` and the last layer of `first`.
     Misfit { buffers: TileBuffers, clip: f32 },
 
-    /// The features of each 2×2 square of `patch`, through `layer` with these `biases`. Here and in the head, `photo` and `first`
-    /// may be grey where `sharp` is not, and then have its colour.
-    Stem { buffers: TileBuffers, patch: Patch, noise: f32, layer: &'a Layer, biases: &'a [f32], to: Map },
-    /// A 3×3 convolution with zeros outside. It is added to `to` if it `ends` a block, and else goes through a ReLU.
-    Convolve { layer: &'a Layer, from: Buffer, to: Map, ends: bool },
-    /// Each 2×2 square of `from` to one pixel.
-    Descend { layer: &'a Layer, from: Buffer, to: Map },
-    /// Each pixel of `from` to a 2×2 square, which is added to `to`.
-    Ascend { layer: &'a Layer, from: Map, to: Buffer },
+    /// The features of each 2×2 square of `patch` and the `hints`, through the network's first layer. It and the last are
+    /// part of these operations so that no map is as large as the tile. In both, `photo` and `first` may be grey where
+    /// `sharp` is not, and then have its colour.
+    Stem { buffers: TileBuffers, patch: Patch, noise: f32, hints: [f32; HINTS], layer: &'a Layer, to: Map },
     /// Each pixel of `from` to a correction and three gates for a 2×2 square of `patch`, which change `sharp` by this
     /// `share` of what they say.
     Head { buffers: TileBuffers, patch: Patch, layer: &'a Layer, from: Map, share: f32 },

@@ -3,8 +3,9 @@
 //! The map holds the logarithm of a ratio of two pictures that share one blur. It is taken as blurred in its stored
 //! values, which is exact for weak contrast.
 
+use crate::model::plane::Rect;
 use crate::simulate::{Shape, Simulation};
-use crate::{BlurField, Deblurrer, Kernel, Light, Options, Picture, Pose, Report, Result};
+use crate::{Deblurrer, Kernel, Light, Options, Picture, Report, Result};
 
 /// The `map` without the blur that the `report` found in the stored `picture`.
 pub fn deblur(
@@ -18,15 +19,7 @@ pub fn deblur(
     let mut options = Options { light: Some(Light::Encoded), strength, network, ..Options::default() };
     match &report.field {
         Some(field) => {
-            let scaled =
-                |pose: &Pose| Pose::new([0, 1].map(|axis| pose.shift[axis] * ratio[axis]), pose.roll, pose.weight);
-            let focal_length = field.focal_length().map(|length| (length * ratio[0]).max(1.0));
-            options.field = Some(BlurField::new(
-                map.width(),
-                map.height(),
-                focal_length,
-                field.poses().iter().map(scaled).collect(),
-            )?);
+            options.field = Some(field.part(Rect::whole(field.width(), field.height()), [map.width(), map.height()])?)
         }
         None => options.kernel = Some(resized(&report.kernel, ratio, map)?),
     }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::model::blur::Blur;
 use crate::{BlurField, Kernel, Mask, Picture, Pose, Region, Result, Samples};
 
 /// From stored to displayed: first the mirrors, then the swap of the axes.
@@ -60,6 +61,12 @@ impl Orientation {
     }
 
     pub fn turn_field(self, field: &BlurField) -> Result<BlurField> {
+        let (width, height) = self.size(field.width(), field.height());
+        if let Blur::Grid(grid) = &field.blur {
+            let cells = self.turn(&grid.kernels.iter().collect::<Vec<&Kernel>>(), grid.columns, grid.rows);
+            let kernels = cells.into_iter().map(|kernel| self.turn_kernel(kernel)).collect::<Result<_>>()?;
+            return BlurField::from_grid(width, height, self.size(grid.columns, grid.rows).0, kernels);
+        }
         // Subtracting from 0 leaves no negative zero.
         let flip = |value: f32, flipped: bool| if flipped { 0.0 - value } else { value };
         let turn = |pose: &Pose| {
@@ -68,7 +75,6 @@ impl Orientation {
             let roll = flip(pose.roll, self.mirror_x ^ self.mirror_y ^ self.swap);
             Pose::new(if self.swap { [y, x] } else { [x, y] }, roll, pose.weight)
         };
-        let (width, height) = self.size(field.width(), field.height());
         BlurField::new(width, height, field.focal_length(), field.poses().iter().map(turn).collect())
     }
 

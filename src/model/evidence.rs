@@ -18,6 +18,8 @@ pub enum BlurKind {
     Poses,
     /// Defocus whose size changes with the depth.
     Depth,
+    /// A kernel for each cell of a grid.
+    Grid,
 }
 
 impl fmt::Display for BlurKind {
@@ -29,6 +31,7 @@ impl fmt::Display for BlurKind {
             Self::Disc => "disc",
             Self::Poses => "poses",
             Self::Depth => "depth",
+            Self::Grid => "grid",
         })
     }
 }

@@ -1,51 +1,26 @@
-//! A blur that varies over the frame, as a mix of camera poses.
+//! A blur with the frame that it belongs to.
 
-use super::plane::Plane;
+use super::blur::Blur;
+use super::grid::Grid;
+use super::plane::{Plane, Rect};
+use super::poses::{Pose, Poses, shifts_of};
 use crate::{Error, Kernel, Result};
 
-/// Where the camera was for a share of the exposure.
-///
-/// A point p, in pixels from the picture's middle with y down, moves by
-/// shift + p·(p·shift)/f² + roll·(−p.y, p.x), where f is the focal length.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Pose {
-    /// How far the picture's middle moves, in pixels: the camera's yaw and pitch.
-    pub shift: [f32; 2],
-    /// The turn about the middle, in radians.
-    pub roll: f32,
-    /// The share of the exposure.
-    pub weight: f32,
-}
-
-impl Pose {
-    /// A pose from its parts.
-    pub fn new(shift: [f32; 2], roll: f32, weight: f32) -> Self {
-        Self { shift, roll, weight }
-    }
-
-    pub(crate) fn displacement(&self, [x, y]: [f32; 2], focal_length: Option<f32>) -> [f32; 2] {
-        let stretch = focal_length.map_or(0.0, |f| (x * self.shift[0] + y * self.shift[1]) / (f * f));
-        [self.shift[0] + x * stretch - y * self.roll, self.shift[1] + y * stretch + x * self.roll]
-    }
-}
-
-/// The blur at every place of a picture of one size.
+/// The blur at every place of a picture of one size: a mix of camera poses, or a grid of kernels.
 #[derive(Debug, Clone, PartialEq)]
 pub struct BlurField {
     width: usize,
     height: usize,
     focal_length: Option<f32>,
     poses: Vec<Pose>,
+    pub(crate) blur: Blur,
 }
 
 impl BlurField {
     /// A field from poses with weights of any scale. The focal length is in pixels; `None` takes it as long.
     pub fn new(width: usize, height: usize, focal_length: Option<f32>, mut poses: Vec<Pose>) -> Result<Self> {
         let refuse = |cause: String| Err(Error::Kernel(cause));
-        if width == 0 || height == 0 {
-            return refuse(format!("a blur field cannot be for a {width}×{height} picture"));
-        }
+        require_pixels(width, height)?;
         if let Some(length) = focal_length.filter(|length| !(*length >= 1.0 && length.is_finite())) {
             return refuse(format!("the focal length must be at least a pixel, not {length}"));
         }
@@ -62,13 +37,31 @@ impl BlurField {
         if (sum - 1.0).abs() >= 1e-6 {
             poses.iter_mut().for_each(|pose| pose.weight = (f64::from(pose.weight) / sum) as f32);
         }
-        let field = Self { width, height, focal_length, poses };
-        match field.window().into_iter().max() {
-            Some(side) if side > Kernel::MAX_SIDE => {
-                refuse(format!("the blur field's kernels are larger than the limit of {} a side", Kernel::MAX_SIDE))
-            }
-            _ => Ok(field),
+        let mix = Poses { poses: poses.clone(), focal_length };
+        if mix.window([width, height]).iter().any(|&side| side > Kernel::MAX_SIDE) {
+            return refuse(format!(
+                "the blur field's kernels are larger than the limit of {} a side",
+                Kernel::MAX_SIDE
+            ));
         }
+        Ok(Self { width, height, focal_length, poses, blur: mix.as_kernel().map_or(Blur::Poses(mix), Blur::Kernel) })
+    }
+
+    /// A field from the kernels at the middles of equal cells, row by row, with so many `columns`. Between those
+    /// middles the kernels' shapes are interpolated.
+    pub fn from_grid(width: usize, height: usize, columns: usize, kernels: Vec<Kernel>) -> Result<Self> {
+        Self::of_grid([width, height], Grid::new(columns, kernels.len().div_ceil(columns.max(1)), kernels)?)
+    }
+
+    pub(crate) fn of_grid([width, height]: [usize; 2], grid: Grid) -> Result<Self> {
+        require_pixels(width, height)?;
+        Ok(Self {
+            width,
+            height,
+            focal_length: None,
+            poses: shifts_of(&grid.taps_at([0.5; 2])),
+            blur: Blur::Grid(grid),
+        })
     }
 
     /// The picture's width.
@@ -86,7 +79,7 @@ impl BlurField {
         self.focal_length
     }
 
-    /// The poses, whose weights add up to 1.
+    /// The poses, whose weights add up to 1. For a grid they are the taps of the middle's kernel, as shifts.
     pub fn poses(&self) -> &[Pose] {
         &self.poses
     }
@@ -98,35 +91,32 @@ impl BlurField {
     }
 
     pub(crate) fn taps_at(&self, place: [f32; 2]) -> Plane {
-        let [width, height] = self.window_over(&[place]);
-        let mut taps = Plane::zeros(width, height);
-        for (pose, [dx, dy]) in self.poses.iter().zip(self.displacements(place)) {
-            taps.splat((width / 2) as f32 + dx, (height / 2) as f32 + dy, pose.weight);
+        self.blur.taps_at(place, [self.width, self.height])
+    }
+
+    /// The field of a `part` of the picture, once that has been brought to `size`.
+    pub(crate) fn part(&self, part: Rect, size: [usize; 2]) -> Result<Self> {
+        let zoom = [size[0] as f32 / part.width as f32, size[1] as f32 / part.height as f32];
+        let shares = |[x, y]: [usize; 2]| [x as f32 / self.width as f32, y as f32 / self.height as f32];
+        if let Blur::Grid(grid) = &self.blur {
+            return Self::of_grid(
+                size,
+                grid.part(shares([part.left, part.top]), shares([part.width, part.height]), zoom[0])?,
+            );
         }
-        taps
+        let offset = [part.middle()[0] - 0.5 * self.width as f32, part.middle()[1] - 0.5 * self.height as f32];
+        let moved = |pose: &Pose| {
+            let [x, y] = pose.displacement(offset, self.focal_length);
+            Pose::new([x * zoom[0], y * zoom[1]], pose.roll, pose.weight)
+        };
+        let focal_length = self.focal_length.map(|length| (length * zoom[0]).max(1.0));
+        Self::new(size[0], size[1], focal_length, self.poses.iter().map(moved).collect())
     }
+}
 
-    /// The window that holds the kernel of any place.
-    pub(crate) fn window(&self) -> [usize; 2] {
-        let place = |i: usize| [0.5 * (i % 3) as f32 * self.width as f32, 0.5 * (i / 3) as f32 * self.height as f32];
-        self.window_over(&(0..9).map(place).collect::<Vec<[f32; 2]>>())
-    }
-
-    fn window_over(&self, places: &[[f32; 2]]) -> [usize; 2] {
-        let moves = || places.iter().flat_map(|&place| self.displacements(place));
-        // What overflows counts as too far.
-        let reach = |axis: usize| moves().map(|step| step[axis].abs().min(1e6)).fold(0.0, f32::max);
-        [0, 1].map(|axis| 2 * reach(axis).ceil() as usize + 1)
-    }
-
-    fn displacements(&self, [x, y]: [f32; 2]) -> impl Iterator<Item = [f32; 2]> {
-        let place = [x - 0.5 * self.width as f32, y - 0.5 * self.height as f32];
-        self.poses.iter().map(move |pose| pose.displacement(place, self.focal_length))
-    }
-
-    /// The standard deviation of the roll.
-    pub(crate) fn roll_spread(&self) -> f32 {
-        let moment = |power: i32| self.poses.iter().map(|pose| pose.weight * pose.roll.powi(power)).sum::<f32>();
-        (moment(2) - moment(1).powi(2)).max(0.0).sqrt()
+fn require_pixels(width: usize, height: usize) -> Result<()> {
+    match width.min(height) {
+        0 => Err(Error::Kernel(format!("a blur field cannot be for a {width}×{height} picture"))),
+        _ => Ok(()),
     }
 }

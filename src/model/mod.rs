@@ -1,14 +1,18 @@
 //! Plain data and plain maths, with no knowledge of back ends.
 
 pub mod area;
+pub mod blur;
 mod convert;
 pub mod depth;
 pub mod evidence;
 pub mod field;
+pub mod grid;
 pub mod kernel;
-pub mod network;
+pub mod layer;
+pub mod morph;
 pub mod picture;
 pub mod plane;
+pub mod poses;
 pub mod prior;
 pub mod response;
 pub mod scale;

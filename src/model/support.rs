@@ -52,6 +52,11 @@ pub fn gaussian(sigma: f32) -> Plane {
     taps
 }
 
+/// The second differences both ways, negated.
+pub fn laplacian() -> Plane {
+    Plane { width: 3, height: 3, values: vec![0.0, -1.0, 0.0, -1.0, 4.0, -1.0, 0.0, -1.0, 0.0] }
+}
+
 /// The height of a kernel's body, which a single bright tap raises less than it does the peak.
 fn body(taps: &Plane) -> f32 {
     taps.peak().min(2.0 * taps.sum_of_squares() / taps.sum())
@@ -72,6 +77,13 @@ pub fn outline(taps: &Plane, share: f32) -> Rect {
 pub fn extent(taps: &Plane) -> usize {
     let outline = outline(taps, FAINT);
     outline.width.max(outline.height)
+}
+
+/// How far the kernel's outline reaches from its centroid, along either axis.
+pub fn reach(taps: &Plane) -> f32 {
+    let (outline, [x, y]) = (outline(taps, SHORE), centroid(taps));
+    let ends = [(outline.left, x), (outline.right() - 1, x), (outline.top, y), (outline.bottom() - 1, y)];
+    ends.into_iter().map(|(end, middle)| (end as f32 - middle).abs()).fold(0.0, f32::max)
 }
 
 pub fn centroid(taps: &Plane) -> [f32; 2] {
@@ -154,6 +166,14 @@ pub fn centred(taps: &Plane) -> Plane {
     let side = |middle: usize, start: usize, end: usize| 2 * (middle - start).max(end - 1 - middle) + 1;
     let window = [side(x, outline.left, outline.right()), side(y, outline.top, outline.bottom())];
     resampled(taps, 1.0, [x as f32, y as f32], window.map(|side| side.min(crate::Kernel::MAX_SIDE)))
+}
+
+/// `taps` in the smallest window of odd sides round their middle tap that holds them, if that is no more than `most`.
+pub fn trimmed(taps: &Plane, most: usize) -> Plane {
+    let (outline, [x, y]) = (outline(taps, 0.0), [taps.width / 2, taps.height / 2]);
+    let side = |middle: usize, start: usize, end: usize| 2 * middle.abs_diff(start).max(middle.abs_diff(end - 1)) + 1;
+    let window = [side(x, outline.left, outline.right()), side(y, outline.top, outline.bottom())];
+    resampled(taps, 1.0, [x as f32, y as f32], window.map(|side| side.min((most - 1) | 1)))
 }
 
 /// Lowers a kernel until its faint skirt is gone. Where it is in doubt, one that is too thin does less harm.

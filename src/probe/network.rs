@@ -4,9 +4,8 @@ use std::time::Instant;
 
 use crate::engine::cpu::{Cpu, peak};
 use crate::engine::{Patch, Shape};
-use crate::model::network::NETWORK;
 use crate::model::plane::Rect;
-use crate::restore::network;
+use crate::restore::network::{self, NETWORK};
 use crate::restore::tiling::USUAL_SIDE;
 use crate::restore::workspace::TileWorkspace;
 

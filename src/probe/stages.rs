@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::workload::Workload;
 use crate::analysis::pyramid::{Pyramid, View, Weighting};
-use crate::blur::schedules;
 use crate::engine::{Buffer, Engine, Op, Shape};
+use crate::estimate::schedules;
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::{Plane, Rect};
 use crate::vb::scene::{Reading, Scene, Scratch};

@@ -7,17 +7,15 @@ use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
 use crate::assess::evidence::{self, Surveyed, fade};
 use crate::assess::survey::{Survey, mean_gain, scale_for};
-use crate::blur::fit::Workspace;
-use crate::blur::shapes::{disc, is_nearly_straight, roundness};
-use crate::blur::trail::{AGREED_ECHOES, LIT_ECHOES, Trail, find_trail};
-use crate::blur::uniform::largest_blur;
+use crate::estimate::fit::Workspace;
+use crate::estimate::shapes::{disc, is_nearly_straight, roundness};
+use crate::estimate::trail::{AGREED_ECHOES, LIT_ECHOES, Trail, find_trail};
+use crate::estimate::uniform::largest_blur;
 use crate::model::plane::Plane;
-use crate::model::support::{blob, centred, extent, heaviest_piece, is_broken, with_room};
+use crate::model::support::{centred, extent, heaviest_piece, is_broken, with_room};
 use crate::spectrum::Spectrum;
 use crate::{BlurKind, Evidence, Options, Preset, Result};
 
-/// The pixels on which a kernel is judged.
-const SURVEYED_AREA: f32 = 150_000.0;
 /// A kernel that spans more pixels than this in a rival's survey is too dear to weigh there.
 const MOST_EXTENT: f32 = 128.0;
 /// A kernel with less margin than the first says little, and one with less than the second is held against a disc, and
@@ -67,11 +65,7 @@ fn surveyed(
     kind: BlurKind,
     taps: Plane,
 ) -> Result<Surveyed> {
-    let survey = Survey::new(analysis, scale_for(analysis, &taps), weighting, SURVEYED_AREA);
-    let mut both = survey.under_each(work, analysis, &[survey.shrunk(&taps, 1.0), blob()])?;
-    let (places, blob) = (both.remove(0), both.remove(0));
-    log::debug!("{kind:?} of {} gains {:.3}, and a blob {:.3}", extent(&taps), mean_gain(&places), mean_gain(&blob));
-    Ok(Surveyed { kind, taps, places, survey, blob_gain: mean_gain(&blob) })
+    Surveyed::new(work, analysis, Survey::for_kernel(analysis, &taps, weighting), kind, taps)
 }
 
 /// `best` or its rival, whichever explains the photo better on the scale of the smaller. The rival's margin over a blob

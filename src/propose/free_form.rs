@@ -4,12 +4,12 @@ use super::heats::{Heats, Start};
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{Weighting, scale_of};
 use crate::assess::light::likeliest_response;
-use crate::blur::driver::{Candidate, FIRST_WINDOW, coarse_to_fine, first_level};
-use crate::blur::fit::Workspace;
-use crate::blur::schedules;
-use crate::blur::shapes::{evened, line, nearest_line};
-use crate::blur::trail::{LIT_ECHOES, Trail};
-use crate::blur::uniform::{self, LEAST_SHAPED_SPREAD, Uniform, at_full_size, largest_blur};
+use crate::estimate::driver::{Candidate, FIRST_WINDOW, coarse_to_fine, first_level};
+use crate::estimate::fit::Workspace;
+use crate::estimate::schedules;
+use crate::estimate::shapes::{evened, line, nearest_line};
+use crate::estimate::trail::{LIT_ECHOES, Trail};
+use crate::estimate::uniform::{self, LEAST_SHAPED_SPREAD, Uniform, at_full_size, largest_blur};
 use crate::model::plane::Plane;
 use crate::model::support::{blob, extent, shrunk, spread};
 use crate::vb::schedule::Schedule;
@@ -131,7 +131,7 @@ pub fn search<'a>(
 
     // Until its kernel is polished, a camera's photo can seem calmer in the wrong light.
     let light = options.light.or(from_camera.then_some(Light::Linear));
-    let response = likeliest_response(work, analysis, light, &|_| at_full_size(&found))?;
+    let response = likeliest_response(work, analysis, (light, false), &|_| at_full_size(&found))?;
     let weighting = if tuned { Weighting::of(response) } else { Weighting::plain(response.light) };
     let changed = response.light != found.model.weighting.response.light;
     found.model.weighting = weighting;

@@ -3,10 +3,10 @@
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{View, Weighting, scale_of};
 use crate::assess::survey::Survey;
-use crate::blur::driver::{Candidate, coarse_to_fine};
-use crate::blur::fit::Workspace;
-use crate::blur::trail::LIT_ECHOES;
-use crate::blur::uniform::{LEAST_SHAPED_SPREAD, Uniform};
+use crate::estimate::driver::{Candidate, coarse_to_fine};
+use crate::estimate::fit::Workspace;
+use crate::estimate::trail::LIT_ECHOES;
+use crate::estimate::uniform::{LEAST_SHAPED_SPREAD, Uniform};
 use crate::model::plane::Plane;
 use crate::model::support::{blob, shrunk, spread};
 use crate::{BlurKind, Result};

@@ -24,7 +24,7 @@ const SHAKEN: [f32; 2] = [0.045, 0.005];
 const MOST_SIZE_DOUBT: f32 = 0.5;
 
 pub fn propose_beneath(engine: &mut dyn Engine, picture: &Picture, options: &Options) -> Result<Report> {
-    if options.kernel.is_some() || options.field.is_some() || options.method.preset != Preset::Tuned {
+    if options.kernel.is_some() || options.field.is_some() || options.method.preset == Preset::Literal {
         return Ok(propose(engine, picture, options)?.0);
     }
     let inside = Some(inside_bars(picture)).filter(|inside| *inside != Rect::whole(picture.width(), picture.height()));
@@ -38,6 +38,10 @@ pub fn propose_beneath(engine: &mut dyn Engine, picture: &Picture, options: &Opt
         // What lies inside the bars holds no evidence, so they may be the scene.
         return Ok(if inside.is_some() { propose(engine, picture, options)?.0 } else { first });
     };
+    // The trained step has learned to look past captions.
+    if options.method.preset == Preset::Assisted {
+        return Ok(first);
+    }
     let crisp = crisp_edges(&sketch);
     let Some(all) = covering(&crisp).filter(|_| first.field.is_none()) else { return Ok(first) };
     // The fade of a kernel that has failed says nothing.

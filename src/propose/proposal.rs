@@ -1,5 +1,6 @@
 //! The blur of one picture as it stands: one kernel, or sizes of a disc or camera poses where those explain it better.
 
+use super::assisted;
 use super::contest::{Winner, contest};
 use super::depth::find_depth;
 use crate::analysis::pyramid::Pyramid;
@@ -7,11 +8,12 @@ use crate::analysis::sketch::Sketch;
 use crate::analysis::{Analysis, analyse};
 use crate::assess::light::likeliest_response;
 use crate::assess::verdict::{SOFT, confidence, lack_of_evidence, verdict};
-use crate::blur::fit::Workspace;
-use crate::blur::poses::find_field;
 use crate::engine::Engine;
+use crate::estimate::fit::Workspace;
+use crate::estimate::poses::find_field;
+use crate::model::blur::Blur;
 use crate::model::response::Response;
-use crate::{BlurKind, BlurModel, Doubt, Kernel, Light, Options, Picture, Report, Result, Verdict};
+use crate::{BlurField, BlurKind, BlurModel, Doubt, Kernel, Light, Options, Picture, Preset, Report, Result, Verdict};
 
 /// Where more places than this want another size of a kernel that is so round and so wide, the blur follows the depth
 /// and not the camera's poses.
@@ -32,11 +34,16 @@ pub fn propose(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
     let lack = lack_of_evidence(&analysis);
     match lack {
         _ if options.kernel.is_some() || options.field.is_some() => {}
-        Some(doubt) => (report.verdict, report.confidence) = (Verdict::Unreliable(doubt), 0.0),
-        None => {
+        Some(Doubt::TooSmall) => {}
+        Some(_) if !options.force => {}
+        _ => {
             analysis.sketch = Sketch::new(work.engine, &mut work.pyramid)?;
+            let estimate = if options.method.preset == Preset::Assisted { assisted } else { estimate };
             estimate(&mut work, &analysis, options, &mut report)?;
         }
+    }
+    if let Some(doubt) = lack.filter(|_| options.kernel.is_none() && options.field.is_none()) {
+        (report.verdict, report.confidence) = (Verdict::Unreliable(doubt), 0.0);
     }
     if let Some(field) = &report.field {
         report.kernel = Kernel::from_plane(field.taps_at(analysis.whole.middle()))?;
@@ -46,10 +53,23 @@ pub fn propose(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
         let kernel_at =
             |place| report.field.as_ref().map_or_else(|| report.kernel.plane().clone(), |field| field.taps_at(place));
         Response { light: report.light, contrast: report.contrast } =
-            likeliest_response(&mut work, &analysis, options.light, &kernel_at)?;
+            likeliest_response(&mut work, &analysis, (options.light, options.network), &kernel_at)?;
     }
     let sketch = report.evidence.map(|_| analysis.sketch);
     Ok((Report { trace: work.trace, ..report }, sketch))
+}
+
+fn assisted(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options, report: &mut Report) -> Result<()> {
+    let (blur, evidence) = assisted::find(work, analysis, options)?;
+    match blur {
+        Blur::Kernel(kernel) => report.kernel = kernel,
+        Blur::Grid(grid) => {
+            report.field = Some(BlurField::of_grid([analysis.whole.width, analysis.whole.height], grid)?)
+        }
+        Blur::Poses(_) => unreachable!("the trained step finds no poses"),
+    }
+    (report.verdict, report.confidence, report.evidence) = (verdict(&evidence), confidence(&evidence), Some(evidence));
+    Ok(())
 }
 
 fn estimate(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options, report: &mut Report) -> Result<()> {

@@ -4,8 +4,8 @@ use crate::Result;
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
 use crate::assess::survey::Survey;
-use crate::blur::fit::Workspace;
-use crate::blur::shapes::{disc, line, nearest_line};
+use crate::estimate::fit::Workspace;
+use crate::estimate::shapes::{disc, line, nearest_line};
 use crate::model::plane::Plane;
 use crate::model::support::extent;
 

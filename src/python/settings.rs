@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 
 use super::arrays::Array;
 use crate::io::measured_kernel;
-use crate::{Backend, BlurModel, Error, Light, Mask, Options, Region, Result, Samples, Setup};
+use crate::{Backend, BlurModel, Error, Light, Mask, Method, Options, Preset, Region, Result, Samples, Setup};
 
 /// The attributes of `gpudeblur._settings.Settings`.
 #[derive(FromPyObject)]
@@ -19,6 +19,8 @@ pub struct Settings {
     backend: String,
     threads: Option<usize>,
     network: bool,
+    preset: String,
+    force: bool,
 }
 
 impl Settings {
@@ -31,6 +33,7 @@ impl Settings {
     pub fn into_options(self) -> Result<(Options, Vec<String>)> {
         let lights = [("auto", None), ("linear", Some(Light::Linear)), ("encoded", Some(Light::Encoded))];
         let blurs = [("auto", BlurModel::Auto), ("uniform", BlurModel::Uniform), ("varying", BlurModel::Varying)];
+        let presets = [("tuned", Preset::Tuned), ("literal", Preset::Literal), ("assisted", Preset::Assisted)];
         let psf = self.psf.map(|Array { shape, samples }| match (&shape[..], samples) {
             (&[height, width], Samples::F32(taps)) => measured_kernel(width, height, taps),
             _ => Err(Error::Kernel(format!("psf must have two dimensions, not {}", shape.len()))),
@@ -42,6 +45,8 @@ impl Settings {
             region: self.region.map(|[x, y, width, height]| Region::new(x, y, width, height)),
             strength: self.strength,
             network: self.network,
+            force: self.force,
+            method: Method { preset: choice("preset", &self.preset, &presets)?, ..Method::default() },
             kernel_size: self.kernel_size,
             light: choice("light", &self.light, &lights)?,
             blur: choice("blur", &self.blur, &blurs)?,

@@ -15,12 +15,11 @@ use self::recipe::Recipe;
 use self::tiling::{KERNEL_ROOM, Tiling, USUAL_SIDE};
 use self::workspace::TileWorkspace;
 use crate::engine::{Engine, Op, Shape, Tile, Tiles};
+use crate::model::blur::Blur;
 use crate::model::plane::Plane;
-use crate::{BlurField, Monitor, Picture, Result, Stage};
+use crate::{Monitor, Picture, Result, Stage};
 
-/// From one tile of a varying blur to the next, a typical pose moves by this many pixels…
-const DRIFT: f32 = 1.0;
-/// …unless tiles would be closer than this, or than twice their kernel, and be mostly margin.
+/// Tiles of a varying blur are no closer than this, or than twice their kernel: they would be mostly margin.
 const LEAST_SPACING: usize = 96;
 
 /// Restores the tiles that lie in `observed` and `photo`, which have so many `colours`, up to the network.
@@ -94,25 +93,24 @@ pub fn restore(
     })
 }
 
-/// `picture` without the blur `field`: each of many small tiles under the kernel at its middle, faded into the next.
+/// `picture` without a varying `blur`: each of many small tiles under the kernel at its middle, faded into the next.
 pub fn restore_varying(
     engine: &mut dyn Engine,
     picture: &Picture,
-    field: &BlurField,
+    blur: &Blur,
     recipe: &Recipe,
     side: usize,
     monitor: &Monitor,
 ) -> Result<Picture> {
-    let bend = field
-        .focal_length()
-        .map_or(0.0, |length| 0.25 * (field.window()[0] * picture.width()) as f32 / (length * length));
-    let spacing = ((DRIFT / (field.roll_spread() + bend + 1e-9)) as usize)
-        .max(LEAST_SPACING.max(field.window()[0] + field.window()[1]))
+    let size = [picture.width(), picture.height()];
+    let window = blur.window(size);
+    let spacing = ((crate::estimate::knob("DRIFT", 1.0) * blur.steady_for(size)) as usize)
+        .max(LEAST_SPACING.max((crate::estimate::knob("APART", 1.0) * (window[0] + window[1]) as f32) as usize))
         .min(side.min(USUAL_SIDE) / 2);
-    let tiling = &Tiling::patches([picture.width(), picture.height()], field.window(), spacing, side);
+    let tiling = &Tiling::patches(size, window, spacing, side);
     let most = [tiling.shape.width, tiling.shape.height].map(|side| side - KERNEL_ROOM);
     in_tiles(engine, picture, tiling, recipe, monitor, |engine, tiles| {
-        let taps = field.taps_at(tiles.first.kept.middle()).cropped_about_middle(most);
+        let taps = blur.taps_at(tiles.first.kept.middle(), size).cropped_about_middle(most);
         deconvolve(engine, (picture, tiles), &taps, tiling.shape, recipe)
     })
 }

@@ -1,11 +1,16 @@
 //! The third stage: a small network, which removes grain, JPEG's blocks and the echoes of a slightly wrong kernel.
 
+use std::sync::LazyLock;
+
 use super::admm;
-use super::recipe::Recipe;
+use super::recipe::{Hints, Recipe};
 use super::workspace::TileWorkspace;
-use crate::engine::{Buffer, Engine, Map, Op, Patch, Restoration, Tile, TileBuffers};
-use crate::model::network::{Block, Hints, NETWORK};
+use crate::engine::{Buffer, Engine, Op, Patch, Restoration, Tile, TileBuffers};
 use crate::model::plane::Rect;
+use crate::nn::Network;
+
+pub static NETWORK: LazyLock<Network> =
+    LazyLock::new(|| Network::built_in(include_bytes!("../../assets/restorer.safetensors")));
 
 /// The Wiener filter that turns ADMM's misfit into detail is damped by this many times w: a few times bolder than ADMM.
 const DETAIL_DAMPING: f32 = 3.0;
@@ -17,20 +22,24 @@ const CONTEXT: usize = 8;
 pub struct Inputs {
     pub buffers: TileBuffers,
     pub hints: Hints,
-    /// Room for its maps: one at each size, and one more at the largest.
-    maps: [Buffer; 4],
+    /// Room for its maps. The first is never written: see [`Restoration::Stem`].
+    maps: Vec<Buffer>,
 }
 
 impl Inputs {
-    /// `free` is two buffers of so many `colours` that are done with. The finest maps take three layers each.
+    /// `free` is two buffers of so many `colours` that are done with.
     pub fn new(
         engine: &mut dyn Engine,
         buffers: TileBuffers,
         (free, colours): ([Buffer; 2], usize),
         hints: Hints,
     ) -> Self {
-        let room = if colours == 3 { free } else { [(); 2].map(|()| engine.buffer(3)) };
-        Self { buffers, hints, maps: [room[0], buffers.shrinkage, buffers.fit, room[1]] }
+        let mut free = vec![(buffers.shrinkage, 1), (buffers.fit, 1), (free[0], colours), (free[1], colours)];
+        let place = |&layers: &usize| match free.iter().position(|buffer| buffer.1 >= layers) {
+            Some(index) => free.remove(index).0,
+            None => engine.buffer(layers),
+        };
+        Self { buffers, hints, maps: [buffers.sharp].into_iter().chain(NETWORK.room[1..].iter().map(place)).collect() }
     }
 }
 
@@ -57,31 +66,13 @@ pub fn patch_of(Tile { seen, kept, .. }: &Tile, imaginary: bool) -> Patch {
 
 /// Makes this `share` of the network's change to `sharp`.
 pub fn run(engine: &mut dyn Engine, inputs: &Inputs, patch: Patch, share: f32) {
-    let (network, &Inputs { buffers, hints, maps: [.., spare] }) = (&*NETWORK, inputs);
-    let maps = [0, 1, 2].map(|level| Map {
-        buffer: inputs.maps[level],
-        width: patch.rect.width >> (level + 1),
-        height: patch.rect.height >> (level + 1),
-    });
-    let block = |engine: &mut dyn Engine, [first, second]: &Block, map: Map| {
-        engine.restore(Restoration::Convolve {
-            layer: first,
-            from: map.buffer,
-            to: Map { buffer: spare, ..map },
-            ends: false,
-        });
-        engine.restore(Restoration::Convolve { layer: second, from: spare, to: map, ends: true });
-    };
-    let biases = &network.stem_biases(hints);
-    engine.restore(Restoration::Stem { buffers, patch, noise: hints[0], layer: &network.stem, biases, to: maps[0] });
-    for (level, (own, layer)) in network.descent.iter().enumerate() {
-        block(engine, own, maps[level]);
-        engine.restore(Restoration::Descend { layer, from: maps[level].buffer, to: maps[level + 1] });
-    }
-    network.bottom.iter().for_each(|own| block(engine, own, maps[2]));
-    for ((layer, own), level) in network.ascent.iter().zip([1, 0]) {
-        engine.restore(Restoration::Ascend { layer, from: maps[level + 1], to: maps[level].buffer });
-        block(engine, own, maps[level]);
-    }
-    engine.restore(Restoration::Head { buffers, patch, layer: &network.head, from: maps[0], share });
+    let [first, body @ .., last] = &NETWORK.nodes[..] else { unreachable!("a network has two ends") };
+    let (&Inputs { buffers, hints: [noise, norm, linear, steps], ref maps }, Rect { width, height, .. }) =
+        (inputs, patch.rect);
+    // Each is brought to about ±1.
+    let hints = [(noise / 0.01).ln(), 0.5 * (norm / 0.02).ln(), 2.0 * linear - 1.0, steps / 8.0 - 1.0];
+    let (to, from) = (first.map(maps[first.target], [width, height]), last.map(maps[last.source], [width, height]));
+    engine.restore(Restoration::Stem { buffers, patch, noise, hints, layer: &first.layer, to });
+    body.iter().for_each(|node| node.run(engine, maps, [width, height]));
+    engine.restore(Restoration::Head { buffers, patch, layer: &last.layer, from, share });
 }

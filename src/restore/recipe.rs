@@ -2,8 +2,7 @@
 
 use crate::Picture;
 use crate::analysis::jpeg::has_been_jpeg;
-use crate::engine::{LEAST_ALPHA, clip_level};
-use crate::model::network::Hints;
+use crate::engine::{HINTS, LEAST_ALPHA, clip_level};
 use crate::model::picture::{Sample, with_samples};
 use crate::model::response::Response;
 
@@ -32,6 +31,9 @@ const NIGHT: [f32; 2] = [0.3, 0.0003];
 /// smoothed. It stays above twice what rounding to eight bits adds.
 const NOISE_FALL: f32 = 0.7;
 const ROUNDED_NOISE: f32 = 0.0023;
+
+/// What the network is told of the whole photo: the noise's standard deviation, ‖k‖², 1 for linear light, and the steps of ADMM.
+pub type Hints = [f32; HINTS];
 
 #[derive(Debug, Clone, Copy)]
 pub struct Recipe {

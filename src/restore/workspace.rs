@@ -2,6 +2,7 @@
 
 use crate::engine::{Buffer, Engine, Shape, TileBuffers};
 use crate::model::plane::Plane;
+use crate::model::support::laplacian;
 
 #[derive(Debug)]
 pub struct TileWorkspace {
@@ -30,8 +31,7 @@ impl TileWorkspace {
         let [observed, photo, sharp, blurred, fit, along, down] = [(); 7].map(|()| engine.buffer(colours));
         let [shrinkage, detail, kernel, roughness, inverse] = [(); 5].map(|()| engine.buffer(1));
         let first = engine.buffer(colours + 1);
-        let laplacian = Plane { width: 3, height: 3, values: vec![0.0, -1.0, 0.0, -1.0, 4.0, -1.0, 0.0, -1.0, 0.0] };
-        engine.transform_taps(&laplacian, shrinkage, roughness);
+        engine.transform_taps(&laplacian(), shrinkage, roughness);
         let buffers =
             TileBuffers { observed, photo, sharp, blurred, fit, slopes: [along, down], shrinkage, first, detail };
         Self { shape, buffers, kernel, roughness, inverse, peak: 1.0, norm: 1.0 }

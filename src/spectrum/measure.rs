@@ -6,8 +6,8 @@ use super::scene::Observed;
 use crate::Result;
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
-use crate::blur::fit::Workspace;
 use crate::engine::{DifferenceSums, Op, Shape};
+use crate::estimate::fit::Workspace;
 
 /// The side of the view.
 const SIDE: usize = 704;

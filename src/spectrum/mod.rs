@@ -50,8 +50,8 @@ mod tests {
     use super::*;
     use crate::analysis::analyse;
     use crate::analysis::pyramid::{Pyramid, Weighting};
-    use crate::blur::fit::Workspace;
     use crate::engine::tests::{engines, leaves};
+    use crate::estimate::fit::Workspace;
     use crate::model::support::shrunk;
     use crate::simulate::{Shape, Simulation};
     use crate::{Light, Monitor};

@@ -8,7 +8,8 @@ use serde_json::Value;
 use crate::{RELEASES, released};
 
 fn printed(release: &str, words: &[&str]) -> String {
-    let output = Command::new(env!("CARGO_BIN_EXE_gpudeblur")).args(words).current_dir(released(release, "")).output().unwrap();
+    let output =
+        Command::new(env!("CARGO_BIN_EXE_gpudeblur")).args(words).current_dir(released(release, "")).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }

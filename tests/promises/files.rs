@@ -19,7 +19,10 @@ fn kernels_open_with_every_tap() {
             let loaded = io::load_kernel(released(release, name)).unwrap();
             let facts = (loaded.kernel.width(), loaded.kernel.height(), loaded.warnings.len());
             assert_eq!(facts, (width, height, 0), "{release}/{name}");
-            assert!(loaded.kernel.taps().iter().zip(&taps).all(|(a, b)| (a - b).abs() <= tolerance), "{release}/{name}");
+            assert!(
+                loaded.kernel.taps().iter().zip(&taps).all(|(a, b)| (a - b).abs() <= tolerance),
+                "{release}/{name}"
+            );
         }
     }
 }
@@ -29,7 +32,8 @@ fn fields_open_with_every_pose_and_are_written_as_they_were() {
     for path in RELEASES.map(|release| released(release, "field.json")) {
         let file: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
         let number = |value: &Value| value.as_f64().unwrap() as f32;
-        let pose = |p: &Value| Pose::new([0, 1].map(|i| number(&p["shift"][i])), number(&p["roll"]), number(&p["weight"]));
+        let pose =
+            |p: &Value| Pose::new([0, 1].map(|i| number(&p["shift"][i])), number(&p["roll"]), number(&p["weight"]));
         let field = io::load_field(&path).unwrap();
         assert_eq!((field.width(), field.height(), field.focal_length()), (400, 320, None));
         assert_eq!(field.poses(), file["poses"].as_array().unwrap().iter().map(pose).collect::<Vec<_>>());
@@ -39,7 +43,8 @@ fn fields_open_with_every_pose_and_are_written_as_they_were() {
 
 #[test]
 fn pictures_open_with_every_pixel() {
-    for path in RELEASES.into_iter().flat_map(|release| ["photo.png", "result.png"].map(|name| released(release, name))) {
+    for path in RELEASES.into_iter().flat_map(|release| ["photo.png", "result.png"].map(|name| released(release, name)))
+    {
         let wanted = Picture::try_from(image::open(&path).unwrap()).unwrap();
         assert!(*Photo::open(&path, &Limits::default()).unwrap().picture() == wanted, "{path:?}");
     }

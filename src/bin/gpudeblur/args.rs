@@ -140,6 +140,9 @@ pub struct Model {
     /// Find the blur in this rectangle, such as a face or a moving car; in pixels of the photo as it is shown
     #[arg(long, value_name = "X,Y,WIDTH,HEIGHT", allow_hyphen_values = true)]
     pub region: Option<Region>,
+    /// Take the best blur that is found, even if the photo seems sharp or the blur unreliable
+    #[arg(long)]
+    pub force: bool,
 }
 
 #[derive(Debug, Args)]

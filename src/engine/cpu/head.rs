@@ -1,11 +1,11 @@
-//! The network's last layer, and what it does to the picture.
+//! The restoration's last layer, and what it does to the picture.
 
 use super::grid::NONE;
 use super::lanes::*;
 use super::matrix::{PIXELS, multiply, packed};
 use super::state::Cpu;
-use crate::engine::{CORRECTION, Map, Patch, TileBuffers};
-use crate::model::network::{Layer, OUTPUTS, WIDTHS};
+use crate::engine::{CORRECTION, Map, OUTPUTS, Patch, TileBuffers};
+use crate::model::layer::Layer;
 
 /// Rows of the map that are multiplied together.
 const ROWS: usize = PIXELS;
@@ -23,21 +23,21 @@ impl Cpu {
         let (height, panels) = (grid.shape.height, packed(layer));
         let (written, [map, read @ ..]) =
             self.buffers.borrow([buffers.sharp], [from.buffer, buffers.photo, buffers.first, buffers.detail]);
-        let map: &[[f32; WIDTHS[0]]] = bytemuck::cast_slice::<_, f32>(map).as_chunks().0;
+        let (map, run): (&[f32], usize) = (bytemuck::cast_slice(map), LANES / 2 * layer.inputs);
         grid.each_strip(written, |index, [sharp], _| {
             if !(patch.rect.left..patch.rect.right()).contains(&(index * LANES)) {
                 return NONE;
             }
             let [photo, first, detail] = read.map(|buffer| grid.strip(buffer, index));
-            let mut pixels = [[[0.0; WIDTHS[0]]; LANES / 2]; ROWS];
+            let mut pixels = vec![0.0; ROWS * run];
             // By row of the map and column of the strip's half, then by row and column of the square.
             let mut squares = [[[[[0.0_f32; OUTPUTS]; 2]; 2]; LANES / 2]; ROWS];
             for top in (0..from.height).step_by(ROWS) {
                 let rows = ROWS.min(from.height - top);
-                for (pixels, y) in pixels[..rows].iter_mut().zip(top..) {
-                    pixels.copy_from_slice(&map[y * from.width + (index * LANES - patch.rect.left) / 2..][..LANES / 2]);
+                for (pixels, y) in pixels.chunks_mut(run).zip(top..top + rows) {
+                    pixels.copy_from_slice(&map[(y * from.width + (index * LANES - patch.rect.left) / 2) * layer.inputs..][..run]);
                 }
-                multiply(bytemuck::cast_slice(&pixels), layer.inputs, panels, bytemuck::cast_slice_mut(&mut squares));
+                multiply(&pixels, layer.inputs, panels, bytemuck::cast_slice_mut(&mut squares));
                 vectorised!(simd => for row in 0..2 * rows {
                     let (y, biases) = (patch.rect.top + 2 * top + row, &layer.biases()[row % 2 * 2 * OUTPUTS..][..2 * OUTPUTS]);
                     let mut said = [Real::splat(simd, 0.0); OUTPUTS];

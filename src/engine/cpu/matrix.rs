@@ -3,7 +3,7 @@
 use fearless_simd::f32x16;
 
 use super::lanes::*;
-use crate::model::network::Layer;
+use crate::model::layer::Layer;
 
 /// The count of pixels is a multiple of this.
 pub const PIXELS: usize = 12;

@@ -10,17 +10,14 @@ mod transpose;
 
 mod activity;
 mod advance;
-mod ascend;
 mod begin;
 mod blend;
 mod blocks;
 mod brightness;
 mod column_fft;
-mod convolve;
 mod curl;
 mod curvature;
 mod data_gradient;
-mod descend;
 mod differences;
 mod double;
 mod filter;
@@ -33,6 +30,7 @@ mod handover;
 mod head;
 mod inverse_column_fft;
 mod invert;
+mod layers;
 mod load;
 mod luminance;
 mod matrix;
@@ -54,6 +52,7 @@ mod shrink;
 mod solve;
 mod spread;
 mod stem;
+mod step;
 mod store;
 mod strike;
 mod structure_tensor;
@@ -127,6 +126,8 @@ impl Engine for Cpu {
             Op::Blend { to, kept, from, added, doubt, keeps_unseen } => {
                 self.blend([to, from], [kept, added], doubt, keeps_unseen);
             }
+            Op::Layer(op) => self.layer(op),
+            Op::Step(op) => self.step(op),
             Op::Load { picture, tiles, observed, blurred } => self.load(picture, tiles, observed, blurred),
             Op::Warp { shot, tiles, observed, blurred } => self.warp(shot, tiles, observed, blurred),
         }
@@ -145,6 +146,7 @@ impl Engine for Cpu {
                 self.gather(buffer, layer, corner, [width, height], imaginary)
             }
             Query::Blocks { left, right, size } => self.blocks(left, right, size),
+            Query::Download { map, count } => self.download(map, count),
             Query::StructureTensor => self.structure_tensor(),
         }
         receipt

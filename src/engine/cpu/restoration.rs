@@ -47,12 +47,9 @@ impl Cpu {
                 self.solve(buffers, [kernel, roughness], balance, chroma);
             }
             Restoration::Misfit { buffers, clip } => by_layers!(misfit(buffers, clip)),
-            Restoration::Stem { buffers, patch, noise, layer, biases, to } => {
-                by_layers!(stem(buffers, patch, noise, (layer, biases), to));
+            Restoration::Stem { buffers, patch, noise, hints, layer, to } => {
+                by_layers!(stem(buffers, patch, (noise, hints), layer, to));
             }
-            Restoration::Convolve { layer, from, to, ends } => self.convolve(layer, from, to, ends),
-            Restoration::Descend { layer, from, to } => self.descend(layer, from, to),
-            Restoration::Ascend { layer, from, to } => self.ascend(layer, from, to),
             Restoration::Head { buffers, patch, layer, from, share } => {
                 by_layers!(head(buffers, patch, layer, from, share))
             }

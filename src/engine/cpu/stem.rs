@@ -1,13 +1,13 @@
-//! The network's first layer: the features of each 2×2 square to one pixel of a map.
+//! The restoration's first layer: the features of each 2×2 square to one pixel of a map.
 
 use rayon::prelude::*;
 
 use super::lanes::*;
-use super::matrix::{PIXELS, multiply, packed};
+use super::matrix::{PIXELS, multiply, panels};
 use super::state::Cpu;
 use super::transpose::transpose;
-use crate::engine::{FEATURE_GAINS, MIDDLE_GREY, Map, Patch, TileBuffers};
-use crate::model::network::{FEATURES, Layer, WIDTHS};
+use crate::engine::{FEATURE_GAINS, HINTS, MIDDLE_GREY, Map, PIXEL_FEATURES, Patch, TileBuffers};
+use crate::model::layer::Layer;
 
 /// Rows of the map that are multiplied together…
 const ROWS: usize = PIXELS;
@@ -48,35 +48,47 @@ impl Cpu {
         &mut self,
         buffers: TileBuffers,
         patch: Patch,
-        noise: f32,
-        (layer, biases): (&Layer, &[f32]),
+        (noise, hints): (f32, [f32; HINTS]),
+        layer: &Layer,
         to: Map,
     ) {
         let grid = &self.grid;
-        let panels = packed(layer);
+        // The hints are the same everywhere, so they are a change of the biases.
+        let (outputs, mut biases) = (layer.outputs, layer.biases().to_vec());
+        let pixels = || {
+            layer
+                .weights()
+                .chunks((PIXEL_FEATURES + HINTS) * outputs)
+                .map(|rows| rows.split_at(PIXEL_FEATURES * outputs))
+        };
+        for (weights, hint) in pixels().flat_map(|(_, rest)| rest.chunks(outputs).zip(hints)) {
+            biases.iter_mut().zip(weights).for_each(|(bias, weight)| *bias += hint * weight);
+        }
+        let panels = layer
+            .laid_out(|| panels(&pixels().flat_map(|rows| rows.0).copied().collect::<Vec<f32>>(), outputs).collect());
         let ([map], read) =
             self.buffers.borrow([to.buffer], [buffers.sharp, buffers.photo, buffers.first, buffers.detail]);
-        let map: &mut [[f32; WIDTHS[0]]] = bytemuck::cast_slice_mut::<_, f32>(map).as_chunks_mut().0;
-        map[..to.width * to.height].par_chunks_mut(BAND * to.width).enumerate().for_each(|(band, all)| {
+        let (map, stride): (&mut [f32], usize) = (bytemuck::cast_slice_mut(map), to.width * outputs);
+        map[..stride * to.height].par_chunks_mut(BAND * stride).enumerate().for_each(|(band, all)| {
             // By row of the map and column of the strip's half, then by row and column of the square.
-            let mut squares = [[[[[0.0; FEATURES]; 2]; 2]; LANES / 2]; ROWS];
-            let mut products = [[[0.0; WIDTHS[0]]; LANES / 2]; ROWS];
+            let mut squares = [[[[[0.0; PIXEL_FEATURES]; 2]; 2]; LANES / 2]; ROWS];
+            let mut products = vec![0.0; ROWS * LANES / 2 * outputs];
             for strip in 0..patch.rect.width / LANES {
                 let strips = read.map(|buffer| grid.strip(buffer, patch.rect.left / LANES + strip));
-                for (run, rows) in all.chunks_mut(ROWS * to.width).enumerate() {
+                for (run, rows) in all.chunks_mut(ROWS * stride).enumerate() {
                     let top = patch.rect.top + 2 * (BAND * band + ROWS * run);
-                    vectorised!(simd => for row in 0..2 * rows.len() / to.width {
+                    vectorised!(simd => for row in 0..2 * rows.len() / stride {
                         let pixels = features::<_, LAYERS>(simd, strips, top + row, patch.imaginary, noise);
                         for (lane, pixel) in pixels.iter().enumerate() {
-                            squares[row / 2][lane / 2][row % 2][lane % 2].copy_from_slice(&pixel[..FEATURES]);
+                            squares[row / 2][lane / 2][row % 2][lane % 2].copy_from_slice(&pixel[..PIXEL_FEATURES]);
                         }
                     });
-                    let sums = bytemuck::cast_slice_mut(&mut products);
-                    multiply(bytemuck::cast_slice(&squares), layer.inputs, panels, sums);
+                    multiply(bytemuck::cast_slice(&squares), 4 * PIXEL_FEATURES, panels, &mut products);
                     // In explicit vectors, or the compiler gathers across pixels.
-                    vectorised!(simd => for (row, products) in rows.chunks_mut(to.width).zip(&products) {
-                        for (pixel, product) in row[strip * LANES / 2..].iter_mut().zip(products) {
-                            for at in (0..WIDTHS[0]).step_by(LANES) {
+                    vectorised!(simd => for (row, products) in rows.chunks_mut(stride).zip(products.chunks(LANES / 2 * outputs)) {
+                        let pixels = row[strip * LANES / 2 * outputs..].chunks_exact_mut(outputs);
+                        for (pixel, product) in pixels.zip(products.chunks_exact(outputs)) {
+                            for at in (0..outputs).step_by(LANES) {
                                 let sum = Real::from_slice(simd, &product[at..][..LANES]);
                                 (sum + Real::from_slice(simd, &biases[at..][..LANES])).store_slice(&mut pixel[at..][..LANES]);
                             }

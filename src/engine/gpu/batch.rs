@@ -150,7 +150,8 @@ impl Batch {
 
     /// Queues one dispatch for `commands` that go together, or more if their uploads need several batches.
     pub fn dispatch(&mut self, commands: &[Command]) {
-        let uploads: usize = commands.iter().map(|command| command.uploads.len()).sum();
+        let runs = commands.chunk_by(|one, next| one.uploads == next.uploads);
+        let uploads: usize = runs.map(|alike| alike[0].uploads.len()).sum();
         if uploads > MOST_UPLOADS && commands.len() > 1 {
             return commands.chunks(commands.len() / 2).for_each(|half| self.dispatch(half));
         }
@@ -186,7 +187,7 @@ impl Batch {
         });
         let mut cost = Cost { workgroups: 0, bytes: 0, flops: 0 };
         for command in commands {
-            // Tiles share the network's weights.
+            // Lanes share a network's weights.
             if !self.uploads.ends_with(&command.uploads) {
                 self.uploads.extend_from_slice(&command.uploads);
             }

@@ -21,7 +21,7 @@ impl Gpu {
     }
 
     /// Notes that a dispatch of `groups` has left its partial sums in `place`.
-    fn leave(&mut self, place: Sum, groups: [usize; 2]) {
+    pub(super) fn leave(&mut self, place: Sum, groups: [usize; 2]) {
         self.partials[place as usize] = groups[0];
     }
 
@@ -57,6 +57,7 @@ impl Gpu {
     pub(super) fn numbers_in(&self, query: Query) -> usize {
         match query {
             Query::Sums(_) => 2,
+            Query::Download { count, .. } => count,
             Query::Gather { width, height, .. }
             | Query::Window { size: [width, height], .. }
             | Query::Blocks { size: [width, height], .. } => width * height,
@@ -97,6 +98,16 @@ impl Gpu {
                 let bindings = [read(left), read(right), (Slot::Reported, Access::Write)];
                 self.recorder.dispatch(BLOCKS, &bindings, &params, striding(columns * rows));
             }
+            Query::Download { map, count } => {
+                let bindings = [read(map), (Slot::Reported, Access::Write)];
+                self.recorder.dispatch_moving(
+                    DOWNLOAD,
+                    &bindings,
+                    &params!(start, count),
+                    striding(count),
+                    8 * count as u64,
+                );
+            }
             Query::StructureTensor => self.structure_tensor(start),
         }
     }
@@ -107,6 +118,8 @@ impl Gpu {
             Op::Luminance { picture, rect, step, response, clip } => {
                 self.luminance(picture, rect, step, response, clip)
             }
+            Op::Layer(op) => self.record_layer(op),
+            Op::Step(op) => self.record_step(op),
             Op::SwapBase => self.bases.swap(0, 1),
             Op::Resample(sampling) => self.resample(sampling),
             Op::Load { picture, tiles, observed, blurred } => self.load(picture, tiles, observed, blurred),

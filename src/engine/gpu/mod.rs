@@ -6,6 +6,7 @@ mod bindings;
 mod command;
 mod convoy;
 mod dispatch;
+mod layers;
 pub mod link;
 mod pipelines;
 mod pixels;
@@ -13,6 +14,7 @@ mod recorder;
 mod restoration;
 mod shaders;
 mod state;
+mod step;
 mod tiles;
 mod twiddles;
 

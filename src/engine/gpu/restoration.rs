@@ -2,24 +2,17 @@
 
 use super::bindings::{read, striding, update, write};
 use super::command::Slot;
+use super::layers::bytes;
 use super::shaders::*;
 use super::state::Gpu;
-use crate::engine::{Buffer, Carry, Map, Patch, Restoration, TileBuffers};
-use crate::model::network::Layer;
+use crate::engine::{Buffer, Carry, Patch, Restoration, TileBuffers};
 
-/// The side of the square that a workgroup convolves, and the channels of it that it makes.
-const CONVOLVED: usize = 16;
-const CHANNELS: usize = 8;
+/// The outputs of the stem that a thread makes.
+const STEM_OUTPUTS: usize = 24;
 
 impl Gpu {
     fn carry(&self, buffers: TileBuffers, carry: Carry) -> [(&'static str, Word); 4] {
         params!(layers: self.layers(buffers.sharp), first: carry.first, relaxation: carry.relaxation, rescale: carry.rescale)
-    }
-
-    fn layer(&mut self, layer: &Layer, biases: &[f32], map: Map) -> [(&'static str, Word); 5] {
-        let weights = self.recorder.upload(&[layer.weights(), biases].concat());
-        self.recorder.flops = 2 * (map.width * map.height) as u64 * layer.weights().len() as u64;
-        params!(weights, inputs: layer.inputs, outputs: layer.outputs, width: map.width, height: map.height)
     }
 
     fn patch(&self, buffers: TileBuffers, patch: Patch) -> [(&'static str, Word); 5] {
@@ -34,8 +27,6 @@ impl Gpu {
 
     pub(super) fn record_restoration(&mut self, op: Restoration<'_>) {
         let all = striding(self.shape.area());
-        // A map seldom fills its buffer.
-        let bytes = |map: Map, channels: usize| (4 * map.width * map.height * channels) as u64;
         match op {
             Restoration::Invert { kernel, roughness, offset, smoothness, to } => {
                 self.recorder.dispatch(
@@ -124,35 +115,17 @@ impl Gpu {
                     [read(buffers.observed), read(buffers.blurred), write(buffers.first), write(buffers.detail)];
                 self.recorder.dispatch(MISFIT, &bindings, &params!(layers: self.layers(buffers.sharp), clip), all);
             }
-            Restoration::Stem { buffers, patch, noise, layer, biases, to } => {
-                let params =
-                    [&self.layer(layer, biases, to)[..], &self.patch(buffers, patch), &params!(noise)].concat();
+            Restoration::Stem { buffers, patch, noise, hints, layer, to } => {
+                let (weights, own) = (self.weights(layer, to), params!(noise, hints: self.recorder.upload(&hints)));
+                let params = [&weights[..], &self.patch(buffers, patch), &own].concat();
                 let TileBuffers { sharp, photo, first, detail, .. } = buffers;
                 let bindings = [read(sharp), read(photo), read(first), read(detail), write(to.buffer)];
                 let moved = self.under(patch, &[sharp, photo, first, detail]) + bytes(to, layer.outputs);
-                self.recorder.dispatch_moving(STEM, &bindings, &params, striding(to.width * to.height), moved);
-            }
-            Restoration::Convolve { layer, from, to, ends } => {
-                let params = [&self.layer(layer, layer.biases(), to)[..], &params!(ends)].concat();
-                let groups = [layer.outputs / CHANNELS, to.width.div_ceil(CONVOLVED) * to.height.div_ceil(CONVOLVED)];
-                let moved = bytes(to, layer.outputs) * (2 + u64::from(ends));
-                self.recorder.dispatch_moving(CONVOLVE, &[read(from), update(to.buffer)], &params, groups, moved);
-            }
-            Restoration::Descend { layer, from, to } => {
-                let (params, moved) = (self.layer(layer, layer.biases(), to), bytes(to, layer.inputs + layer.outputs));
-                let groups = striding(to.width * to.height * layer.outputs / 4);
-                self.recorder.dispatch_moving(DESCEND, &[read(from), write(to.buffer)], &params, groups, moved);
-            }
-            Restoration::Ascend { layer, from, to } => {
-                let (params, moved) =
-                    (self.layer(layer, layer.biases(), from), bytes(from, layer.inputs + 2 * layer.outputs));
-                let groups = striding(from.width * from.height * layer.outputs / 4);
-                self.recorder.dispatch_moving(ASCEND, &[read(from.buffer), update(to)], &params, groups, moved);
+                let groups = [striding(to.width * to.height)[0], layer.outputs.div_ceil(STEM_OUTPUTS)];
+                self.recorder.dispatch_moving(STEM, &bindings, &params, groups, moved);
             }
             Restoration::Head { buffers, patch, layer, from, share } => {
-                let params =
-                    [&self.layer(layer, layer.biases(), from)[..], &self.patch(buffers, patch), &params!(share)]
-                        .concat();
+                let params = [&self.weights(layer, from)[..], &self.patch(buffers, patch), &params!(share)].concat();
                 let TileBuffers { sharp, photo, first, detail, .. } = buffers;
                 let bindings = [update(sharp), read(photo), read(first), read(detail), read(from.buffer)];
                 // It writes `sharp` too, and of `first` it reads only as much as of `photo`.

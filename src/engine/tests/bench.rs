@@ -9,12 +9,12 @@ const SHAPES: [(usize, usize); 3] = [(8, 8), (40, 24), (16, 1080)];
 pub fn compare(script: impl Fn(&mut Bench)) {
     let Some(mut gpu) = gpu() else { return };
     for (width, height) in SHAPES {
-        let run = |engine: &mut dyn Engine, on_gpu| {
-            let mut bench = Bench::new(engine, on_gpu, Shape { width, height });
+        let run = |engine: &mut dyn Engine| {
+            let mut bench = Bench::new(engine, Shape { width, height });
             script(&mut bench);
             bench.results
         };
-        let (shaders, twins) = (run(&mut gpu, true), run(&mut cpu::Cpu::default(), false));
+        let (shaders, twins) = (run(&mut gpu), run(&mut cpu::Cpu::default()));
         assert_eq!(shaders.len(), twins.len(), "one back end gave a sum of 0");
         for ((name, actual), (_, expected)) in shaders.iter().zip(twins) {
             assert!(expected.iter().any(|value| *value != 0.0), "{name} gives nothing");
@@ -27,14 +27,13 @@ pub struct Bench<'a> {
     pub engine: &'a mut dyn Engine,
     pub shape: Shape,
     pub results: Vec<(String, Vec<f32>)>,
-    on_gpu: bool,
     seed: u64,
 }
 
 impl<'a> Bench<'a> {
-    pub fn new(engine: &'a mut dyn Engine, on_gpu: bool, shape: Shape) -> Self {
+    pub fn new(engine: &'a mut dyn Engine, shape: Shape) -> Self {
         engine.prepare(shape);
-        Self { engine, shape, results: Vec::new(), on_gpu, seed: 0 }
+        Self { engine, shape, results: Vec::new(), seed: 0 }
     }
 
     pub fn move_to(&mut self, shape: Shape) {
@@ -72,29 +71,17 @@ impl<'a> Bench<'a> {
         spectrum
     }
 
-    /// The part and the pixel of a buffer of one layer that hold a map's number `index`.
-    fn place(&self, index: usize) -> (usize, (usize, usize)) {
-        let height = self.shape.height;
-        match self.on_gpu {
-            true => (index % 2, (index / 4 / height * 2 + index / 2 % 2, index / 4 % height)),
-            false => (index / 8 % 2, (index / 16 / height * 8 + index % 8, index / 16 % height)),
-        }
-    }
-
     /// A buffer that holds `numbers` as a map does.
     pub fn map_of(&mut self, numbers: &[f32]) -> Buffer {
-        let mut parts = [(); 2].map(|()| Plane::zeros(self.shape.width, self.shape.height));
-        for (index, &number) in numbers.iter().enumerate() {
-            let (part, pixel) = self.place(index);
-            parts[part][pixel] = number;
-        }
-        buffer_of(self.engine, [&parts[0], &parts[1]])
+        let to = self.engine.buffer(numbers.len().div_ceil(2 * self.shape.area()));
+        self.engine.run(Op::Layer(LayerOp::Upload { numbers, to }));
+        to
     }
 
     /// The first `count` numbers of a map.
     pub fn numbers_of(&mut self, buffer: Buffer, count: usize) -> Vec<f32> {
-        let parts = parts_of(self.engine, buffer, self.shape);
-        (0..count).map(|index| self.place(index)).map(|(part, pixel)| parts[part][pixel]).collect()
+        let numbers = self.engine.download(buffer, [count, 1]);
+        self.engine.read().unwrap().get(numbers).unwrap().values
     }
 
     /// Notes both parts of the first `layers` of each buffer.

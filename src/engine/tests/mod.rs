@@ -4,13 +4,14 @@ mod bench;
 pub mod maths;
 mod network;
 mod restoration;
+mod step;
 mod twins;
 
 use std::io::Write;
 
 use super::gpu::{Gpu, adapter};
 use super::*;
-use crate::model::network::Layer;
+use crate::model::layer::Layer;
 use crate::model::picture::Sample;
 use crate::model::plane::{Plane, Rect};
 use crate::model::response::Response;
@@ -75,7 +76,7 @@ fn pictures(width: usize, height: usize) -> Vec<Picture> {
 /// Random weights, which keep values at about their size.
 fn layer(inputs: usize, outputs: usize, seed: u64) -> Layer {
     let mut random = fastrand::Rng::with_seed(seed);
-    Layer::from_fn(inputs, outputs, || 3.0 * (random.f32() - 0.5) / (inputs as f32).sqrt())
+    Layer::from_fn(inputs, outputs, |_, _| 3.0 * (random.f32() - 0.5) / (inputs as f32).sqrt())
 }
 
 /// Fills the first layer of `buffer`, or the first three, with the planes of each part. Beyond them it fades.
@@ -111,7 +112,7 @@ fn parts_of(engine: &mut dyn Engine, buffer: Buffer, Shape { width, height }: Sh
 }
 
 #[track_caller]
-fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32, what: &str) {
+pub fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32, what: &str) {
     assert_eq!(actual.len(), expected.len(), "{what}");
     let scale =
         expected.iter().filter(|value| **value > 0.5 * UNSEEN).fold(0.0_f32, |most, value| most.max(value.abs()));

@@ -1,8 +1,8 @@
-//! The network on both engines: its inner layers against plain sums, and the whole against PyTorch.
+//! On both engines: layers of every width against plain sums, and the restoration's network against PyTorch.
 
 use super::bench::Bench;
 use super::*;
-use crate::model::network::WIDTHS;
+use crate::nn::tests::planes_in;
 use crate::restore::network;
 use crate::restore::workspace::TileWorkspace;
 
@@ -10,9 +10,9 @@ use crate::restore::workspace::TileWorkspace;
 const SIZES: [(usize, usize); 4] = [(1, 1), (5, 3), (19, 18), (101, 5)];
 
 fn on_each_engine(script: impl Fn(&mut Bench, usize, usize)) {
-    for (index, engine) in engines().iter_mut().enumerate() {
+    for engine in &mut engines() {
         for (width, height) in SIZES {
-            script(&mut Bench::new(engine.as_mut(), index == 1, Shape { width: 256, height: 128 }), width, height);
+            script(&mut Bench::new(engine.as_mut(), Shape { width: 256, height: 128 }), width, height);
         }
     }
 }
@@ -50,14 +50,14 @@ fn a_convolution_equals_the_plain_sum() {
             let sums: Vec<f32> = (0..width * height)
                 .flat_map(|at| through(&layer, &square(&source, [width, channels], corner(at), 3)))
                 .collect();
-            for ends in [false, true] {
+            for adds in [false, true] {
                 let (from, to) = (bench.map_of(&source), Map { buffer: bench.map_of(&before), width, height });
-                bench.engine.restore(Restoration::Convolve { layer: &layer, from, to, ends });
+                bench.engine.run(Op::Layer(LayerOp::Convolve { layer: &layer, from, to, adds }));
                 let mut expected = before.clone();
                 expected
                     .iter_mut()
                     .zip(&sums)
-                    .for_each(|(old, sum)| *old = if ends { *old + sum } else { sum.max(0.0) });
+                    .for_each(|(old, sum)| *old = if adds { *old + sum } else { sum.max(0.0) });
                 let what = format!("{width}×{height}×{channels}");
                 assert_close(&bench.numbers_of(to.buffer, expected.len()), &expected, 5e-5, &what);
             }
@@ -68,14 +68,14 @@ fn a_convolution_equals_the_plain_sum() {
 #[test]
 fn the_steps_down_and_up_equal_the_plain_sums() {
     on_each_engine(|bench, width, height| {
-        for [fine, coarse] in [0, 1].map(|level| [WIDTHS[level], WIDTHS[level + 1]]) {
+        for [fine, coarse] in [0, 1, 2, 3].map(|level| [WIDTHS[level], WIDTHS[level + 1]]) {
             let (down, up) = (layer(4 * fine, coarse, 1), layer(coarse, 4 * fine, 2));
             let mut large = drawn(4 * width * height * fine, 3);
             let small: Vec<f32> = (0..width * height)
                 .flat_map(|at| through(&down, &square(&large, [2 * width, fine], [at % width * 2, at / width * 2], 2)))
                 .collect();
             let (buffer, map) = (bench.map_of(&large), Map { buffer: bench.engine.buffer(1), width, height });
-            bench.engine.restore(Restoration::Descend { layer: &down, from: buffer, to: map });
+            bench.engine.run(Op::Layer(LayerOp::Descend { layer: &down, from: buffer, to: map }));
             assert_close(&bench.numbers_of(map.buffer, small.len()), &small, 1e-5, "descend");
 
             for (at, pixel) in small.chunks(coarse).enumerate() {
@@ -84,21 +84,19 @@ fn the_steps_down_and_up_equal_the_plain_sums() {
                     large[(y * 2 * width + x) * fine..].iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
                 }
             }
-            bench.engine.restore(Restoration::Ascend { layer: &up, from: map, to: buffer });
+            bench.engine.run(Op::Layer(LayerOp::Ascend { layer: &up, from: map, to: buffer, adds: true }));
             assert_close(&bench.numbers_of(buffer, large.len()), &large, 1e-5, "ascend");
         }
     });
 }
 
-/// `training/fit.py` writes the reference together with the weights.
+/// `training/reference.py` writes the reference together with the weights.
 #[test]
 fn the_network_gives_what_pytorch_gives() {
-    let stored = include_bytes!("../../../tests/data/network-reference.f32");
-    let numbers: Vec<f32> = stored.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
-    let (&hints, planes) = numbers.split_first_chunk().unwrap();
+    let stored = include_bytes!("../../../tests/data/restorer.safetensors");
+    let hints = *planes_in(stored, "hints")[0].values.first_chunk().unwrap();
     let (shape @ Shape { width, height }, rect) = (Shape { width: 40, height: 24 }, Rect::whole(40, 24));
-    let planes: Vec<Plane> =
-        planes.chunks(shape.area()).map(|values| Plane { width, height, values: values.to_vec() }).collect();
+    let planes = [planes_in(stored, "planes"), planes_in(stored, "result")].concat();
     assert_eq!(planes.len(), 14);
     let zeros = vec![Plane::zeros(width, height); 3];
     for engine in &mut engines() {

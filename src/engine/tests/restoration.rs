@@ -2,7 +2,6 @@
 
 use super::bench::{Bench, compare};
 use super::*;
-use crate::model::network::{FEATURES, OUTPUTS, WIDTHS};
 use crate::model::shot::{Homography, Shot};
 
 /// Values run from below black to beyond white, and a tenth of `observed` is unseen.
@@ -182,20 +181,14 @@ fn the_networks_stem_and_head() {
             (40, 24) => Rect { left: 8, top: 16, width: 24, height: 8 },
             _ => Rect { left: 8, top: 24, width: 8, height: 296 },
         };
-        let (stem, head) = (layer(4 * FEATURES, WIDTHS[0], 1), layer(WIDTHS[0], 4 * OUTPUTS, 2));
-        let (biases, count) = (noise(WIDTHS[0], 1, 3).values, rect.area() / 4 * WIDTHS[0]);
-        for (colours, beside, imaginary) in [(1, 1, false), (1, 1, true), (3, 3, false), (3, 3, true), (3, 1, true)] {
+        let cases = [(1, 1, false, 16), (1, 1, true, 24), (3, 3, false, 24), (3, 3, true, 32), (3, 1, true, 64)];
+        for (colours, beside, imaginary, width) in cases {
+            let (stem, head) = (layer(4 * (PIXEL_FEATURES + HINTS), width, 1), layer(width, 4 * OUTPUTS, 2));
+            let (hints, count) = ([0.3, -0.8, 1.0, 0.5], rect.area() / 4 * width);
             let (others, patch) = (tile_buffers(bench, beside), Patch { rect, imaginary });
             let buffers = TileBuffers { sharp: bench.drawn(colours, |value| value), ..others };
-            let map = Map { buffer: bench.engine.buffer(1), width: rect.width / 2, height: rect.height / 2 };
-            bench.engine.restore(Restoration::Stem {
-                buffers,
-                patch,
-                noise: 0.2,
-                layer: &stem,
-                biases: &biases,
-                to: map,
-            });
+            let map = Map { buffer: bench.engine.buffer(width / 8), width: rect.width / 2, height: rect.height / 2 };
+            bench.engine.restore(Restoration::Stem { buffers, patch, noise: 0.2, hints, layer: &stem, to: map });
             let numbers = bench.numbers_of(map.buffer, count);
             bench.results.push(("stem".into(), numbers));
             bench.engine.restore(Restoration::Head { buffers, patch, layer: &head, from: map, share: 0.7 });

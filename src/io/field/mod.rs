@@ -9,7 +9,8 @@ pub use drawing::draw_field;
 pub use text::{decode_field, encode_field};
 
 use super::disk;
-use crate::{BlurField, Kernel, Pose, Result};
+use crate::model::poses::shifts_of;
+use crate::{BlurField, Kernel, Result};
 
 /// Reads a field file.
 pub fn load_field(path: impl AsRef<Path>) -> Result<BlurField> {
@@ -21,12 +22,7 @@ pub fn save_field(path: impl AsRef<Path>, field: &BlurField) -> Result<()> {
     disk::write(path.as_ref(), encode_field(field).as_bytes())
 }
 
-/// A pose for each tap. With no roll and no focal length, each moves the whole picture alike.
+/// One kernel as a field.
 pub fn uniform(kernel: &Kernel, width: usize, height: usize) -> Result<BlurField> {
-    let offset = |at: usize, side: usize| at as f32 - (side / 2) as f32;
-    let pose = |(index, &tap): (usize, &f32)| {
-        let (x, y) = (index % kernel.width(), index / kernel.width());
-        (tap > 0.0).then(|| Pose::new([offset(x, kernel.width()), offset(y, kernel.height())], 0.0, tap))
-    };
-    BlurField::new(width, height, None, kernel.taps().iter().enumerate().filter_map(pose).collect())
+    BlurField::new(width, height, None, shifts_of(kernel.plane()))
 }

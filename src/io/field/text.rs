@@ -3,29 +3,55 @@
 use serde_json::{Value, json};
 
 use crate::io::refusal::{refusal, refuse, require};
-use crate::{BlurField, Pose, Result};
+use crate::model::blur::Blur;
+use crate::model::grid::Grid;
+use crate::{BlurField, Kernel, Pose, Result};
 
 const FORMAT: &str = "gpudeblur-field";
-const VERSION: u64 = 1;
+/// The first version holds poses. The second adds a grid, and is written only for one.
+const VERSIONS: [u64; 2] = [1, 2];
 
-/// A field file's text, with a pose a line. Numbers have the digits of a double,
+/// A field file's text, with a pose or a kernel a line. Numbers have the digits of a double,
 /// so that no reader's rounding can change the float.
 pub fn encode_field(field: &BlurField) -> String {
     let line = |pose: &Pose| json!({ "shift": pose.shift, "roll": pose.roll, "weight": pose.weight }).to_string();
     let poses = field.poses().iter().map(line).collect::<Vec<String>>().join(",\n    ");
     let (width, height, focal_length) = (field.width(), field.height(), json!(field.focal_length()));
+    let (version, grid) = match &field.blur {
+        Blur::Grid(grid) => (VERSIONS[1], grid_text(grid)),
+        _ => (VERSIONS[0], String::new()),
+    };
     format!(
         r#"{{
   "format": "{FORMAT}",
-  "version": {VERSION},
+  "version": {version},
   "width": {width},
   "height": {height},
   "focal_length": {focal_length},
   "poses": [
     {poses}
-  ]
+  ]{grid}
 }}
 "#
+    )
+}
+
+fn grid_text(Grid { columns, rows, kernels }: &Grid) -> String {
+    let line = |kernel: &Kernel| {
+        let taps: Vec<Value> =
+            kernel.taps().iter().map(|&tap| if tap == 0.0 { json!(0) } else { json!(tap) }).collect();
+        json!({ "width": kernel.width(), "height": kernel.height(), "taps": taps }).to_string()
+    };
+    let kernels = kernels.iter().map(line).collect::<Vec<String>>().join(",\n      ");
+    format!(
+        r#",
+  "grid": {{
+    "columns": {columns},
+    "rows": {rows},
+    "kernels": [
+      {kernels}
+    ]
+  }}"#
     )
 }
 
@@ -36,19 +62,18 @@ pub fn decode_field(bytes: &[u8]) -> Result<BlurField> {
     let root: Value = serde_json::from_slice(bytes)
         .map_err(|error| refusal(format!("the file is cut short or damaged ({error})")))?;
     require!(root["format"] == FORMAT, "this is not a blur field: its \"format\" is not \"{FORMAT}\"");
-    match root["version"].as_u64() {
-        Some(VERSION) => {}
-        Some(newer) if newer > VERSION => {
-            refuse!("the file has version {newer}, and this gpudeblur reads up to {VERSION}; use a newer gpudeblur")
+    let [first, last] = VERSIONS;
+    let version = match root["version"].as_u64() {
+        Some(newer) if newer > last => {
+            refuse!("the file has version {newer}, and this gpudeblur reads up to {last}; use a newer gpudeblur")
         }
+        Some(version) if version >= first => version,
         _ => refuse!("\"version\" must be a whole number from 1"),
-    }
-    let side = |key: &str| {
-        let pixels: Option<u32> = root[key].as_u64().and_then(|pixels| pixels.try_into().ok());
-        pixels
-            .map(|pixels| pixels as usize)
-            .ok_or_else(|| refusal(format!("\"{key}\" must be a whole number of pixels")))
     };
+    let side = |key: &str| count(&root, key, "pixels");
+    if version > first {
+        return BlurField::of_grid([side("width")?, side("height")?], grid(&root["grid"])?);
+    }
     let focal_length = match &root["focal_length"] {
         Value::Null => None,
         value => Some(number(value).ok_or_else(|| refusal("\"focal_length\" must be a number or null"))?),
@@ -56,6 +81,25 @@ pub fn decode_field(bytes: &[u8]) -> Result<BlurField> {
     let listed = root["poses"].as_array().ok_or_else(|| refusal("\"poses\" must be a list"))?.iter().zip(1_usize..);
     let poses = listed.map(|(value, place)| pose(value).map_err(|cause| refusal(format!("pose {place}: {cause}"))));
     BlurField::new(side("width")?, side("height")?, focal_length, poses.collect::<Result<_>>()?)
+}
+
+fn count(object: &Value, key: &str, things: &str) -> Result<usize> {
+    let count: Option<u32> = object[key].as_u64().and_then(|count| count.try_into().ok());
+    count.map(|count| count as usize).ok_or_else(|| refusal(format!("\"{key}\" must be a whole number of {things}")))
+}
+
+fn grid(value: &Value) -> Result<Grid> {
+    let listed = value["kernels"].as_array().ok_or_else(|| refusal("\"grid\" must have a list of \"kernels\""))?;
+    let numbered = listed.iter().zip(1_usize..);
+    let kernels =
+        numbered.map(|(value, place)| kernel(value).map_err(|cause| refusal(format!("kernel {place}: {cause}"))));
+    Grid::new(count(value, "columns", "cells")?, count(value, "rows", "cells")?, kernels.collect::<Result<_>>()?)
+}
+
+fn kernel(value: &Value) -> Result<Kernel> {
+    let taps: Option<Vec<f32>> = value["taps"].as_array().and_then(|taps| taps.iter().map(number).collect());
+    let taps = taps.ok_or_else(|| refusal("\"taps\" must be a list of numbers"))?;
+    Kernel::new(count(value, "width", "pixels")?, count(value, "height", "pixels")?, taps)
 }
 
 fn pose(value: &Value) -> Result<Pose> {
@@ -82,6 +126,14 @@ mod tests {
     use super::*;
 
     fn fields() -> impl Strategy<Value = BlurField> {
+        let kernel = prop::collection::vec(prop_oneof![Just(0.0_f32), 0.0_f32..1.0], 14)
+            .prop_map(|taps| Kernel::new(5, 3, [taps, vec![0.5]].concat()).unwrap());
+        let grids = (prop::collection::vec(kernel, 6), prop::sample::select(&[1, 2, 3, 6][..]))
+            .prop_map(|(kernels, columns)| BlurField::from_grid(300, 200, columns, kernels).unwrap());
+        prop_oneof![poses(), grids]
+    }
+
+    fn poses() -> impl Strategy<Value = BlurField> {
         let pose = ([-20.0_f32..20.0, -20.0_f32..20.0], -0.02_f32..0.02, 1e-6_f32..1.0);
         let poses = prop::collection::vec(pose.prop_map(|(shift, roll, weight)| Pose::new(shift, roll, weight)), 1..9);
         (100_usize..900, 100_usize..900, prop::option::of(500.0_f32..5000.0), poses)

@@ -5,7 +5,7 @@ use crate::model::plane::Rect;
 use crate::model::scale::Scale;
 use crate::model::shrink::shrunk;
 use crate::model::support::{self, resampled};
-use crate::{BlurField, Deblurrer, Kernel, Mask, Options, Picture, Pose, Report, Result, steer};
+use crate::{Deblurrer, Kernel, Mask, Options, Picture, Report, Result, steer};
 
 /// Beyond half the kernel, this many more pixels are restored round the view, to keep the border's errors out of it.
 const MARGIN: usize = 12;
@@ -48,15 +48,7 @@ fn report_on_part(report: &Report, picture: &Picture, seen: Rect, step: usize) -
         part.kernel = Kernel::from_plane(resampled(report.kernel.plane(), zoom, halves.map(|at| at as f32), window))?;
     }
     part.layers.iter_mut().for_each(|layer| layer.taps = support::shrunk(&layer.taps, zoom));
-    if let Some(field) = &report.field {
-        let [x, y] = seen.middle();
-        let offset = [x - 0.5 * field.width() as f32, y - 0.5 * field.height() as f32];
-        let moved = |pose: &Pose| {
-            Pose::new(pose.displacement(offset, field.focal_length()).map(|shift| shift * zoom), pose.roll, pose.weight)
-        };
-        let focal_length = field.focal_length().map(|length| (length * zoom).max(1.0));
-        let poses = field.poses().iter().map(moved).collect();
-        part.field = Some(BlurField::new(seen.width.div_ceil(step), seen.height.div_ceil(step), focal_length, poses)?);
-    }
+    let size = [seen.width, seen.height].map(|side| side.div_ceil(step));
+    part.field = report.field.as_ref().map(|field| field.part(seen, size)).transpose()?;
     Ok(part)
 }

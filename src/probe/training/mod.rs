@@ -1,7 +1,11 @@
-//! The samples that the network is trained on, made by the very stages that it follows.
+//! The samples that the networks are trained on, and fresh cases to measure on.
 
 mod case;
+mod occasion;
+mod pyramid;
 mod sample;
 mod wrong_kernel;
 
+pub use occasion::phone_shake;
+pub use pyramid::pyramid;
 pub use sample::pair;

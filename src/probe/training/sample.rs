@@ -1,4 +1,4 @@
-//! What the network is shown of a case, and what it should make of it, in the form that `training/fit.py` reads.
+//! What the network is shown of a case, and what it should make of it, in the form that `training/restorer/fit.py` reads.
 
 use super::case::Case;
 use crate::engine::cpu::Cpu;
@@ -16,9 +16,9 @@ const SIDE: usize = 176;
 /// The share of the cases that are restored at one size where a single photo would have two.
 const AS_A_BURST: f32 = 0.12;
 
-/// Two samples of one random case from `scene`, which is in RGB. Each is four hints as floats, and then as half floats
-/// fourteen planes: three each of X, the photo and R, the misfit, the detail, and three of the truth.
-pub fn pair(scene: &Picture, seed: u64) -> Result<Vec<u8>> {
+/// Two samples of one random case from `photo`, which is in RGB. Each is `scene` and four hints as floats, and then as
+/// half floats fourteen planes: three each of X, the photo and R, the misfit, the detail, and three of the truth.
+pub fn pair(photo: &Picture, scene: usize, seed: u64) -> Result<Vec<u8>> {
     let random = &mut fastrand::Rng::with_seed(seed);
     let case = Case::new(random)?;
     // Whole blocks of JPEG are cut away, so that the noise is measured as in a photo.
@@ -26,7 +26,7 @@ pub fn pair(scene: &Picture, seed: u64) -> Result<Vec<u8>> {
     let side = SIDE + 16 + margin;
     let mut take = || -> Result<[Picture; 2]> {
         let inner = Rect { left: margin, top: margin, width: side, height: side };
-        Ok(case.photograph(scene, side + 2 * margin, random)?.map(|picture| picture.cropped(inner)))
+        Ok(case.photograph(photo, side + 2 * margin, random)?.map(|picture| picture.cropped(inner)))
     };
     let taken = [take()?, take()?];
     let both = Samples::U8(taken.each_ref().map(|[blurred, _]| blurred.bytes()).concat());
@@ -60,7 +60,7 @@ pub fn pair(scene: &Picture, seed: u64) -> Result<Vec<u8>> {
             planes.push(ticket.map_or_else(|| Ok(Plane::zeros(SIDE, SIDE)), |ticket| engine.read()?.get(ticket))?);
         }
         planes.extend(truth(&still.cropped(rect), &case));
-        file.extend(hints.iter().flat_map(|hint| hint.to_le_bytes()));
+        file.extend([scene as f32].into_iter().chain(hints).flat_map(f32::to_le_bytes));
         file.extend(
             planes.iter().flat_map(|plane| &plane.values).flat_map(|&value| half::f16::from_f32(value).to_le_bytes()),
         );

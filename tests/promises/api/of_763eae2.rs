@@ -9,8 +9,8 @@ use std::str::FromStr;
 use gpudeblur::io::{self, Deblurred, Encoded, Encoding, Format, KernelFormat, Limits, LoadedKernel, Merged, Photo};
 use gpudeblur::simulate::{Camera, Simulation};
 use gpudeblur::{
-    BlurField, BlurKind, BurstFrame, Deblurrer, Doubt, Error, Evidence, Kernel, Mask, Options, Outcome, Picture, Region,
-    Report, Result,
+    BlurField, BlurKind, BurstFrame, Deblurrer, Doubt, Error, Evidence, Kernel, Mask, Options, Outcome, Picture,
+    Region, Report, Result,
 };
 
 fn traits() {
@@ -82,7 +82,8 @@ fn functions() {
 
 /// These take any path, and any reader.
 fn files(path: fn() -> PathBuf, limits: &Limits, photo: &Photo, kernel: &Kernel, field: &BlurField) {
-    let _: [Result<Photo>; 3] = [Photo::open(path(), limits), Photo::open("", limits), Photo::read(&[0_u8][..], limits)];
+    let _: [Result<Photo>; 3] =
+        [Photo::open(path(), limits), Photo::open("", limits), Photo::read(&[0_u8][..], limits)];
     let _: [Result<Vec<String>>; 2] = [photo.save(path(), &Encoding::default()), photo.save("", &Encoding::default())];
     let _: [Result<LoadedKernel>; 2] = [io::load_kernel(path()), io::load_kernel("")];
     let _: [Result<BlurField>; 2] = [io::load_field(path()), io::load_field("")];

@@ -71,7 +71,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     let mut options = args.research.applied(args.search.options());
     options.strength = args.strength;
     options.network = !args.no_network;
-    (options.blur, options.region) = (args.model.blur, args.model.region);
+    (options.blur, options.region, options.force) = (args.model.blur, args.model.region, args.model.force);
     options.validate()?;
     let clash = |known: &Option<PathBuf>, blur: BlurModel| known.is_some() && options.blur == blur;
     ensure!(!clash(&args.kernel, BlurModel::Varying), usage("--kernel is one blur for the whole frame; drop --blur"));

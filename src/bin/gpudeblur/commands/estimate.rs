@@ -39,7 +39,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let mut options = args.research.applied(args.search.options());
-    (options.blur, options.region) = (args.model.blur, args.model.region);
+    (options.blur, options.region, options.force) = (args.model.blur, args.model.region, args.model.force);
     options.validate()?;
     let target = Target { flag: "-o", given: args.output.as_deref(), suffix: "-kernel", kind: Kind::Kernel };
     let [field, drawing] = args.field_outputs.targets();

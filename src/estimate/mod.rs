@@ -1,0 +1,17 @@
+//! Finding a blur from coarse to fine: one driver, and the models that it drives.
+
+mod borrowing;
+pub mod burst;
+pub mod cells;
+pub mod driver;
+pub mod fit;
+pub mod poses;
+pub mod schedules;
+pub mod shapes;
+pub mod trail;
+pub mod trained;
+pub mod uniform;
+
+pub fn knob(name: &str, usual: f32) -> f32 {
+    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
+}

@@ -1,0 +1,192 @@
+//! The mean of several kernels' shapes. A plain mix of two paths is two paths; this is the path between them.
+//!
+//! Optimal transport matches each kernel with the plain mix of all. Each is then bent to where the matches lie on
+//! average, and only those bent kernels are mixed.
+
+use super::plane::Plane;
+use super::support::{normalise, spread};
+
+/// Matches are found among clusters of taps. A cluster's side is this share of the mix's standard deviation along its
+/// long axis, which makes some thirty of a path; and at least this many pixels.
+const CLUSTER_SHARE: f32 = 0.25;
+const LEAST_CLUSTER: f32 = 1.5;
+/// A cluster with less of the weight than this has no match of its own, and moves with those near it.
+const LEAST_MASS: f32 = 1e-3;
+/// Matches are blurred by a Gaussian of so many clusters, which keeps a bend smooth.
+const MATCH_WIDTH: f32 = 2.0;
+/// Sinkhorn's iteration is cut short, so that a tail which only one kernel has is not dragged along all of the other.
+const SINKHORN_STEPS: usize = 20;
+
+/// One kernel of a mean.
+#[derive(Debug, Clone, Copy)]
+pub struct Part<'a> {
+    pub taps: &'a Plane,
+    /// The place among its taps that is laid on the mean's middle.
+    pub middle: [f32; 2],
+    /// Its share of the mean's taps.
+    pub weight: f32,
+    /// Its share in where they lie. These add up to 1 too, but one may be negative, to carry a trend on.
+    pub pull: f32,
+}
+
+impl Part<'_> {
+    fn points(&self) -> impl Iterator<Item = Point> {
+        let point = |(x, y, mass): (usize, usize, f32)| Point {
+            at: [x as f32 - self.middle[0], y as f32 - self.middle[1]],
+            mass,
+        };
+        self.taps.cells().filter(|cell| cell.2 > 0.0).map(point)
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Point {
+    at: [f32; 2],
+    mass: f32,
+}
+
+fn squared_distance(a: [f32; 2], b: [f32; 2]) -> f32 {
+    (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)
+}
+
+/// The mean of `values` under `weights`.
+fn weighted(values: impl Iterator<Item = [f32; 2]>, weights: impl Iterator<Item = f32>) -> [f32; 2] {
+    let add = |[x, y, total]: [f32; 3], (value, weight): ([f32; 2], f32)| {
+        [x + weight * value[0], y + weight * value[1], total + weight]
+    };
+    let [x, y, total] = values.zip(weights).fold([0.0; 3], add);
+    [x, y].map(|sum| sum / total.max(f32::MIN_POSITIVE))
+}
+
+/// `points`, which lie within `reach` of the origin, gathered on a lattice of this `pitch`. Each is shared among the
+/// four nearest clusters, so that those move smoothly with it.
+fn clusters(points: impl Iterator<Item = Point>, reach: f32, pitch: f32) -> Vec<Point> {
+    let half = (reach / pitch).ceil();
+    let mut sums = [(); 3].map(|()| Plane::zeros(2 * half as usize + 1, 2 * half as usize + 1));
+    for Point { at: [x, y], mass } in points {
+        for (sums, amount) in sums.iter_mut().zip([x * mass, y * mass, mass]) {
+            sums.splat(x / pitch + half, y / pitch + half, amount);
+        }
+    }
+    let [xs, ys, masses] = &sums;
+    let least = LEAST_MASS.min(0.1 * masses.peak());
+    let cluster =
+        |(x, y, mass): (usize, usize, f32)| Point { at: [xs[(x, y)] / mass, ys[(x, y)] / mass], mass: mass - least };
+    masses.cells().filter(|cell| cell.2 > least).map(cluster).collect()
+}
+
+/// How much of each of `from`, by rows, goes to each of `to`.
+fn transport(from: &[Point], to: &[Point], width: f32) -> Plane {
+    let affinity =
+        |x: usize, y: usize| (-0.5 * squared_distance(to[x].at, from[y].at) / (width * width)).max(-25.0).exp();
+    let rows = Plane::from_fn(to.len(), from.len(), affinity);
+    let columns = rows.transposed();
+    let scaled = |matrix: &Plane, points: &[Point], others: &[f32]| -> Vec<f32> {
+        let total = |y: usize| matrix.row(y).iter().zip(others).map(|(a, b)| a * b).sum::<f32>();
+        points.iter().enumerate().map(|(y, point)| point.mass / total(y)).collect()
+    };
+    let (mut sent, mut taken) = (Vec::new(), to.iter().map(|point| point.mass).collect::<Vec<f32>>());
+    for _ in 0..crate::estimate::knob("SINK", SINKHORN_STEPS as f32) as usize {
+        sent = scaled(&rows, from, &taken);
+        taken = scaled(&columns, to, &sent);
+    }
+    Plane::from_fn(to.len(), from.len(), |x, y| sent[y] * rows[(x, y)] * taken[x])
+}
+
+/// Shares a point among sixteen taps by Catmull and Rom's weights, which unlike four do not thicken a path.
+fn splat(taps: &mut Plane, Point { at, mass }: Point) {
+    let [across, down] = [(at[0], taps.width), (at[1], taps.height)].map(|(at, side)| {
+        let (t, first) = (at - at.floor(), at.floor() as isize + side as isize / 2 - 1);
+        let (s, outer) = (1.0 - t, -0.5 * t * (1.0 - t));
+        let weights = [outer * s, s - outer * (2.0 - 3.0 * t), t - outer * (2.0 - 3.0 * s), outer * t];
+        (first..).zip(weights).filter(move |&(at, _)| (0..side as isize).contains(&at))
+    });
+    for (y, share) in down {
+        across.clone().for_each(|(x, weight)| taps[(x as usize, y as usize)] += mass * share * weight);
+    }
+}
+
+/// The mean of `parts`, magnified by `zoom`, about the middle of a `window`.
+pub fn mean(parts: &[Part<'_>], zoom: f32, window: [usize; 2]) -> Plane {
+    let reach = parts.iter().flat_map(Part::points).flat_map(|point| point.at).fold(1.0, |most, at| at.abs().max(most));
+    let size: f32 = parts.iter().map(|part| part.weight * spread(part.taps)[0].sqrt()).sum();
+    let pitch = (crate::estimate::knob("CLUSTER", CLUSTER_SHARE) * size).max(LEAST_CLUSTER);
+    let shares =
+        parts.iter().flat_map(|part| part.points().map(|point| Point { mass: point.mass * part.weight, ..point }));
+    let mix = clusters(shares, reach, pitch);
+    let own: Vec<Vec<Point>> = parts.iter().map(|part| clusters(part.points(), reach, pitch)).collect();
+    let plans: Vec<Plane> =
+        own.iter().map(|own| transport(&mix, own, crate::estimate::knob("MATCH", MATCH_WIDTH) * pitch)).collect();
+    // Where each cluster of the mix lies in each part, and where it is to lie.
+    let lying = |(plan, own): (&Plane, &Vec<Point>)| -> Vec<[f32; 2]> {
+        (0..mix.len()).map(|y| weighted(own.iter().map(|point| point.at), plan.row(y).iter().copied())).collect()
+    };
+    let matches: Vec<Vec<[f32; 2]>> = plans.iter().zip(&own).map(lying).collect();
+    let goal = |y: usize| weighted(matches.iter().map(|places| places[y]), parts.iter().map(|part| part.pull));
+    let goals: Vec<[f32; 2]> = (0..mix.len()).map(goal).collect();
+
+    let shepard = crate::estimate::knob("SHEP", 4.0);
+    let mut taps = Plane::zeros(window[0], window[1]);
+    for (((part, own), plan), places) in parts.iter().zip(&own).zip(&plans).zip(&matches) {
+        let gaps = || goals.iter().zip(places).map(|(goal, place)| [goal[0] - place[0], goal[1] - place[1]]);
+        let moves: Vec<[f32; 2]> =
+            (0..own.len()).map(|x| weighted(gaps(), (0..mix.len()).map(|y| plan[(x, y)]))).collect();
+        for Point { at, mass } in part.points() {
+            let nearness = |cluster: &Point| {
+                cluster.mass / (1.0 + squared_distance(cluster.at, at) / (shepard * pitch * pitch)).powi(3)
+            };
+            let step = weighted(moves.iter().copied(), own.iter().map(nearness));
+            splat(&mut taps, Point { at: [0, 1].map(|axis| zoom * (at[axis] + step[axis])), mass: mass * part.weight });
+        }
+    }
+    taps.values.iter_mut().for_each(|tap| *tap = tap.max(0.0));
+    normalise(&mut taps);
+    taps
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::support::centroid;
+
+    /// A soft line of 24 pixels, at an angle in degrees.
+    fn line(degrees: f32) -> Plane {
+        let ((sin, cos), mut taps) = (degrees.to_radians().sin_cos(), Plane::zeros(35, 35));
+        (0..=96)
+            .map(|at| 0.25 * at as f32 - 12.0)
+            .for_each(|at| taps.splat(17.0 + at * cos, 17.0 + at * sin, 1.0 / 97.0));
+        taps.smoothed(0.6)
+    }
+
+    fn likeness(a: &Plane, b: &Plane) -> f32 {
+        a.dot(b) / (a.sum_of_squares() * b.sum_of_squares()).sqrt()
+    }
+
+    fn mean_of(kernels: [&Plane; 2], weights: [f32; 2], pulls: [f32; 2]) -> Plane {
+        let part = |at: usize| Part { taps: kernels[at], middle: [17.0; 2], weight: weights[at], pull: pulls[at] };
+        mean(&[part(0), part(1)], 1.0, [35; 2])
+    }
+
+    #[test]
+    fn between_two_lines_lies_a_line_and_not_a_cross() {
+        let (low, high) = (line(10.0), line(50.0));
+        let mut cross = low.clone();
+        cross.add(1.0, &high);
+        let between = mean_of([&low, &high], [0.5; 2], [0.5; 2]);
+        assert!(likeness(&between, &line(30.0)) > 0.98 && likeness(&cross, &line(30.0)) < 0.6);
+        assert!(centroid(&between).iter().all(|at| (at - 17.0).abs() < 0.05));
+    }
+
+    #[test]
+    fn a_negative_pull_carries_a_trend_on() {
+        let beyond = mean_of([&line(10.0), &line(25.0)], [0.3, 0.7], [-1.0, 2.0]);
+        assert!(likeness(&beyond, &line(40.0)) > 0.95);
+    }
+
+    #[test]
+    fn a_kernel_that_has_all_the_weight_stays_as_it_is() {
+        let (own, other) = (line(10.0), line(70.0));
+        let same = mean_of([&own, &other], [1.0, 0.0], [1.0, 0.0]);
+        assert!(same.values.iter().zip(&own.values).all(|(a, b)| (a - b).abs() < 1e-5));
+    }
+}

@@ -1,0 +1,1 @@
+"""The trained step, which finds a kernel."""
