@@ -1,24 +1,22 @@
 //! Whole files, to and from the disk.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::Path;
 
 use super::refusal::require;
+use super::replacement::{hidden_beside, publish};
 use crate::{Error, Result};
-
-/// Room for the largest kernel in full precision in UTF-16, and for a pose for each of its taps.
-const MAX_BLUR_BYTES: u64 = 16 << 20;
 
 pub fn failure(error: io::Error) -> Error {
     Error::Io(error.kind(), error.to_string())
 }
 
-/// The bytes of a kernel or field file, as `what` calls it.
-pub fn read_blur(path: &Path, what: &str) -> Result<Vec<u8>> {
+/// The bytes of a kernel or field file, as `what` calls it, which may have at `most` so many.
+pub fn read_blur(path: &Path, what: &str, most: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(MAX_BLUR_BYTES + 1).read_to_end(&mut bytes)).map_err(failure)?;
-    require!(bytes.len() as u64 <= MAX_BLUR_BYTES, "a {what} file may be at most {} MB", MAX_BLUR_BYTES >> 20);
+    File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes)).map_err(failure)?;
+    require!(bytes.len() as u64 <= most, "a {what} file may be at most {} MB", most >> 20);
     Ok(bytes)
 }
 
@@ -29,11 +27,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
         if fs::metadata(&real).is_ok_and(|found| !found.is_file()) {
             return fs::write(&real, bytes);
         }
-        let folder = real.parent().unwrap_or(Path::new("."));
-        let mut file = tempfile::Builder::new().prefix(".gpudeblur-").make_in(folder, |path| File::create_new(path))?;
-        file.write_all(bytes)?;
-        file.as_file().sync_data()?;
-        file.persist(&real).map(drop).map_err(|failure| failure.error)
+        publish(hidden_beside(&real)?, bytes, &real, true)
     };
     attempt().map_err(failure)
 }

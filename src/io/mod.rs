@@ -30,6 +30,8 @@ mod metadata;
 mod orientation;
 mod photo;
 mod refusal;
+#[doc(hidden)]
+pub mod replacement;
 mod sheet;
 #[doc(hidden)]
 pub mod viewer;

@@ -108,3 +108,13 @@ fn processes_can_share_an_output_folder() {
     assert_eq!(sandbox.list("out/new"), ["a", "b", "c", "d"].map(|stem| format!("{stem}-deblurred.png")));
     assert_eq!(sandbox.open("out/new/d-deblurred.png").width(), 64);
 }
+
+#[test]
+fn a_resumed_batch_renews_the_companions_of_what_it_does_and_passes_over_its_drawings() {
+    let sandbox = Sandbox::with(&["in/a.png", "in/corn-field.png"]);
+    sandbox.write("in/a-kernel.csv", "1\n");
+    let line = format!("in --save-kernel in --draw-field in --skip-existing {KNOWN}");
+    sandbox.run(&line).ok().says("2 deblurred");
+    assert_eq!(sandbox.read("in/a-kernel.csv"), sandbox.read("in/corn-field-kernel.csv"));
+    assert_eq!(sandbox.run(&format!("{line} --json")).ok().says("2 skipped").json().len(), 2);
+}

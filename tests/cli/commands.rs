@@ -140,3 +140,15 @@ fn help_completions_manual_and_devices_print() {
         assert!(String::from_utf8(sandbox.run(line).ok().stdout).unwrap().contains(words), "{line}");
     }
 }
+
+#[test]
+fn flags_may_come_before_a_commands_name() {
+    let sandbox = Sandbox::with(&["a.png"]);
+    sandbox.run("--threads 1 -q blur a.png --disc 3 -o b.png").ok();
+    assert!(sandbox.path("b.png").is_file());
+    // A flag's value is no command, and nor is a photo's name.
+    sandbox.run(&format!("-o estimate a.png {KNOWN}")).ok();
+    assert_eq!(sandbox.list("estimate"), ["a-deblurred.png"]);
+    sandbox.write("burst", sandbox.read("a.png"));
+    sandbox.run(&format!("-q burst -o c.png {KNOWN}")).ok();
+}

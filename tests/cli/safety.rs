@@ -1,7 +1,8 @@
 //! Signals, full disks, links and permissions: a real name holds a whole picture or none.
 
 use std::fs::{self, File};
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::io::Write;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 
 use crate::support::*;
 
@@ -23,21 +24,61 @@ fn a_full_disk_leaves_the_old_file_and_nothing_else() {
     let sandbox = Sandbox::with(&["a.png"]);
     sandbox.write("out/b.png", "the old result");
     // A limit on file size fails a write part of the way through, as a full disk does.
-    after(&sandbox, "trap '' XFSZ; ulimit -f 1", &format!("a.png -o out/b.png --overwrite {KNOWN}"))
-        .fails("cannot write");
+    after(&sandbox, "ulimit -f 1", &format!("a.png -o out/b.png --overwrite {KNOWN}")).fails("cannot write");
     assert_eq!(sandbox.list("out"), ["b.png"]);
     assert_eq!(sandbox.read("out/b.png"), b"the old result");
 }
 
 #[test]
-fn a_kill_in_the_middle_of_a_write_leaves_no_picture() {
-    let sandbox = Sandbox::with(&["a.png"]);
-    // Untrapped, the same limit kills the process in its write, with no chance to clean up.
-    assert_eq!(after(&sandbox, "ulimit -c 0; ulimit -f 1", &format!("a.png -o out/ {KNOWN}")).code, None);
-    let left = sandbox.list("out");
-    assert!(left.len() == 1 && left[0].starts_with(".gpudeblur-") && left[0].ends_with(".tmp"), "{left:?}");
-    sandbox.run(&format!("a.png -o out/ --skip-existing {KNOWN}")).ok();
-    assert_eq!(sandbox.open("out/a-deblurred.png").width(), 64);
+fn a_limit_on_file_size_fails_only_the_files_that_pass_it() {
+    let sandbox = Sandbox::with(&["b.png"]);
+    sandbox.save("a.png", &scene(400, 300));
+    after(&sandbox, "ulimit -f 40", &format!("a.png b.png -o out/ {KNOWN}")).exits(1).says("1 deblurred, 1 failed");
+    assert_eq!(sandbox.list("out"), ["b-deblurred.png"]);
+}
+
+#[test]
+fn a_hang_up_ends_a_batch_unless_it_is_ignored() {
+    for (prelude, code) in [("trap '' HUP", 0), (":", 130)] {
+        let sandbox = Sandbox::with(&["a.png"]);
+        assert!(sandbox.command("mkfifo", ["b.png"]).status().unwrap().success());
+        let script = format!("{prelude}; exec \"$0\" a.png b.png -o out --threads 1 {KNOWN}");
+        let child = sandbox.command("sh", ["-c", &script, PROGRAM]).spawn().unwrap();
+        let mut pipe = File::options().write(true).open(sandbox.path("b.png")).unwrap();
+        assert!(sandbox.command("sh", ["-c", &format!("kill -HUP {}", child.id())]).status().unwrap().success());
+        if code == 0 {
+            pipe.write_all(&sandbox.read("a.png")).unwrap();
+        }
+        let held = (code != 0).then_some(pipe);
+        Run::from(child.wait_with_output().unwrap()).exits(code);
+        drop(held);
+    }
+}
+
+#[test]
+fn a_file_that_is_replaced_keeps_its_permissions_its_owner_and_its_attributes() {
+    for line in ["--in-place b.png", "a.png -o b.png --overwrite"] {
+        let sandbox = Sandbox::with(&["a.png", "b.png"]);
+        let path = sandbox.path("b.png");
+        fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
+        // Only root can give a file away, and not every file system has attributes. What could be set must stay.
+        let _ = (chown(&path, Some(12), Some(34)), xattr::set(&path, "user.rating", b"5"));
+        let facts = || {
+            let found = fs::metadata(&path).unwrap();
+            (found.mode(), found.uid(), found.gid(), xattr::get(&path, "user.rating").ok().flatten())
+        };
+        let before = facts();
+        sandbox.run(&format!("{line} {KNOWN}")).ok();
+        assert!(sandbox.read("b.png") != sandbox.read("a.png"));
+        assert_eq!(facts(), before, "{line}");
+    }
+}
+
+#[test]
+fn a_link_to_a_photo_that_is_gone_is_reported() {
+    let sandbox = Sandbox::with(&["in/a.png"]);
+    symlink("gone.jpg", sandbox.path("in/b.jpg")).unwrap();
+    sandbox.run(&format!("in {KNOWN}")).exits(1).says("b.jpg").says("1 deblurred, 1 failed");
 }
 
 #[test]

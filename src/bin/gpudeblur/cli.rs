@@ -1,5 +1,8 @@
 //! The commands, and which one runs.
 
+use std::ffi::OsString;
+use std::path::Path;
+
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -55,6 +58,31 @@ enum Command {
 }
 
 impl Cli {
+    /// Parses the command line. Flags may come before a command's name, which is a photo only if a file has it.
+    pub fn read(mut words: Vec<OsString>) -> Self {
+        let tree = Self::command();
+        let takes_value = |word: &OsString| {
+            let is_named = |flag: &&clap::Arg| {
+                flag.get_long().is_some_and(|long| *word == *format!("--{long}"))
+                    || flag.get_short().is_some_and(|short| *word == *format!("-{short}"))
+            };
+            let commands = tree.get_subcommands().chain([&tree]);
+            commands
+                .flat_map(clap::Command::get_arguments)
+                .find(is_named)
+                .is_some_and(|flag| flag.get_action().takes_values())
+        };
+        let mut at = 1;
+        while let Some(word) = words.get(at).filter(|word| word.as_encoded_bytes().starts_with(b"-") && **word != "--")
+        {
+            at += 1 + usize::from(takes_value(word));
+        }
+        if words.get(at).is_some_and(|word| tree.find_subcommand(word).is_some() && !Path::new(word).exists()) {
+            words[1..=at].rotate_right(1);
+        }
+        Self::parse_from(words)
+    }
+
     pub fn run(self) -> Result<Exit> {
         match self.command {
             None => deblur::run(&self.deblur),

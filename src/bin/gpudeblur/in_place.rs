@@ -1,8 +1,11 @@
 //! Replacing a photo with its result, as the programs that call an external editor expect.
 
-use std::collections::HashSet;
-use std::fs;
+use std::collections::{HashMap, HashSet};
+use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hasher};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, anyhow, ensure};
 use gpudeblur::io::{Encoded, Format};
@@ -11,12 +14,14 @@ use crate::batch::{Job, Plan};
 use crate::exit::usage;
 use crate::names::{identity, is_stream, shown};
 use crate::output::{self, Existing};
+use crate::signals;
 
 /// A job for each file, with no output but the file itself; the command has so many `companions`.
 /// `protected` are other files that are read, such as a mask. The shell's `*.png` may have taken them in.
 pub fn plan<'a>(names: &[PathBuf], protected: impl Iterator<Item = &'a Path>, companions: usize) -> Result<Plan> {
     let are_files = names.iter().all(|name| !is_stream(name) && !name.is_dir());
     ensure!(are_files, usage("--in-place replaces only files that are named one by one, not a folder or -"));
+    signals::ADVICE.get_or_init(|| "each photo is either replaced or as it was; name only those that are left");
     let protected: HashSet<PathBuf> = protected.map(identity).collect();
     let (mut plan, mut seen) = (Plan::default(), HashSet::new());
     for name in names.iter().filter(|name| seen.insert(identity(name))) {
@@ -44,17 +49,67 @@ pub fn check(path: &Path) -> Result<()> {
     output::check(path, Existing::Overwrite)
 }
 
-/// Replaces the file, unless something in it would be lost and `existing` does not allow that.
-pub fn replace(path: &Path, result: &Encoded, existing: Existing) -> Result<()> {
-    ensure!(
-        result.warnings.is_empty() || existing == Existing::Overwrite,
-        "{} is not replaced, since something would be lost ({}); --overwrite accepts that",
-        shown(path),
-        result.warnings.join("; ")
-    );
-    let permissions = fs::metadata(path)?.permissions();
-    output::write(path, &result.bytes, Existing::Overwrite)?;
-    // A memory card's file system has no permissions to set.
-    let _ = fs::set_permissions(path, permissions);
-    Ok(())
+/// What each file held when it was read, so that no other program's change to it is lost.
+#[derive(Debug, Default)]
+pub struct Originals(Mutex<HashMap<PathBuf, u64>>);
+
+impl Originals {
+    /// To be called just before the file is read.
+    pub fn note(&self, path: &Path) -> Result<()> {
+        let digest = digest(File::open(path)?)?;
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned(), digest);
+        Ok(())
+    }
+
+    /// Replaces the file, unless it has changed, or something in it would be lost and `existing` does not allow that.
+    pub fn replace(&self, path: &Path, result: &Encoded, existing: Existing) -> Result<()> {
+        let name = shown(path);
+        ensure!(
+            result.warnings.is_empty() || existing == Existing::Overwrite,
+            "{name} is not replaced, since something would be lost ({}); --overwrite accepts that",
+            result.warnings.join("; ")
+        );
+        let mut digests = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_unchanged = File::open(path).and_then(digest).is_ok_and(|now| digests.get(path) == Some(&now));
+        ensure!(is_unchanged, "{name} is not replaced, since another program has changed it since it was read");
+        output::write(path, &result.bytes, Existing::Overwrite)?;
+        digests.insert(path.to_owned(), digest(&result.bytes[..])?);
+        Ok(())
+    }
+}
+
+/// Of the bytes, since an editor may keep a file's length and its date.
+fn digest(mut source: impl Read) -> io::Result<u64> {
+    let (mut hasher, mut block) = (DefaultHasher::new(), Vec::new());
+    while source.by_ref().take(1 << 20).read_to_end(&mut block)? > 0 {
+        hasher.write(&block);
+        block.clear();
+    }
+    Ok(hasher.finish())
+}
+
+#[cfg(test)]
+mod tests {
+    use gpudeblur::io::{Encoding, Photo};
+    use gpudeblur::{Channels, Picture, Samples};
+
+    use super::*;
+
+    #[test]
+    fn a_file_that_another_program_has_changed_is_not_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, originals) = (&folder.path().join("a.png"), Originals::default());
+        let photo = Photo::from(Picture::new(1, 1, Channels::Grey, Samples::U8(vec![9])).unwrap());
+        let result = &photo.encode(&Encoding::default()).unwrap();
+        fs::write(path, "first").unwrap();
+        originals.note(path).unwrap();
+        fs::write(path, "other").unwrap();
+        let refusal = originals.replace(path, result, Existing::Overwrite).unwrap_err().to_string();
+        assert!(refusal.contains("another program has changed it") && fs::read(path).unwrap() == b"other", "{refusal}");
+
+        // Its own result is no such change.
+        originals.note(path).unwrap();
+        (0..2).for_each(|_| originals.replace(path, result, Existing::Refuse).unwrap());
+        assert_eq!(fs::read(path).unwrap(), result.bytes);
+    }
 }

@@ -15,18 +15,17 @@ mod output;
 mod pipeline;
 mod record;
 mod research;
+mod signals;
 mod ui;
 
 use std::process::ExitCode;
-
-use clap::Parser;
 
 use cli::Cli;
 
 fn main() -> ExitCode {
     hush_mesa();
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("off")).init();
-    Cli::parse().run().unwrap_or_else(|error| exit::report(&error)).into()
+    Cli::read(wild::args_os().collect()).run().unwrap_or_else(|error| exit::report(&error)).into()
 }
 
 /// With no desktop session, as over ssh or in cron, Mesa's layer for ordering GPUs prints errors while it looks

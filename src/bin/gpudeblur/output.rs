@@ -1,17 +1,15 @@
-//! Writing files so that a name holds a whole file or none.
-//!
-//! The bytes go to a hidden file in the same folder, are flushed to the disk, and are then renamed.
+//! Where a command's bytes go: a stream, a device, or a file that is whole or not there.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use gpudeblur::io::replacement::{hidden_beside, publish};
 use tempfile::NamedTempFile;
 
-use crate::exit::Exit;
 use crate::names::{folder_of, is_stream, shown};
+use crate::signals::unfinished;
 
 /// What to do about an output that is there already.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,25 +19,11 @@ pub enum Existing {
     Skip,
 }
 
-/// The hidden files that are being written.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Makes Ctrl-C and a polite kill remove unfinished files.
-fn clean_up_on_signals() {
-    static HANDLER: Once = Once::new();
-    HANDLER.call_once(|| {
-        let _ = ctrlc::set_handler(|| {
-            // The lock is held to the end, so that no new file is begun.
-            let paths = unfinished();
-            paths.iter().for_each(|path| drop(fs::remove_file(path)));
-            let _ = writeln!(io::stderr(), "\ngpudeblur: interrupted; --skip-existing resumes a batch");
-            std::process::exit(Exit::Interrupted as i32);
-        });
-    });
+impl Existing {
+    /// For the other files of a job that is being done. What an earlier run left of those belongs to another result.
+    pub fn for_companions(self) -> Self {
+        if self == Self::Skip { Self::Overwrite } else { self }
+    }
 }
 
 /// A pipe or a device, which is written to and never replaced.
@@ -73,7 +57,7 @@ pub fn check(path: &Path, existing: Existing) -> Result<()> {
         // This also meets a name that is too long.
         match fs::symlink_metadata(path) {
             Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
-            _ => with_hidden_file(folder_of(path), |_| Ok(())),
+            _ => with_hidden_file(path, |_| Ok(())),
         }
     };
     attempt().with_context(|| format!("cannot write {}", shown(path)))
@@ -87,29 +71,20 @@ pub fn write(path: &Path, bytes: &[u8], existing: Existing) -> Result<()> {
     } else {
         // A link is written through, not replaced.
         let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        with_hidden_file(folder_of(&real), |mut file| {
-            file.as_file_mut().write_all(bytes)?;
-            file.as_file().sync_data()?;
-            let renamed =
-                if existing == Existing::Overwrite { file.persist(&real) } else { file.persist_noclobber(&real) };
-            renamed.map(drop).map_err(|failure| failure.error)
-        })
+        with_hidden_file(&real, |file| publish(file, bytes, &real, existing == Existing::Overwrite))
     };
     match written {
-        // A companion file of an earlier run, or another process was quicker.
+        // Another process was quicker.
         Err(error) if error.kind() == ErrorKind::AlreadyExists && existing == Existing::Skip => Ok(()),
         Err(error) if error.kind() == ErrorKind::AlreadyExists => Err(refusal(path)),
         other => other.with_context(|| format!("cannot write {}", shown(path))),
     }
 }
 
-/// Lends out a new hidden file, which is removed unless it is renamed.
-fn with_hidden_file(folder: &Path, fill: impl FnOnce(NamedTempFile) -> io::Result<()>) -> io::Result<()> {
-    clean_up_on_signals();
+/// Lends out a new hidden file `beside` a name. It is removed unless it is renamed.
+fn with_hidden_file(beside: &Path, fill: impl FnOnce(NamedTempFile) -> io::Result<()>) -> io::Result<()> {
     let mut paths = unfinished();
-    // Opened here, because `tempfile` would make it private to its owner.
-    let file =
-        tempfile::Builder::new().prefix(".gpudeblur-").suffix(".tmp").make_in(folder, |path| File::create_new(path))?;
+    let file = hidden_beside(beside)?;
     let path = file.path().to_owned();
     paths.push(path.clone());
     drop(paths);

@@ -27,6 +27,11 @@ pub trait Task: Sync {
 
     fn start(&self) -> Result<Self::Worker>;
 
+    /// Called just before a job's photo is read.
+    fn before_reading(&self, _job: &Job) -> Result<()> {
+        Ok(())
+    }
+
     fn compute(&self, worker: &mut Self::Worker, job: &Job, photo: Photo, monitor: Monitor) -> Result<Self::Done>;
 
     /// Encodes and writes, and fills in the record.
@@ -41,6 +46,7 @@ pub fn run<T: Task>(task: &T, plan: Plan, limits: &Limits, messages: &Messages, 
     let mut worker = task.start()?;
     let load = |job: &Job| -> Result<(Photo, Duration)> {
         let start = Instant::now();
+        task.before_reading(job)?;
         let photo = match is_stream(&job.input) {
             true => Photo::read(std::io::stdin(), limits)?,
             false => Photo::open(&job.input, limits)?,

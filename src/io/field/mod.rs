@@ -12,9 +12,12 @@ use super::disk;
 use crate::model::poses::shifts_of;
 use crate::{BlurField, Kernel, Result};
 
+/// Room for a grid of the largest kernels, as the trained step finds them.
+const MOST_BYTES: u64 = 128 << 20;
+
 /// Reads a field file.
 pub fn load_field(path: impl AsRef<Path>) -> Result<BlurField> {
-    decode_field(&disk::read_blur(path.as_ref(), "field")?)
+    decode_field(&disk::read_blur(path.as_ref(), "field", MOST_BYTES)?)
 }
 
 /// Writes a field file. Any file of that name is replaced.

@@ -14,6 +14,9 @@ use super::{codec, disk};
 use crate::{Channels, Kernel, Picture, Result, Samples, ToneCurve};
 use measured::Grid;
 
+/// Room for the largest kernel in full precision in UTF-16.
+const MOST_BYTES: u64 = 16 << 20;
+
 /// A form in which kernels are written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -58,7 +61,7 @@ pub struct LoadedKernel {
 
 /// Reads a kernel file: a table of numbers, or a picture. It is put right as by [`measured_kernel`].
 pub fn load_kernel(path: impl AsRef<Path>) -> Result<LoadedKernel> {
-    decode_kernel(&disk::read_blur(path.as_ref(), "kernel")?)
+    decode_kernel(&disk::read_blur(path.as_ref(), "kernel", MOST_BYTES)?)
 }
 
 /// Reads a kernel file that is in memory.

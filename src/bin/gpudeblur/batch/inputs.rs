@@ -1,6 +1,7 @@
 //! Finding the photos that files and folders stand for.
 
 use std::collections::HashSet;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -26,6 +27,19 @@ pub struct Found {
     seen: HashSet<PathBuf>,
 }
 
+impl Found {
+    /// `NAME-field.png` is a drawn field if the photo `NAME` is among those found, and else a photo like any other.
+    fn set_drawings_aside(&mut self) {
+        let stems: HashSet<OsString> =
+            self.photos.iter().filter_map(|photo| Some(photo.path.file_stem()?.into())).collect();
+        let is_drawing = |photo: &mut Input| {
+            let stem = photo.path.file_name().and_then(OsStr::to_str).and_then(|name| name.strip_suffix("-field.png"));
+            stem.is_some_and(|stem| stems.contains(OsStr::new(stem)))
+        };
+        self.earlier_outputs.extend(self.photos.extract_if(.., is_drawing).map(|photo| photo.path));
+    }
+}
+
 pub struct Search<'a> {
     pub recursive: bool,
     /// How the stems of outputs end.
@@ -48,6 +62,7 @@ impl Search<'_> {
                 found.photos.push(Input { path: path.clone(), relative: path.file_name().unwrap_or_default().into() });
             }
         }
+        found.set_drawings_aside();
         found
     }
 
@@ -86,7 +101,10 @@ impl Search<'_> {
     }
 }
 
-/// Pictures that cannot be read count too, so that each gets its message and none is silently passed over.
+/// Pictures that cannot be read count too, and links to none, so that each gets its message and none is silently passed over.
 fn is_picture(path: &Path) -> bool {
-    path.is_file() && (Format::is_picture_name(path) || matches!(Format::of_file(path), Ok(Some(_))))
+    match path.metadata() {
+        Ok(found) => found.is_file() && (Format::is_picture_name(path) || matches!(Format::of_file(path), Ok(Some(_)))),
+        Err(_) => Format::is_picture_name(path),
+    }
 }

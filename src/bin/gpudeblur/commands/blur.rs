@@ -149,12 +149,12 @@ impl Task for Blur<'_> {
         record.set_kernel(&self.kernel);
         record.warnings.extend(self.given.warnings(&photo));
         if let Some(path) = &job.companions[0] {
-            blur_files::save_kernel(path, &self.kernel, self.args.files.existing())?;
+            blur_files::save_kernel(path, &self.kernel, self.args.files.existing().for_companions())?;
         }
         if let (Some(path), Some(still)) = (&job.companions[1], still) {
             let mut encoding = Encoding::default();
             encoding.format = Format::named(path).or(Some(Format::Png));
-            output::write(path, &still.encode(&encoding)?.bytes, self.args.files.existing())?;
+            output::write(path, &still.encode(&encoding)?.bytes, self.args.files.existing().for_companions())?;
         }
         let file = record.note(photo.encode(&self.args.writing.encoding(&job.output))?);
         output::write(&job.output, &file, self.args.files.existing())

@@ -98,7 +98,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         false => batch::plan(inputs, &targets, known, args.files.existing())?,
     };
     pipeline::run(
-        &Deblur { args, options, given },
+        &Deblur { args, options, given, originals: in_place::Originals::default() },
         plan,
         &args.files.limits(),
         &args.messages,
@@ -110,6 +110,7 @@ struct Deblur<'a> {
     args: &'a Args,
     options: Options,
     given: GivenKernel,
+    originals: in_place::Originals,
 }
 
 struct Done {
@@ -126,6 +127,10 @@ impl Task for Deblur<'_> {
         Ok(Deblurrer::new(&self.args.machine.setup())?)
     }
 
+    fn before_reading(&self, job: &Job) -> Result<()> {
+        if self.args.in_place { self.originals.note(&job.input) } else { Ok(()) }
+    }
+
     fn compute(&self, deblurrer: &mut Deblurrer, job: &Job, photo: Photo, monitor: Monitor) -> Result<Done> {
         photo.check(&self.args.writing.encoding(&job.output))?;
         let mut options = self.options.clone();
@@ -134,7 +139,7 @@ impl Task for Deblur<'_> {
     }
 
     fn save(&self, job: &Job, Done { result, before }: Done, record: &mut Record) -> Result<()> {
-        let existing = self.args.files.existing();
+        let existing = self.args.files.existing().for_companions();
         // Companions come first: `--skip-existing` takes the picture as the sign that all is done.
         if let Some(path) = &job.companions[0] {
             blur_files::save_kernel(path, &result.report.kernel, existing)?;
@@ -154,8 +159,11 @@ impl Task for Deblur<'_> {
             record.warn_of_kernel_file();
         }
         let file = photo.encode(&self.args.writing.encoding(&job.output))?;
+        let existing = self.args.files.existing();
         match self.args.in_place {
-            true => in_place::replace(&job.output, &file, existing).map(|()| record.warnings.extend(file.warnings)),
+            true => {
+                self.originals.replace(&job.output, &file, existing).map(|()| record.warnings.extend(file.warnings))
+            }
             false => output::write(&job.output, &record.note(file), existing),
         }
     }

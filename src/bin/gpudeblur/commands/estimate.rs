@@ -66,9 +66,14 @@ impl Task for Estimate<'_> {
 
     fn save(&self, job: &Job, (report, photo): Self::Done, record: &mut Record) -> Result<()> {
         if let Some(path) = &job.companions[0] {
-            research::save_trace(path, &report.trace, self.0.files.existing())?;
+            research::save_trace(path, &report.trace, self.0.files.existing().for_companions())?;
         }
-        blur_files::save_field([&job.companions[1], &job.companions[2]], &photo, &report, self.0.files.existing())?;
+        blur_files::save_field(
+            [&job.companions[1], &job.companions[2]],
+            &photo,
+            &report,
+            self.0.files.existing().for_companions(),
+        )?;
         let kernel = report.kernel.clone();
         record.set_report(report);
         if job.companions[1].is_none() {

@@ -55,6 +55,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         setup: args.machine.setup(),
         limits: args.size.limits(),
         given: args.photos.clone(),
+        originals: in_place::Originals::default(),
         in_place: args.in_place.then_some(if args.overwrite { Existing::Overwrite } else { Existing::Refuse }),
     };
     let address = guard.address();

@@ -44,6 +44,7 @@ pub struct Site {
     pub given: Vec<PathBuf>,
     /// Whether Save replaces those, and what it does if something would be lost.
     pub in_place: Option<Existing>,
+    pub originals: in_place::Originals,
 }
 
 impl Site {
@@ -115,7 +116,10 @@ impl Site {
         let open = match request.optional::<usize>("given")? {
             Some(index) => {
                 let path = self.given.get(index).ok_or_else(|| Response::refusal(404, "there is no such photo"))?;
-                self.session.open(Some(path.clone()), || Ok(Photo::open(path, &self.limits)?))?
+                self.session.open(Some(path.clone()), || {
+                    self.in_place.map(|_| self.originals.note(path)).transpose()?;
+                    Ok(Photo::open(path, &self.limits)?)
+                })?
             }
             None => {
                 let length = request.length(MOST_UPLOAD_BYTES)?;
@@ -138,7 +142,7 @@ impl Site {
         Ok(self.session.restore(&open, request.required("strength")?, |result| {
             let mut file = result.encode(&Encoding::default())?;
             if let (Some(existing), Some(path)) = (self.in_place, &open.path) {
-                in_place::replace(path, &file, existing)?;
+                self.originals.replace(path, &file, existing)?;
                 file.bytes = Vec::new();
             }
             Ok(Response::of("application/octet-stream", file.bytes).with_warnings(&file.warnings))
