@@ -1,4 +1,4 @@
-"""Writes what PyTorch makes of drawn inputs, for the tests that hold both back ends to it: `reference.py ASSETS OUT`."""
+"""Writes what PyTorch makes of drawn inputs, for the tests that hold both back ends to it."""
 
 import argparse
 from pathlib import Path

@@ -7,7 +7,7 @@ use crate::analysis::pyramid::{Pyramid, View, Weighting};
 use crate::analysis::structure::cells_of;
 use crate::engine::Cells;
 use crate::estimate::fit::Workspace;
-use crate::estimate::trained::{turn, window_for};
+use crate::estimate::trained::{is_linear, turn, window_for};
 use crate::model::plane::{Plane, Rect};
 use crate::model::response::Response;
 use crate::model::support::{centred, centroid, extent, reach, resampled};
@@ -65,7 +65,8 @@ pub fn likeliest_response(
     let view = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, weighting: Weighting::STORED };
     let calm = CALM + 2.0 * analysis.noise.effective_sigma.powi(2);
     work.monitor.check()?;
-    let from_camera = from_camera || (trained && given.is_none() && trained_odds(work, analysis, kernel_at)? > 0.0);
+    let from_camera =
+        from_camera || (trained && given.is_none() && is_linear(trained_odds(work, analysis, kernel_at)?));
     let costs = work.each(&rivals, |work, &response| {
         let usual = Recipe::new(&crop, response, analysis.restoration_sigma(), STRENGTH, false);
         let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), two_sizes: false, ..usual };

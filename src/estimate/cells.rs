@@ -1,168 +1,183 @@
 //! The trained step's way up the pyramid: in one cell for the whole frame, or in all cells of a grid together.
 
 use std::f32::consts::SQRT_2;
+use std::iter;
 
 use rayon::prelude::*;
 
-use super::borrowing::kernel_at;
+use super::borrowing::{Lender, borrowed};
 use super::driver::{Candidate, Model, coarse_to_fine};
 use super::fit::Workspace;
-use super::knob;
 use super::trained::{READING, Turn, turn, window_for};
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{View, scale_of};
 use crate::engine::Shape;
 use crate::model::grid::Grid;
 use crate::model::plane::{Plane, Rect};
-use crate::model::support::{centroid, normalise, point, reach, resampled, trimmed};
+use crate::model::support::{centroid, drop_below, drop_strays, point, reach, resampled, trimmed, without_checks};
 use crate::{Kernel, Result, Stage};
+
+/// The frame's shorter side on the first level, at least: that of the smallest crops in training.
+const FIRST_SIDE: f32 = 80.0;
+/// No level is begun on which the kernel would reach further than this, which is about as far as any did in training.
+const FURTHEST: f32 = 19.0;
+/// Cells lie at least this many pixels of their level apart. Closer ones would see nearly the same crop.
+const LEAST_PITCH: f32 = 56.0;
+/// A crop's side: so many cells, and at least so many pixels.
+const OVERLAP: f32 = 1.3;
+const LEAST_CROP: f32 = 96.0;
+/// A turn cuts a faint tail short sooner than it grows one, so a kernel starts each level this much too large.
+const HEAD_START: f32 = 1.03;
+/// The cells over which a kernel's say fades: for the start of a turn, which should be safe, and for the result.
+const START_REACH: f32 = 0.6;
+const LAST_REACH: f32 = 0.45;
+/// A kernel is worth its expected divergence, and the richness of its crop, to these powers.
+const DOUBT_POWER: f32 = -2.0;
+const RICHNESS_POWER: f32 = 0.4;
+/// Taps under these shares of the peak are dropped: between turns, as in training, and at the end.
+const FAINT: f32 = 0.004;
+const LAST_FAINT: f32 = 0.01;
+/// The grid that is handed on has this many cells along the longer side, since evidence lies between the middles too.
+const GRID_CELLS: f32 = 12.0;
+/// See [`Grid::uncertainty`]. On simulated phone shakes, anything from this to twice it does as well.
+const UNCERTAINTY: f32 = 0.05;
+
+/// How the frame is cut up and worked on.
+#[derive(Debug, Clone, Copy)]
+pub struct Layout {
+    /// The most cells along the frame's longer side, the longest side of a crop, and the turns on each level.
+    cells: usize,
+    crop: f32,
+    turns: usize,
+}
+
+impl Layout {
+    pub const ONE: Self = Self { cells: 1, crop: 480.0, turns: 3 };
+    /// Ten cells do no better than eight: each has too little evidence.
+    pub const GRID: Self = Self { cells: 8, crop: 320.0, turns: 2 };
+}
 
 /// What has been found in each cell.
 #[derive(Debug)]
 pub struct Cells {
-    /// The most along the frame's longer side.
-    most: usize,
-    /// The side of the window that the blur is known to fit, in the photo's pixels.
-    largest: usize,
-    counts: [usize; 2],
-    turns: Vec<Turn>,
+    layout: Layout,
+    lenders: Vec<Lender>,
+    /// The distance between them, in the photo's pixels.
+    spacing: f32,
+    /// The log odds that the blur took place in linear light.
+    pub light: f32,
 }
 
+/// The columns and rows of square cells, with so many `along` the longer side.
 fn counts(whole: &Rect, along: f32) -> [usize; 2] {
     let longer = whole.width.max(whole.height) as f32;
     [whole.width, whole.height].map(|side| ((along * side as f32 / longer).round() as usize).max(1))
 }
 
+fn middles(whole: &Rect, counts: [usize; 2]) -> impl Iterator<Item = [f32; 2]> {
+    Grid::middles(counts).map(|[x, y]| [x * whole.width as f32, y * whole.height as f32])
+}
+
 impl Cells {
-    /// Climbs from a point, with at `most` so many cells along the frame's longer side.
-    pub fn find(work: &mut Workspace<'_>, analysis: &Analysis, most: usize, largest: usize) -> Result<Candidate<Self>> {
+    /// Climbs from a point.
+    pub fn find(work: &mut Workspace<'_>, analysis: &Analysis, layout: Layout) -> Result<Candidate<Self>> {
         let shorter = analysis.whole.width.min(analysis.whole.height) as f32;
-        let level = (2.0 * (shorter / knob("FIRST", 80.0)).log2()).max(0.0) as usize;
-        let mut found = Candidate::new(Self { most, largest, counts: [1; 2], turns: Vec::new() }, level);
+        let level = (2.0 * (shorter / FIRST_SIDE).log2()).max(0.0) as usize;
+        let mut found = Candidate::new(Self { layout, lenders: Vec::new(), spacing: 0.0, light: 0.0 }, level);
         coarse_to_fine(work, analysis, &mut found, 0)?;
         Ok(found)
     }
 
-    /// The distance between cells, in the photo's pixels.
-    fn spacing(&self, whole: &Rect) -> f32 {
-        (whole.area() as f32 / (self.counts[0] * self.counts[1]) as f32).sqrt()
+    /// The mean of a value for each lender, by their worth.
+    fn mean(&self, values: impl Iterator<Item = f32>) -> f32 {
+        let worths = || self.lenders.iter().map(|lender| lender.worth);
+        values.zip(worths()).map(|(value, worth)| value * worth).sum::<f32>() / worths().sum::<f32>()
     }
 
-    /// The mean of what the cells say, each by its certainty.
-    fn mean(&self, says: impl Fn(&Turn) -> f32) -> f32 {
-        let total = |says: &dyn Fn(&Turn) -> f32| {
-            self.turns.iter().map(|turn| says(turn) * (-2.0 * turn.doubt).exp()).sum::<f32>()
-        };
-        total(&says) / total(&|_| 1.0)
+    fn reach(&self) -> f32 {
+        self.mean(self.lenders.iter().map(|lender| reach(&lender.taps)))
     }
 
-    /// The log odds that the blur took place in linear light.
-    pub fn light(&self) -> f32 {
-        self.mean(|turn| turn.light)
-    }
-
-    /// The part of the photo that the cell round `middle` looks at.
-    fn crop(&self, analysis: &Analysis, middle: [f32; 2], scale: f32) -> Rect {
-        let whole = &analysis.whole;
-        let most = if self.most == 1 { knob("ONE", 480.0) } else { knob("SIDE", 320.0) };
-        let [(left, width, across), (top, height, down)] =
-            [(0, whole.width), (1, whole.height)].map(|(axis, length)| {
-                let wanted =
-                    (knob("OVER", 1.3) * scale * length as f32 / self.counts[axis] as f32).max(knob("LEAST", 96.0));
-                let own = |side: f32| ((side / scale).ceil() as usize).min(length);
-                let side = own(Shape::holding((0.95 * wanted.min(most)) as usize, 1).width as f32);
-                let bounds = own(wanted).max(side);
-                (((middle[axis] - 0.5 * bounds as f32) as usize).min(length - bounds), bounds, side)
-            });
+    /// The part of the photo that is looked at round `middle`, among so many cells: all, or the richest that fits.
+    fn crop(&self, analysis: &Analysis, middle: [f32; 2], counts: [usize; 2], scale: f32) -> Rect {
+        let sides = [(0, analysis.whole.width), (1, analysis.whole.height)];
+        let [(left, width, across), (top, height, down)] = sides.map(|(axis, length)| {
+            let wanted = (OVERLAP * scale * length as f32 / counts[axis] as f32).max(LEAST_CROP);
+            let in_photo = |side: f32| ((side / scale).ceil() as usize).min(length);
+            // A side that fills a torus, which may be a little less than is wanted.
+            let side = in_photo(Shape::holding((0.95 * wanted.min(self.layout.crop)) as usize, 1).width as f32);
+            let bounds = in_photo(wanted).max(side);
+            (((middle[axis] - 0.5 * bounds as f32) as usize).min(length - bounds), bounds, side)
+        });
         analysis.structure.best_part(&Rect { left, top, width, height }, [across, down])
     }
 
-    /// The kernel at `place`, on this level magnified by `zoom`.
-    fn kernel_at(&self, whole: &Rect, place: [f32; 2], zoom: f32, last: bool) -> Plane {
-        let taps = match &self.turns[..] {
+    /// The kernel at `place`, magnified by `zoom`.
+    fn kernel_at(&self, place: [f32; 2], zoom: f32, reach: f32) -> Plane {
+        let taps = match &self.lenders[..] {
             [] => return point(1, 1),
             [only] => only.taps.clone(),
-            turns => kernel_at(turns, place, self.spacing(whole), 1.0, [65; 2], last),
+            lenders => borrowed(lenders, place, self.spacing, reach),
         };
-        if zoom == 1.0 {
-            return taps;
-        }
-        resampled(
-            &taps,
-            zoom,
-            centroid(&taps),
-            [(((taps.width + 2) as f32 * zoom) as usize | 1).min(Kernel::MAX_SIDE); 2],
-        )
-    }
-
-    fn finished(&self, whole: &Rect, place: [f32; 2], level: usize) -> Plane {
-        let mut taps = self.kernel_at(whole, place, 1.0 / scale_of(level), true);
-        let (power, cut) = (knob("POWER", 1.0), knob("CUT", 0.01));
-        if knob("THIN", 0.0) > 0.0 {
-            let soft = taps.smoothed(knob("THINS", 1.0) / scale_of(level));
-            let thin = knob("THIN", 0.0);
-            taps.values.iter_mut().zip(soft.values).for_each(|(tap, soft)| *tap *= (*tap / (soft + 1e-9)).powf(thin));
-        }
-        let least = cut * taps.peak();
-        taps = taps.map(|tap| if tap > least { tap.powf(power) } else { 0.0 });
-        normalise(&mut taps);
-        trimmed(&taps, self.largest)
+        let side = (((taps.width + 2) as f32 * zoom) as usize | 1).min(Kernel::MAX_SIDE);
+        if zoom == 1.0 { taps } else { resampled(&taps, zoom, centroid(&taps), [side; 2]) }
     }
 }
 
 impl Candidate<Cells> {
-    /// The kernel at `place`, at the photo's size.
-    pub fn taps_at(&self, whole: &Rect, place: [f32; 2]) -> Plane {
-        self.model.finished(whole, place, self.level)
+    /// The kernel at `place`, at the photo's size, in a window of at `most` this side.
+    pub fn taps_at(&self, place: [f32; 2], most: usize) -> Plane {
+        let mut taps = self.model.kernel_at(place, 1.0 / scale_of(self.level), LAST_REACH);
+        drop_below(&mut taps, LAST_FAINT);
+        trimmed(&taps, most)
     }
 
-    pub fn grid(&self, whole: &Rect) -> Result<Grid> {
-        let counts = counts(whole, knob("GRID", 12.0));
-        let places: Vec<[f32; 2]> = places(whole, counts).collect();
-        let kernels = places.par_iter().map(|&place| Kernel::from_plane(self.taps_at(whole, place)));
-        Grid::new(counts[0], counts[1], kernels.collect::<Result<_>>()?)
+    /// The same all over the frame.
+    pub fn grid(&self, whole: &Rect, most: usize) -> Result<Grid> {
+        let counts = counts(whole, GRID_CELLS);
+        let places: Vec<[f32; 2]> = middles(whole, counts).collect();
+        let kernels = places.par_iter().map(|&place| Kernel::from_plane(self.taps_at(place, most)));
+        Grid::new(counts[0], counts[1], kernels.collect::<Result<_>>()?, UNCERTAINTY)
     }
-}
-
-fn places(whole: &Rect, counts: [usize; 2]) -> impl Iterator<Item = [f32; 2]> {
-    Grid::middles(counts).map(|[x, y]| [x * whole.width as f32, y * whole.height as f32])
 }
 
 impl Model for Cells {
     fn learn(&mut self, work: &mut Workspace<'_>, analysis: &Analysis, level: usize, zoom: f32) -> Result<()> {
         let (whole, scale) = (&analysis.whole, scale_of(level));
         work.monitor.report(Stage::Estimate, 0.7 * scale)?;
-        let along = (scale * whole.width.max(whole.height) as f32 / knob("PITCH", 56.0)).min(self.most as f32);
-        let layout = Self { counts: counts(whole, along), turns: Vec::new(), ..*self };
-        let cells: Vec<([f32; 2], Rect)> =
-            places(whole, layout.counts).map(|place| (place, layout.crop(analysis, place, scale))).collect();
+        let counts =
+            counts(whole, (scale * whole.width.max(whole.height) as f32 / LEAST_PITCH).min(self.layout.cells as f32));
+        let cell = |middle: [f32; 2]| (middle, self.crop(analysis, middle, counts, scale));
+        let cells: Vec<([f32; 2], Rect)> = middles(whole, counts).map(cell).collect();
         work.pyramid.share(work.engine, View { rect: *whole, scale, weighting: READING });
-        let turns = if self.most == 1 { knob("TURNS1", 3.0) } else { knob("TURNS", 2.0) } as usize;
-        let turns = turns + if level == 0 { knob("EXTRA", 0.0) as usize } else { 0 };
-        for zoom in std::iter::once(zoom * knob("GROW", 1.0)).chain(std::iter::repeat(1.0)).take(turns) {
-            let take = |work: &mut Workspace<'_>, &(place, crop): &([f32; 2], Rect)| {
-                let start = self.kernel_at(whole, place, zoom, false);
+        for zoom in iter::once(HEAD_START * zoom).chain(iter::repeat(1.0)).take(self.layout.turns) {
+            let found = work.each(&cells, |work, &(middle, crop)| {
+                let start = self.kernel_at(middle, zoom, START_REACH);
                 let start = resampled(&start, 1.0, centroid(&start).map(f32::round), window_for(reach(&start)));
-                let mut found = turn(work, crop, scale, &start)?;
-                found.richness = analysis.structure.richness(&crop) + 1e-7;
-                let least = knob("FAINT", 0.004) * found.taps.peak();
-                found.taps = found.taps.map(|tap| if tap > least { tap } else { 0.0 });
-                normalise(&mut found.taps);
-                Ok(found)
-            };
-            (self.turns, self.counts) = (work.each(&cells, take)?, layout.counts);
-            log::debug!(
-                "on level {level}, {} cells reach {:.1} with a doubt of {:.2}; light {:.1}",
-                cells.len(),
-                self.mean(|turn| reach(&turn.taps)),
-                self.mean(|turn| turn.doubt),
-                self.light()
-            );
+                let Turn { taps, doubt, light, focus } = turn(work, crop, scale, &start)?;
+                let mut taps = without_checks(&taps);
+                drop_below(&mut taps, FAINT);
+                drop_strays(&mut taps);
+                let richness = analysis.structure.richness(&crop) + f32::EPSILON;
+                Ok((
+                    Lender { taps, place: focus, worth: (DOUBT_POWER * doubt).exp() * richness.powf(RICHNESS_POWER) },
+                    light,
+                ))
+            })?;
+            let lights: Vec<f32>;
+            (self.lenders, lights) = found.into_iter().unzip();
+            (self.light, self.spacing) =
+                (self.mean(lights.into_iter()), (whole.area() as f32 / cells.len() as f32).sqrt());
         }
+        log::debug!(
+            "on level {level}, {counts:?} cells reach {:.1}; the light's log odds are {:.1}",
+            self.reach(),
+            self.light
+        );
         Ok(())
     }
 
     fn wants_finer(&self, _: &Analysis, _: usize) -> bool {
-        SQRT_2 * self.mean(|turn| reach(&turn.taps)) < knob("FURTHEST", 19.0)
+        SQRT_2 * self.reach() < FURTHEST
     }
 }

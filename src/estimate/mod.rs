@@ -11,7 +11,3 @@ pub mod shapes;
 pub mod trail;
 pub mod trained;
 pub mod uniform;
-
-pub fn knob(name: &str, usual: f32) -> f32 {
-    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
-}

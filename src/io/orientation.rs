@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::model::blur::Blur;
+use crate::model::grid::Grid;
 use crate::{BlurField, Kernel, Mask, Picture, Pose, Region, Result, Samples};
 
 /// From stored to displayed: first the mirrors, then the swap of the axes.
@@ -65,7 +66,8 @@ impl Orientation {
         if let Blur::Grid(grid) = &field.blur {
             let cells = self.turn(&grid.kernels.iter().collect::<Vec<&Kernel>>(), grid.columns, grid.rows);
             let kernels = cells.into_iter().map(|kernel| self.turn_kernel(kernel)).collect::<Result<_>>()?;
-            return BlurField::from_grid(width, height, self.size(grid.columns, grid.rows).0, kernels);
+            let (columns, rows) = self.size(grid.columns, grid.rows);
+            return BlurField::of_grid([width, height], Grid::new(columns, rows, kernels, grid.uncertainty)?);
         }
         // Subtracting from 0 leaves no negative zero.
         let flip = |value: f32, flipped: bool| if flipped { 0.0 - value } else { value };

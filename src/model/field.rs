@@ -47,12 +47,6 @@ impl BlurField {
         Ok(Self { width, height, focal_length, poses, blur: mix.as_kernel().map_or(Blur::Poses(mix), Blur::Kernel) })
     }
 
-    /// A field from the kernels at the middles of equal cells, row by row, with so many `columns`. Between those
-    /// middles the kernels' shapes are interpolated.
-    pub fn from_grid(width: usize, height: usize, columns: usize, kernels: Vec<Kernel>) -> Result<Self> {
-        Self::of_grid([width, height], Grid::new(columns, kernels.len().div_ceil(columns.max(1)), kernels)?)
-    }
-
     pub(crate) fn of_grid([width, height]: [usize; 2], grid: Grid) -> Result<Self> {
         require_pixels(width, height)?;
         Ok(Self {

@@ -16,16 +16,20 @@ pub struct Grid {
     pub rows: usize,
     /// Row by row.
     pub kernels: Vec<Kernel>,
+    /// The |K|² below which their spectra are not to be trusted, from 0 for exact kernels to 1.
+    pub uncertainty: f32,
 }
 
 impl Grid {
-    pub fn new(columns: usize, rows: usize, kernels: Vec<Kernel>) -> Result<Self> {
+    pub fn new(columns: usize, rows: usize, kernels: Vec<Kernel>, uncertainty: f32) -> Result<Self> {
         Err(Error::Kernel(if ![columns, rows].iter().all(|cells| (1..=MOST_CELLS).contains(cells)) {
             format!("a grid has from 1 to {MOST_CELLS} cells a side, not {columns}×{rows}")
         } else if kernels.len() != columns * rows {
             format!("a grid of {columns}×{rows} needs {} kernels, not {}", columns * rows, kernels.len())
+        } else if !(0.0..=1.0).contains(&uncertainty) {
+            format!("a grid's uncertainty must be from 0 to 1, not {uncertainty}")
         } else {
-            return Ok(Self { columns, rows, kernels });
+            return Ok(Self { columns, rows, kernels, uncertainty });
         }))
     }
 
@@ -53,7 +57,7 @@ impl Grid {
         let corners = down.into_iter().flat_map(|down| across.map(|across| part(across, down)));
         match &corners.filter(|part| part.weight > LEAST_SHARE).collect::<Vec<Part<'_>>>()[..] {
             [only] => only.taps.clone(),
-            parts => mean(parts, 1.0, window_over(parts.iter().map(|part| part.taps))),
+            parts => mean(parts, window_over(parts.iter().map(|part| part.taps))),
         }
     }
 
@@ -70,7 +74,7 @@ impl Grid {
             let window = reach.map(|reach| (2 * (reach * zoom).ceil() as usize + 1).min(Kernel::MAX_SIDE));
             Kernel::from_plane(resampled(&taps, zoom, reach, window))
         };
-        Self::new(cells[0], cells[1], Self::middles(cells).map(kernel).collect::<Result<_>>()?)
+        Self::new(cells[0], cells[1], Self::middles(cells).map(kernel).collect::<Result<_>>()?, self.uncertainty)
     }
 }
 

@@ -12,6 +12,9 @@ const SKIRT: f32 = 0.08;
 const SHORE: f32 = 0.04;
 /// …and one with less than this share of the weight is noise.
 const LEAST_ISLAND: f32 = 0.05;
+/// Taps that lie within so many pixels of each other are a group, and one with less than this share of the heaviest is a stray.
+const STRAY_GAP: usize = 3;
+const LEAST_STRAY: f32 = 0.25;
 /// A tap above this share of the [`body`] is a strong one.
 const STRONG: f32 = 0.15;
 /// A fast stretch of a path can be too faint to find. It leaves a gap of at most this many pixels, or this share of
@@ -225,9 +228,51 @@ pub fn drop_islands(taps: &mut Plane) {
     normalise(taps);
 }
 
+/// Drops the taps up to this `share` of the peak.
+pub fn drop_below(taps: &mut Plane, share: f32) {
+    let least = share * taps.peak();
+    taps.values.iter_mut().filter(|tap| **tap <= least).for_each(|tap| *tap = 0.0);
+    normalise(taps);
+}
+
+/// Drops the light groups of taps that not even a faint trace joins to the rest.
+pub fn drop_strays(taps: &mut Plane) {
+    let weight = |group: &Vec<usize>| group.iter().map(|&at| taps.values[at]).sum::<f32>();
+    let groups = taps.islands(0.0, STRAY_GAP);
+    let least = LEAST_STRAY * groups.iter().map(weight).fold(0.0, f32::max);
+    let strays: Vec<usize> = groups.into_iter().filter(|group| weight(group) < least).flatten().collect();
+    strays.into_iter().for_each(|at| taps.values[at] = 0.0);
+    normalise(taps);
+}
+
+/// `taps` in a window of odd sides, without the pattern of period 2 that a network's last step up leaves. The filter has
+/// no variance, so it does not thicken a path. Some taps may come out negative.
+pub fn without_checks(taps: &Plane) -> Plane {
+    let line = [-1.0, 4.0, 10.0, 4.0, -1.0].map(|weight: f32| weight / 16.0);
+    taps.correlated(&Plane::from_fn(5, 5, |x, y| line[x] * line[y]), [taps.width | 1, taps.height | 1])
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_light_speck_far_off_is_a_stray_and_a_second_image_is_not() {
+        for (speck, kept) in [(0.1, 1), (0.5, 2)] {
+            let mut taps = Plane::from_fn(21, 1, |x, _| f32::from(x == 2) + speck * f32::from(x == 18));
+            drop_strays(&mut taps);
+            assert_eq!(taps.values.iter().filter(|&&tap| tap > 0.0).count(), kept);
+        }
+    }
+
+    #[test]
+    fn checks_are_removed_and_a_smooth_kernel_stays() {
+        let bell = gaussian(2.0).padded(2);
+        let checked = Plane::from_fn(14, 14, |x, y| bell[(x, y)] * if (x + y) % 2 == 0 { 1.5 } else { 0.5 });
+        assert!(
+            without_checks(&checked).values.iter().zip(&bell.values).all(|(a, b)| (a - b).abs() < 0.04 * bell.peak())
+        );
+    }
 
     #[test]
     fn only_heavy_pieces_far_apart_break_a_kernel() {

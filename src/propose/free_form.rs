@@ -27,7 +27,7 @@ const LEADS: [f32; 2] = [0.005, 0.015];
 /// A trail starts on the level where it spans this many pixels, and a plainer shape on that where it spans that many.
 const START_EXTENTS: [f32; 2] = [16.0, 30.0];
 /// [`Uniform::least_kept`] as a rule, and where lights draw a kernel towards a point.
-const LEAST_KEPT: [f32; 2] = [0.3, 0.6];
+pub const LEAST_KEPT: [f32; 2] = [0.3, 0.6];
 
 /// What a search has found.
 #[derive(Debug)]
@@ -40,7 +40,7 @@ pub struct Found {
 }
 
 /// The levels by which `taps` must be shrunk to span about so many pixels.
-fn levels_to(taps: &Plane, span: f32) -> usize {
+pub fn levels_to(taps: &Plane, span: f32) -> usize {
     (2.0 * (extent(taps) as f32 / span).log2()).round().max(0.0) as usize
 }
 

@@ -11,7 +11,6 @@ use crate::assess::verdict::{SOFT, confidence, lack_of_evidence, verdict};
 use crate::engine::Engine;
 use crate::estimate::fit::Workspace;
 use crate::estimate::poses::find_field;
-use crate::model::blur::Blur;
 use crate::model::response::Response;
 use crate::{BlurField, BlurKind, BlurModel, Doubt, Kernel, Light, Options, Picture, Preset, Report, Result, Verdict};
 
@@ -60,14 +59,10 @@ pub fn propose(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
 }
 
 fn assisted(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options, report: &mut Report) -> Result<()> {
-    let (blur, evidence) = assisted::find(work, analysis, options)?;
-    match blur {
-        Blur::Kernel(kernel) => report.kernel = kernel,
-        Blur::Grid(grid) => {
-            report.field = Some(BlurField::of_grid([analysis.whole.width, analysis.whole.height], grid)?)
-        }
-        Blur::Poses(_) => unreachable!("the trained step finds no poses"),
-    }
+    let assisted::Found { taps, grid, evidence } = assisted::find(work, analysis, options)?;
+    report.kernel = Kernel::from_plane(taps)?;
+    report.field =
+        grid.map(|grid| BlurField::of_grid([analysis.whole.width, analysis.whole.height], grid)).transpose()?;
     (report.verdict, report.confidence, report.evidence) = (verdict(&evidence), confidence(&evidence), Some(evidence));
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Removing a known blur, tile by tile, in three stages.
 
 pub mod admm;
+mod hedge;
 pub mod layers;
 pub mod lucy;
 pub mod network;
@@ -10,12 +11,14 @@ pub mod smooth;
 pub mod tiling;
 pub mod workspace;
 
+use self::hedge::Hedge;
 use self::network::Inputs;
 use self::recipe::Recipe;
 use self::tiling::{KERNEL_ROOM, Tiling, USUAL_SIDE};
 use self::workspace::TileWorkspace;
 use crate::engine::{Engine, Op, Shape, Tile, Tiles};
 use crate::model::blur::Blur;
+use crate::model::grid::Grid;
 use crate::model::plane::Plane;
 use crate::{Monitor, Picture, Result, Stage};
 
@@ -63,6 +66,7 @@ pub fn in_tiles(
         for (part, tile) in tiles.each().enumerate().filter(|_| recipe.network_share > 0.0) {
             network::run(engine, &inputs, network::patch_of(&tile, part == 1), recipe.network_share);
         }
+        inputs.hedge.iter().for_each(|hedge| hedge.apply(engine, inputs.buffers.sharp));
         engine.store(inputs.buffers.sharp, tiles, picture);
     };
     let (groups, mut result): (Vec<&[Tile]>, _) = (tiling.tiles.chunks(tiling.together).collect(), picture.canvas());
@@ -104,13 +108,18 @@ pub fn restore_varying(
 ) -> Result<Picture> {
     let size = [picture.width(), picture.height()];
     let window = blur.window(size);
-    let spacing = ((crate::estimate::knob("DRIFT", 1.0) * blur.steady_for(size)) as usize)
-        .max(LEAST_SPACING.max((crate::estimate::knob("APART", 1.0) * (window[0] + window[1]) as f32) as usize))
-        .min(side.min(USUAL_SIDE) / 2);
+    let spacing =
+        (blur.steady_for(size) as usize).max(LEAST_SPACING.max(window[0] + window[1])).min(side.min(USUAL_SIDE) / 2);
     let tiling = &Tiling::patches(size, window, spacing, side);
     let most = [tiling.shape.width, tiling.shape.height].map(|side| side - KERNEL_ROOM);
     in_tiles(engine, picture, tiling, recipe, monitor, |engine, tiles| {
         let taps = blur.taps_at(tiles.first.kept.middle(), size).cropped_about_middle(most);
-        deconvolve(engine, (picture, tiles), &taps, tiling.shape, recipe)
+        let mut inputs = deconvolve(engine, (picture, tiles), &taps, tiling.shape, recipe);
+        if let Blur::Grid(Grid { uncertainty, .. }) = *blur
+            && uncertainty > 0.0
+        {
+            inputs.hedge = Some(Hedge::new(engine, &taps, uncertainty, picture.channels().colours()));
+        }
+        inputs
     })
 }

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::admm;
+use super::hedge::Hedge;
 use super::recipe::{Hints, Recipe};
 use super::workspace::TileWorkspace;
 use crate::engine::{Buffer, Engine, Op, Patch, Restoration, Tile, TileBuffers};
@@ -22,6 +23,8 @@ const CONTEXT: usize = 8;
 pub struct Inputs {
     pub buffers: TileBuffers,
     pub hints: Hints,
+    /// What follows the network, if the kernel is uncertain.
+    pub(super) hedge: Option<Hedge>,
     /// Room for its maps. The first is never written: see [`Restoration::Stem`].
     maps: Vec<Buffer>,
 }
@@ -39,7 +42,12 @@ impl Inputs {
             Some(index) => free.remove(index).0,
             None => engine.buffer(layers),
         };
-        Self { buffers, hints, maps: [buffers.sharp].into_iter().chain(NETWORK.room[1..].iter().map(place)).collect() }
+        Self {
+            buffers,
+            hints,
+            hedge: None,
+            maps: [buffers.sharp].into_iter().chain(NETWORK.room[1..].iter().map(place)).collect(),
+        }
     }
 }
 
@@ -67,7 +75,7 @@ pub fn patch_of(Tile { seen, kept, .. }: &Tile, imaginary: bool) -> Patch {
 /// Makes this `share` of the network's change to `sharp`.
 pub fn run(engine: &mut dyn Engine, inputs: &Inputs, patch: Patch, share: f32) {
     let [first, body @ .., last] = &NETWORK.nodes[..] else { unreachable!("a network has two ends") };
-    let (&Inputs { buffers, hints: [noise, norm, linear, steps], ref maps }, Rect { width, height, .. }) =
+    let (&Inputs { buffers, hints: [noise, norm, linear, steps], ref maps, .. }, Rect { width, height, .. }) =
         (inputs, patch.rect);
     // Each is brought to about ±1.
     let hints = [(noise / 0.01).ln(), 0.5 * (norm / 0.02).ln(), 2.0 * linear - 1.0, steps / 8.0 - 1.0];

@@ -132,3 +132,80 @@ fn a_camera_adds_contrast_halos_and_blocks_but_the_default_adds_nothing() {
     let compressed = row(Camera { quality: Some(15), ..Camera::default() });
     assert!(compressed[24..29].windows(2).any(|pair| pair[0] != pair[1]) && compressed[16] == compressed[23]);
 }
+
+/// Optics whose yaw, or another of their motions, moves at an even pace through so many pixels in an exposure.
+fn steady(pixels: f32) -> trajectory::Path {
+    (0..2 * trajectory::MOMENTS).map(|at| [pixels * at as f32 / trajectory::MOMENTS as f32, 0.0]).collect()
+}
+
+fn length(optics: &optics::Optics, place: [f32; 2]) -> f32 {
+    (12.0 * crate::model::support::spread(&optics.taps_at(place))[0]).sqrt()
+}
+
+#[test]
+fn each_part_of_the_optics_changes_the_blur_where_it_should() {
+    use optics::{Nearness, Optics};
+    let (still, [middle, right, low]) = (Optics::still, [[0.0, 0.0], [0.5, 0.0], [0.0, 0.4]]);
+    let slanted = Nearness { middle: 0.5, slope: [1.0, 0.0], ..Nearness::default() };
+    let quickening = steady(1.0).iter().map(|at| [10.0 * at[0] * at[0], 0.0]).collect();
+    for (name, optics, place, expected) in [
+        ("a wide lens", Optics { turn: steady(20.0), focal_length: 0.5, ..still() }, right, [20.0, 40.0]),
+        ("roll", Optics { twist: steady(40.0), ..still() }, right, [0.0, 20.0]),
+        ("parallax", Optics { shift: steady(20.0), nearness: slanted, ..still() }, right, [10.0, 20.0]),
+        ("a rolling shutter", Optics { turn: quickening, readout: [0.0, 1.0], ..still() }, low, [20.0, 28.0]),
+        // A disc spreads as a line of 0.87 times its diameter does.
+        ("depth", Optics { aperture: 24.0, focus: 0.5, nearness: slanted, ..still() }, right, [0.0, 10.4]),
+        ("soft corners", Optics { corner_softness: 2.0, ..still() }, right, [0.0, 6.9]),
+    ] {
+        let found = [middle, place].map(|place| length(&optics, place));
+        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 0.6), "{name}: {found:?}");
+    }
+    let flash = Optics { turn: steady(30.0), flash: (0.5, 0), ..still() }.taps_at(middle);
+    assert!(
+        flash.peak() > 0.25 && (crate::model::support::centroid(&flash)[0] - (flash.width / 2) as f32).abs() < 1e-3
+    );
+}
+
+#[test]
+fn a_photograph_makes_of_a_point_the_kernel_that_it_states() {
+    use trajectory::Course::*;
+    for (course, seed) in [Drift, Knot, Sweep, Line, Jolt].into_iter().zip(1..) {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let optics = optics::Optics::shaken(course, 9.0, random).hand_held(9.0, random);
+        let (camera, light) = (Camera::default(), Light::Encoded);
+        let shot = photograph::Photograph {
+            optics,
+            camera,
+            light,
+            frame: 2000.0,
+            middle: [500.0, 300.0],
+            overlaid: false,
+            seed,
+        };
+        let point = Plane::from_fn(80, 80, |x, y| f32::from((x, y) == (40, 40)));
+        let [blurred, sharp] = shot.take(&[point.clone(), point.clone(), point.clone()]).unwrap();
+        let (blurred, taps) = (develop::channel(&blurred, 1), shot.taps_at([40.0; 2]));
+        let missed = |(x, y, tap): (usize, usize, f32)| {
+            (blurred[(40 + x - taps.width / 2, 40 + y - taps.height / 2)] - tap).abs()
+        };
+        assert!(taps.cells().map(missed).fold(0.0, f32::max) < 0.01 && taps.peak() < 0.4, "{course:?}");
+        assert_eq!(develop::channel(&sharp, 1), point);
+    }
+}
+
+#[test]
+fn a_phone_evens_out_the_light_and_calms_the_noise_but_keeps_the_edge() {
+    let halves = Plane::from_fn(200, 100, |x, _| if x < 100 { 0.15 } else { 0.8 });
+    let sharp =
+        Picture::new(200, 100, Channels::Grey, Samples::F32(halves.values)).unwrap().with_tone(ToneCurve::srgb());
+    let take = |camera: Camera| {
+        let simulation = Simulation { camera: Some(camera), ..Simulation::new(Shape::Kernel(Kernel::identity())) };
+        develop::channel(&simulation.apply(&sharp).unwrap(), 0)
+    };
+    let mapped = take(Camera { tone_mapping: 0.5, ..Camera::default() });
+    assert!(mapped[(20, 50)] > 0.2 && mapped[(180, 50)] < 0.75);
+    let noisy = Camera { shot_noise: 0.02, ..Camera::default() };
+    let [rough, calm] = [0.0, 0.04].map(|denoising| take(Camera { denoising, ..noisy }));
+    let noise = |plane: &Plane| plane.row(50)[110..].iter().map(|value| (value - 0.8).powi(2)).sum::<f32>();
+    assert!(noise(&calm) < 0.2 * noise(&rough) && calm[(100, 50)] - calm[(99, 50)] > 0.6);
+}

@@ -142,6 +142,18 @@ fn a_whole_varying_job_equals_the_cpus() {
 
 #[test]
 #[ignore = "slow on a software adapter; .ci/gpu runs it"]
+fn a_whole_assisted_job_equals_the_cpus() {
+    let blurred = Simulation { roll: 1.5, ..shake(5.0, 1) }.apply(&leaves(144, 80, 1)).unwrap();
+    for blur in [BlurModel::Uniform, BlurModel::Varying] {
+        on_both(|deblurrer| {
+            let outcome = deblurrer.deblur(&blurred, &assisted::assisted(blur)).unwrap();
+            (outcome.picture, outcome.report)
+        });
+    }
+}
+
+#[test]
+#[ignore = "slow on a software adapter; .ci/gpu runs it"]
 fn a_whole_burst_equals_the_cpus() {
     let frames = [1, 2].map(|seed| shake(5.0, seed).apply(&leaves(96, 96, 1)).unwrap());
     on_both(|deblurrer| {

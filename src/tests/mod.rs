@@ -1,5 +1,6 @@
 //! Whole jobs on pictures made here.
 
+mod assisted;
 mod cameras;
 mod gpu;
 mod jobs;

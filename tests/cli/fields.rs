@@ -19,6 +19,26 @@ const VERSION_1: &str = r#"{
 }
 "#;
 
+/// The same for a grid: a blur across on the left, and one down on the right.
+const VERSION_2: &str = r#"{
+  "format": "gpudeblur-field",
+  "version": 2,
+  "width": 160,
+  "height": 120,
+  "focal_length": null,
+  "poses": [],
+  "grid": {
+    "columns": 2,
+    "rows": 1,
+    "uncertainty": 0.03125,
+    "kernels": [
+      {"width":3,"height":1,"taps":[0.25,0.5,0.25]},
+      {"width":1,"height":5,"taps":[0.25,0.25,0,0.25,0.25]}
+    ]
+  }
+}
+"#;
+
 fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.save("a.png", &scene(160, 120));
@@ -131,7 +151,14 @@ fn the_drawing_shows_each_kernel_in_its_place() {
 fn unusable_fields_get_one_line() {
     let sandbox = sandbox();
     for (text, cause) in [
-        (VERSION_1.replace("\"version\": 1", "\"version\": 2"), "version 2"),
+        (VERSION_1.replace("\"version\": 1", "\"version\": 3"), "version 3"),
+        (VERSION_1.replace("\"version\": 1", "\"version\": 2"), "\"grid\" must have"),
+        (VERSION_2.replace("\"rows\": 1", "\"rows\": 2"), "needs 4 kernels, not 2"),
+        (VERSION_2.replace("[0.25,0.5,0.25]", "[0.25,0.5]"), "kernel 1: "),
+        (format!("// A shake.\n{VERSION_1}"), "such as a comment"),
+        (VERSION_1.replace("0.125}", "0.125},"), "a comma too many"),
+        (VERSION_1.replace("160,", "160, // pixels"), "line 4 has a comment"),
+        (format!("{VERSION_1}```\n"), "line 13 has a fence"),
         (VERSION_1[..150].into(), "cut short or damaged"),
         (VERSION_1.replace("[0.0,0.0]", "[0.0]"), "pose 2: \"shift\" must be two numbers"),
         (VERSION_1.replace("0.625", "-0.625"), "weight"),
@@ -148,4 +175,38 @@ fn unusable_fields_get_one_line() {
     }
     sandbox.run("a.png -o out/ --save-field f.csv").exits(2).says(".json");
     assert!(sandbox.list("out").is_empty());
+}
+
+#[test]
+fn a_version_2_file_gives_each_cell_its_kernel_and_its_poses_are_the_middles_taps() {
+    let sandbox = sandbox();
+    // Some programs write every number with a point.
+    sandbox.write("v2.json", VERSION_2.replace("\"version\": 2", "\"version\": 2.0"));
+    let field = gpudeblur::io::load_field(sandbox.path("v2.json")).unwrap();
+    assert_eq!(field.kernel_at(40.0, 0.0).unwrap().taps(), [0.25, 0.5, 0.25]);
+    assert_eq!(field.kernel_at(150.0, 99.0).unwrap().taps(), [0.25, 0.25, 0.0, 0.25, 0.25]);
+
+    sandbox.run("a.png --field v2.json --save-field again.json --save-kernel mid.csv --backend cpu").ok();
+    let [given, again]: [Value; 2] =
+        ["v2.json", "again.json"].map(|name| serde_json::from_slice(&sandbox.read(name)).unwrap());
+    assert_eq!((&again["version"], &again["grid"]), (&2.into(), &given["grid"]));
+    let middle = gpudeblur::io::load_kernel(sandbox.path("mid.csv")).unwrap().kernel;
+    let weights = again["poses"].as_array().unwrap().iter().map(|pose| pose["weight"].as_f64().unwrap() as f32);
+    assert!(weights.eq(middle.taps().iter().copied().filter(|&tap| tap > 0.0)));
+}
+
+#[test]
+fn what_the_trained_step_finds_is_saved_and_gives_the_same_pixels() {
+    let sandbox = sandbox();
+    sandbox.run("blur a.png -o b.png --shake 7 --roll 2 --camera day").ok();
+    for (blur, version) in [("uniform", 1), ("varying", 2)] {
+        let line = format!("b.png -o {blur}.png --preset assisted --force --blur {blur} --save-field {blur}.json");
+        assert_eq!(sandbox.run(&format!("{line} --backend cpu --json")).ok().json()[0]["blur"], blur);
+        assert_eq!(
+            serde_json::from_slice::<Value>(&sandbox.read(&format!("{blur}.json"))).unwrap()["version"],
+            version
+        );
+        sandbox.run(&format!("b.png -o again.png --overwrite --field {blur}.json --backend cpu")).ok();
+        assert!(sandbox.read("again.png") == sandbox.read(&format!("{blur}.png")), "{blur}");
+    }
 }

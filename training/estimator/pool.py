@@ -24,19 +24,23 @@ class Case:
     turns: int
 
 
+def normalised(kernel: Floats) -> Floats:
+    result: Floats = kernel / kernel.sum()
+    return result
+
+
 def recentred(kernel: Floats, zoom: float) -> Floats:
     """Magnified about its centroid. At its own size it moves by whole pixels, and so stays as thin as it was."""
     middles = [kernel.sum(axis) @ PLACES / kernel.sum() for axis in (1, 0)]
     sources = [PLACES / zoom + (round(middle) if zoom == 1 else middle) for middle in middles]
     down, across = (np.maximum(1 - np.abs(source[:, None] - PLACES), 0) for source in sources)
     moved: Floats = (down @ kernel @ across.T + 1e-12).astype(np.float32)
-    return moved / moved.sum()
+    return normalised(moved)
 
 
 def softened(kernel: Floats, sigma: float) -> Floats:
     bell = np.exp(-0.5 * ((PLACES[:, None] - PLACES) / sigma) ** 2)
-    result: Floats = bell @ kernel @ bell
-    return result / result.sum()
+    return normalised(bell @ kernel @ bell)
 
 
 def smeared(kernel: Floats, random: np.random.Generator) -> Floats:
@@ -45,8 +49,7 @@ def smeared(kernel: Floats, random: np.random.Generator) -> Floats:
     steps = np.arange(1, random.integers(4, 20)) - random.integers(2) * random.integers(8)
     shifts = np.rint(steps[:, None] * [np.sin(angle), np.cos(angle)]).astype(np.int64)
     line = np.mean([np.roll(kernel, shift, (0, 1)) for shift in shifts], 0)
-    result: Floats = kernel + random.uniform(0.1, 1.2) * line
-    return result / result.sum()
+    return normalised(kernel + random.uniform(0.1, 1.2) * line)
 
 
 class Pool:

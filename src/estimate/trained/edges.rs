@@ -9,7 +9,8 @@ use crate::model::plane::Plane;
 use crate::model::support::{centroid, laplacian};
 use crate::nn::Network;
 
-static NETWORK: LazyLock<Network> = LazyLock::new(|| crate::estimate::trained::weights("edges"));
+static NETWORK: LazyLock<Network> =
+    LazyLock::new(|| Network::built_in(include_bytes!("../../../assets/edges.safetensors")));
 
 /// The least side of a torus: that of the smallest crops in training.
 const LEAST_SIDE: usize = 80;

@@ -19,15 +19,12 @@ pub const READING: Weighting = Weighting::plain(Light::Linear);
 const WINDOWS: [usize; 2] = [40, 56];
 /// The pixels that a window leaves a kernel to grow into.
 const ROOM: usize = 8;
+/// About the log odds of a crop that says nothing of its light: four in five of those in training were in linear light.
+const UNTELLING_ODDS: f32 = 1.2;
 
-pub fn weights(name: &str) -> crate::nn::Network {
-    if let Ok(folder) = std::env::var("W") {
-        return crate::nn::Network::built_in(&std::fs::read(format!("{folder}/{name}.safetensors")).unwrap());
-    }
-    crate::nn::Network::built_in(match name {
-        "edges" => include_bytes!("../../../assets/edges.safetensors"),
-        _ => include_bytes!("../../../assets/path.safetensors"),
-    })
+/// Whether these log `odds` say that the blur took place in linear light.
+pub fn is_linear(odds: f32) -> bool {
+    odds > UNTELLING_ODDS
 }
 
 /// What one turn has found.
@@ -40,7 +37,6 @@ pub struct Turn {
     pub light: f32,
     /// Where the evidence lay, in the photo's pixels.
     pub focus: [f32; 2],
-    pub richness: f32,
 }
 
 /// The window for a kernel that reaches so many pixels from its middle.
@@ -56,5 +52,5 @@ pub fn turn(work: &mut Workspace<'_>, rect: Rect, scale: f32, start: &Plane) -> 
     let findings = edges::examine(work.engine, view.size(), start)?;
     let (taps, doubt) = path::next_kernel(work.engine, start, &findings)?;
     let focus = [rect.left as f32 + findings.focus[0] / scale, rect.top as f32 + findings.focus[1] / scale];
-    Ok(Turn { taps, doubt, light: findings.light, focus, richness: 1.0 })
+    Ok(Turn { taps, doubt, light: findings.light, focus })
 }

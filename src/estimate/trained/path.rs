@@ -13,7 +13,8 @@ use crate::model::plane::Plane;
 use crate::model::support::normalise;
 use crate::nn::Network;
 
-static NETWORK: LazyLock<Network> = LazyLock::new(|| crate::estimate::trained::weights("path"));
+static NETWORK: LazyLock<Network> =
+    LazyLock::new(|| Network::built_in(include_bytes!("../../../assets/path.safetensors")));
 
 /// Numbers that the network gives each tap.
 const OUTPUTS: usize = 6;

@@ -36,18 +36,20 @@ pub fn encode_field(field: &BlurField) -> String {
     )
 }
 
-fn grid_text(Grid { columns, rows, kernels }: &Grid) -> String {
+fn grid_text(Grid { columns, rows, kernels, uncertainty }: &Grid) -> String {
     let line = |kernel: &Kernel| {
         let taps: Vec<Value> =
             kernel.taps().iter().map(|&tap| if tap == 0.0 { json!(0) } else { json!(tap) }).collect();
         json!({ "width": kernel.width(), "height": kernel.height(), "taps": taps }).to_string()
     };
+    let uncertainty = json!(uncertainty);
     let kernels = kernels.iter().map(line).collect::<Vec<String>>().join(",\n      ");
     format!(
         r#",
   "grid": {{
     "columns": {columns},
     "rows": {rows},
+    "uncertainty": {uncertainty},
     "kernels": [
       {kernels}
     ]
@@ -58,12 +60,15 @@ fn grid_text(Grid { columns, rows, kernels }: &Grid) -> String {
 /// Reads a field file that is in memory.
 pub fn decode_field(bytes: &[u8]) -> Result<BlurField> {
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).trim_ascii_start();
-    require!(bytes.starts_with(b"{"), "this is not a blur field; a kernel is given with --kernel");
-    let root: Value = serde_json::from_slice(bytes)
-        .map_err(|error| refusal(format!("the file is cut short or damaged ({error})")))?;
+    if !bytes.starts_with(b"{") {
+        let is_wrapped = bytes.windows(FORMAT.len()).any(|run| run == FORMAT.as_bytes());
+        require!(!is_wrapped, "there is text before the field's first \"{{\", such as a comment or a fence; remove it");
+        refuse!("this is not a blur field; a kernel is given with --kernel");
+    }
+    let root: Value = serde_json::from_slice(bytes).map_err(|error| refusal(flaw(bytes, &error)))?;
     require!(root["format"] == FORMAT, "this is not a blur field: its \"format\" is not \"{FORMAT}\"");
     let [first, last] = VERSIONS;
-    let version = match root["version"].as_u64() {
+    let version = match whole(&root["version"]) {
         Some(newer) if newer > last => {
             refuse!("the file has version {newer}, and this gpudeblur reads up to {last}; use a newer gpudeblur")
         }
@@ -83,8 +88,26 @@ pub fn decode_field(bytes: &[u8]) -> Result<BlurField> {
     BlurField::new(side("width")?, side("height")?, focal_length, poses.collect::<Result<_>>()?)
 }
 
+/// Why `bytes` are not JSON.
+fn flaw(bytes: &[u8], error: &serde_json::Error) -> String {
+    let line = bytes.split(|&byte| byte == b'\n').nth(error.line().saturating_sub(1)).unwrap_or_default();
+    match line.get(error.column().saturating_sub(1)) {
+        Some(b'/' | b'#') => format!("line {} has a comment, which JSON does not allow; remove it", error.line()),
+        Some(b'`') => format!("line {} has a fence, which is no part of the field; remove it", error.line()),
+        _ if error.to_string().starts_with("trailing comma") => {
+            format!("there is a comma too many before the bracket on line {}", error.line())
+        }
+        _ => format!("the file is cut short or damaged ({error})"),
+    }
+}
+
+/// Some programs write every number with a point.
+fn whole(value: &Value) -> Option<u64> {
+    value.as_f64().filter(|number| *number >= 0.0 && number.fract() == 0.0).map(|number| number as u64)
+}
+
 fn count(object: &Value, key: &str, things: &str) -> Result<usize> {
-    let count: Option<u32> = object[key].as_u64().and_then(|count| count.try_into().ok());
+    let count: Option<u32> = whole(&object[key]).and_then(|count| count.try_into().ok());
     count.map(|count| count as usize).ok_or_else(|| refusal(format!("\"{key}\" must be a whole number of {things}")))
 }
 
@@ -93,7 +116,16 @@ fn grid(value: &Value) -> Result<Grid> {
     let numbered = listed.iter().zip(1_usize..);
     let kernels =
         numbered.map(|(value, place)| kernel(value).map_err(|cause| refusal(format!("kernel {place}: {cause}"))));
-    Grid::new(count(value, "columns", "cells")?, count(value, "rows", "cells")?, kernels.collect::<Result<_>>()?)
+    let uncertainty = match &value["uncertainty"] {
+        Value::Null => 0.0,
+        given => number(given).ok_or_else(|| refusal("\"uncertainty\" must be a number"))?,
+    };
+    Grid::new(
+        count(value, "columns", "cells")?,
+        count(value, "rows", "cells")?,
+        kernels.collect::<Result<_>>()?,
+        uncertainty,
+    )
 }
 
 fn kernel(value: &Value) -> Result<Kernel> {
@@ -128,8 +160,11 @@ mod tests {
     fn fields() -> impl Strategy<Value = BlurField> {
         let kernel = prop::collection::vec(prop_oneof![Just(0.0_f32), 0.0_f32..1.0], 14)
             .prop_map(|taps| Kernel::new(5, 3, [taps, vec![0.5]].concat()).unwrap());
-        let grids = (prop::collection::vec(kernel, 6), prop::sample::select(&[1, 2, 3, 6][..]))
-            .prop_map(|(kernels, columns)| BlurField::from_grid(300, 200, columns, kernels).unwrap());
+        let grids = (prop::collection::vec(kernel, 6), prop::sample::select(&[1, 2, 3, 6][..]), 0.0_f32..0.2).prop_map(
+            |(kernels, columns, uncertainty)| {
+                BlurField::of_grid([300, 200], Grid::new(columns, 6 / columns, kernels, uncertainty).unwrap()).unwrap()
+            },
+        );
         prop_oneof![poses(), grids]
     }
 

@@ -1,0 +1,121 @@
+//! The trained step in whole jobs, and forcing.
+
+use super::*;
+use crate::model::blur::Blur;
+use crate::model::grid::Grid;
+use crate::model::plane::Plane;
+use crate::model::support::spread;
+use crate::simulate::optics::Optics;
+use crate::simulate::photograph::Photograph;
+use crate::simulate::trajectory::{Course, MOMENTS};
+use crate::simulate::{Camera, scene};
+
+pub fn assisted(blur: BlurModel) -> Options {
+    Options {
+        blur,
+        force: true,
+        method: Method { preset: Preset::Assisted, ..Method::default() },
+        ..Options::default()
+    }
+}
+
+/// A phone's photo of leaves, whose blur is a level line that grows from left to right and tilts from top to bottom.
+fn swept() -> (Photograph, [Picture; 2]) {
+    let (size, random) = ([640, 448], &mut fastrand::Rng::with_seed(1));
+    let steady =
+        |pace: [f32; 2]| (0..2 * MOMENTS).map(|at| pace.map(|pace| pace * at as f32 / MOMENTS as f32)).collect();
+    let optics =
+        Optics { turn: steady([11.0, 0.0]), twist: steady([0.0, 14.0]), ..Optics::shaken(Course::Line, 1.0, random) };
+    let (camera, middle) = (Camera::day(1).in_a_phone(1), [320.0, 224.0]);
+    let photograph =
+        Photograph { optics, camera, light: Light::Linear, frame: 640.0, middle, overlaid: false, seed: 1 };
+    let taken = photograph.take(&scene::view(&leaves(700, 500, 3), size, 1.0, random)).unwrap();
+    (photograph, taken)
+}
+
+#[test]
+fn a_grid_follows_the_blur_from_place_to_place_and_beats_one_kernel() {
+    let ((photograph, [blurred, sharp]), deblurrer) = (swept(), &mut on_cpu(2));
+    let [grid, one] =
+        [BlurModel::Auto, BlurModel::Uniform].map(|blur| deblurrer.deblur(&blurred, &assisted(blur)).unwrap());
+    let scores = [&blurred, &one.picture, &grid.picture].map(|picture| psnr(picture, &sharp));
+    assert!(scores[2] > scores[0] + 2.0 && scores[2] > scores[1] + 1.0, "{scores:?}");
+    assert_eq!((grid.report.evidence.unwrap().kind, one.report.field), (BlurKind::Grid, None));
+    let field = grid.report.field.unwrap();
+    for place in [[100.0, 100.0], [540.0, 100.0], [320.0, 224.0], [100.0, 350.0], [540.0, 350.0]] {
+        let [found, truth] = [field.taps_at(place), photograph.taps_at(place)].map(|taps| spread(&taps)[0].sqrt());
+        assert!((found - truth).abs() < 0.15 * truth + 0.3, "at {place:?}: {found} for {truth}");
+    }
+}
+
+#[test]
+fn the_loop_makes_the_trained_steps_kernel_as_good_as_its_own() {
+    let (sharp, simulation) = (leaves(256, 224, 4), shake(13.0, 2));
+    let (blurred, deblurrer) = (simulation.apply(&sharp).unwrap(), &mut on_cpu(2));
+    let [found, own] = [assisted(BlurModel::Uniform), Options::default()]
+        .map(|options| psnr(&deblurrer.deblur(&blurred, &options).unwrap().picture, &sharp));
+    assert!(found > own - 1.0 && found > psnr(&blurred, &sharp) + 4.0, "{found} against {own}");
+}
+
+#[test]
+fn a_grid_does_not_depend_on_the_threads_and_keeps_to_a_given_window() {
+    let blurred = shake(9.0, 1).apply(&leaves(200, 120, 1)).unwrap();
+    let options = Options { kernel_size: Some(7), ..assisted(BlurModel::Varying) };
+    let [one, three] = [1, 3].map(|threads| on_cpu(threads).estimate(&blurred, &options).unwrap().field.unwrap());
+    assert!(one == three);
+    assert_eq!(one.blur.window([200, 120]).into_iter().max(), Some(7));
+}
+
+#[test]
+fn force_applies_a_doubted_blur_and_says_so() {
+    let grey =
+        |width, height| Picture::new(width, height, Channels::Grey, Samples::U8(vec![90; width * height])).unwrap();
+    let deblurrer = &mut on_cpu(2);
+    for forced in
+        [assisted(BlurModel::Auto), assisted(BlurModel::Uniform), Options { force: true, ..Options::default() }]
+    {
+        for (picture, doubt) in [(leaves(130, 96, 1), "sharp already"), (grey(300, 50), "too few edges")] {
+            let unforced = deblurrer.deblur(&picture, &Options { force: false, ..forced.clone() }).unwrap();
+            assert!(unforced.picture == picture && unforced.report.warnings.is_empty());
+            let report = deblurrer.deblur(&picture, &forced).unwrap().report;
+            assert_eq!((report.verdict, report.confidence), (Verdict::Deblurred, unforced.report.confidence));
+            assert!(report.warnings[0].contains(doubt), "{:?}", report.warnings);
+        }
+        // In so small a picture no blur is looked for, so there is none to apply.
+        assert_eq!(deblurrer.estimate(&grey(20, 20), &forced).unwrap().verdict, Verdict::Unreliable(Doubt::TooSmall));
+    }
+}
+
+#[test]
+fn uncertainty_helps_a_wrong_grid_and_hinders_a_right_one() {
+    let (sharp, line) = (leaves(192, 160, 2), |length| Simulation {
+        noise: 0.004,
+        ..Simulation::new(Shape::Line { length, angle: 20.0 })
+    });
+    let (blurred, deblurrer) = (line(13.0).apply(&sharp).unwrap(), &mut on_cpu(2));
+    let mut score = |length: f32, uncertainty: f32| {
+        let grid = Grid::new(1, 1, vec![line(length).kernel().unwrap()], uncertainty).unwrap();
+        let field = Some(BlurField::of_grid([192, 160], grid).unwrap());
+        psnr(
+            &deblurrer
+                .deblur(&blurred, &Options { field, light: Some(Light::Linear), ..Options::default() })
+                .unwrap()
+                .picture,
+            &sharp,
+        )
+    };
+    assert!(score(17.0, 0.05) > score(17.0, 0.0) + 0.5);
+    assert!(score(13.0, 0.05) < score(13.0, 0.0) - 0.5);
+}
+
+#[test]
+fn a_part_of_a_grid_has_the_kernels_of_its_places_at_its_own_size() {
+    let line = |length: usize| Kernel::from_plane(Plane::from_fn(length, 1, |_, _| 1.0)).unwrap();
+    let field =
+        BlurField::of_grid([600, 200], Grid::new(3, 1, vec![line(9), line(17), line(25)], 0.1).unwrap()).unwrap();
+    let part =
+        field.part(crate::model::plane::Rect { left: 200, top: 0, width: 400, height: 200 }, [200, 100]).unwrap();
+    let length = |field: &BlurField, x: f32| (12.0 * spread(&field.taps_at([x, 50.0]))[0]).sqrt();
+    assert!((length(&field, 400.0) - 21.0).abs() < 1.0 && (length(&part, 100.0) - 10.5).abs() < 0.7);
+    assert!(matches!(part.blur, Blur::Grid(Grid { uncertainty: 0.1, .. })));
+}
