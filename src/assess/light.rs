@@ -42,7 +42,7 @@ fn trained_odds(work: &mut Workspace<'_>, analysis: &Analysis, kernel_at: &dyn F
 }
 
 /// The response under which the photo restores best, among those in the `given` light. `kernel_at` gives the kernel at
-/// a place of the photo. The step has a say only if what is `trained` may be used.
+/// a place of the photo. The `trained` step has a say only if that is set.
 pub fn likeliest_response(
     work: &mut Workspace<'_>,
     analysis: &Analysis,

@@ -139,7 +139,7 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     options.monitor.report(Stage::Estimate, 0.2)?;
     let mut work = Workspace { engine, pyramid, monitor: &options.monitor, trace: Vec::new() };
     let (kernels, response) = find_kernels(&mut work, &analysis, options, &mut shots, |work, taps| {
-        likeliest_response(work, &analysis, (options.light, options.network), &|_| taps.clone())
+        likeliest_response(work, &analysis, (options.light, false), &|_| taps.clone())
     })?;
     let total: f32 = chosen.iter().map(|&(index, _)| fates[index].noise.powi(-2)).sum();
     let precisions: Vec<f32> = chosen.iter().map(|&(index, _)| fates[index].noise.powi(-2) / total).collect();

@@ -14,7 +14,9 @@ use crate::analysis::pyramid::{View, scale_of};
 use crate::engine::Shape;
 use crate::model::grid::Grid;
 use crate::model::plane::{Plane, Rect};
-use crate::model::support::{centroid, drop_below, drop_strays, point, reach, resampled, trimmed, without_checks};
+use crate::model::support::{
+    centroid, drop_below, drop_strays, point, reach, resampled, spread, trimmed, without_checks,
+};
 use crate::{Kernel, Result, Stage};
 
 /// The frame's shorter side on the first level, at least: that of the smallest crops in training.
@@ -27,13 +29,14 @@ const LEAST_PITCH: f32 = 56.0;
 const OVERLAP: f32 = 1.3;
 const LEAST_CROP: f32 = 96.0;
 /// A turn cuts a faint tail short sooner than it grows one, so a kernel starts each level this much too large.
-const HEAD_START: f32 = 1.03;
+const HEAD_START: f32 = 1.04;
 /// The cells over which a kernel's say fades: for the start of a turn, which should be safe, and for the result.
 const START_REACH: f32 = 0.6;
 const LAST_REACH: f32 = 0.45;
-/// A kernel is worth its expected divergence, and the richness of its crop, to these powers.
+/// A kernel is worth its expected divergence, the richness of its crop and its thinness, to these powers.
 const DOUBT_POWER: f32 = -2.0;
 const RICHNESS_POWER: f32 = 0.4;
+const THINNESS_POWER: f32 = 2.0;
 /// Taps under these shares of the peak are dropped: between turns, as in training, and at the end.
 const FAINT: f32 = 0.004;
 const LAST_FAINT: f32 = 0.01;
@@ -76,6 +79,13 @@ fn counts(whole: &Rect, along: f32) -> [usize; 2] {
 
 fn middles(whole: &Rect, counts: [usize; 2]) -> impl Iterator<Item = [f32; 2]> {
     Grid::middles(counts).map(|[x, y]| [x * whole.width as f32, y * whole.height as f32])
+}
+
+/// What a kernel is worth to its neighbours. A scene's own soft focus only ever widens the blur that a cell finds, and
+/// is meant to stay, so the thinner a path, the more of it is the camera's.
+fn worth(taps: &Plane, doubt: f32, richness: f32) -> f32 {
+    let thinness = taps.sum_of_squares() * (1.0 + spread(taps)[0].sqrt());
+    (DOUBT_POWER * doubt).exp() * (richness + f32::EPSILON).powf(RICHNESS_POWER) * thinness.powf(THINNESS_POWER)
 }
 
 impl Cells {
@@ -158,9 +168,8 @@ impl Model for Cells {
                 let mut taps = without_checks(&taps);
                 drop_below(&mut taps, FAINT);
                 drop_strays(&mut taps);
-                let richness = analysis.structure.richness(&crop) + f32::EPSILON;
                 Ok((
-                    Lender { taps, place: focus, worth: (DOUBT_POWER * doubt).exp() * richness.powf(RICHNESS_POWER) },
+                    Lender { worth: worth(&taps, doubt, analysis.structure.richness(&crop)), taps, place: focus },
                     light,
                 ))
             })?;

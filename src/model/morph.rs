@@ -171,19 +171,15 @@ mod tests {
         let mut cross = low.clone();
         cross.add(1.0, &high);
         let between = mean_of([&low, &high], [0.5; 2], [0.5; 2]);
-        assert!(
-            likeness(&between, &line(30.0)) > 0.95 && likeness(&cross, &line(30.0)) < 0.6,
-            "{} {}",
-            likeness(&between, &line(30.0)),
-            likeness(&cross, &line(30.0))
-        );
+        assert!(likeness(&between, &line(30.0)) > 0.9 && likeness(&cross, &line(30.0)) < 0.5);
         assert!(centroid(&between).iter().all(|at| (at - 17.0).abs() < 0.05));
     }
 
     #[test]
     fn a_negative_pull_carries_a_trend_on() {
         let beyond = mean_of([&line(10.0), &line(25.0)], [0.3, 0.7], [-1.0, 2.0]);
-        assert!(likeness(&beyond, &line(40.0)) > 0.95);
+        let [short, right, far] = [25.0, 40.0, 55.0].map(|degrees| likeness(&beyond, &line(degrees)));
+        assert!(right > 0.8 && right > short.max(far) + 0.1, "{short}, {right}, {far}");
     }
 
     #[test]

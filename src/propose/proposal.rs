@@ -11,6 +11,7 @@ use crate::assess::verdict::{SOFT, confidence, lack_of_evidence, verdict};
 use crate::engine::Engine;
 use crate::estimate::fit::Workspace;
 use crate::estimate::poses::find_field;
+use crate::model::blur::Blur;
 use crate::model::response::Response;
 use crate::{BlurField, BlurKind, BlurModel, Doubt, Kernel, Light, Options, Picture, Preset, Report, Result, Verdict};
 
@@ -49,10 +50,12 @@ pub fn propose(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
     }
     if lack.is_none() && report.layers.is_empty() {
         // The light and the noise follow from the photo and the blur alone, so a saved blur gives the same result.
+        let is_grid = report.field.as_ref().is_some_and(|field| matches!(field.blur, Blur::Grid(_)));
+        let trained = options.network && (is_grid || options.method.preset == Preset::Assisted);
         let kernel_at =
             |place| report.field.as_ref().map_or_else(|| report.kernel.plane().clone(), |field| field.taps_at(place));
         Response { light: report.light, contrast: report.contrast } =
-            likeliest_response(&mut work, &analysis, (options.light, options.network), &kernel_at)?;
+            likeliest_response(&mut work, &analysis, (options.light, trained), &kernel_at)?;
     }
     let sketch = report.evidence.map(|_| analysis.sketch);
     Ok((Report { trace: work.trace, ..report }, sketch))

@@ -206,7 +206,9 @@ fn what_the_trained_step_finds_is_saved_and_gives_the_same_pixels() {
             serde_json::from_slice::<Value>(&sandbox.read(&format!("{blur}.json"))).unwrap()["version"],
             version
         );
-        sandbox.run(&format!("b.png -o again.png --overwrite --field {blur}.json --backend cpu")).ok();
+        sandbox
+            .run(&format!("b.png -o again.png --overwrite --field {blur}.json --preset assisted --backend cpu"))
+            .ok();
         assert!(sandbox.read("again.png") == sandbox.read(&format!("{blur}.png")), "{blur}");
     }
 }

@@ -39,10 +39,10 @@ pub struct Args {
     #[arg(long, value_name = "FILE|FOLDER")]
     compare: Option<PathBuf>,
     /// Remove this known blur, given as numbers or as a picture, and estimate nothing
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["kernel_size", "research"], help_heading = "Blur")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["kernel_size", "prior", "inference", "noise", "trace"], help_heading = "Blur")]
     kernel: Option<PathBuf>,
     /// Remove this known blur, as --save-field wrote it, and estimate nothing
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["kernel", "kernel_size", "research"], help_heading = "Blur")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["kernel", "kernel_size", "prior", "inference", "noise", "trace"], help_heading = "Blur")]
     field: Option<PathBuf>,
     /// Also write the kernel: .csv, .png, .tif, .fits or .npy
     #[arg(long, value_name = "FILE|FOLDER", help_heading = "Blur")]
