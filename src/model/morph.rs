@@ -10,6 +10,8 @@ use super::support::{normalise, spread};
 /// long axis, which makes some thirty of a path; and at least this many pixels.
 const CLUSTER_SHARE: f32 = 0.25;
 const LEAST_CLUSTER: f32 = 1.5;
+/// Nor are there more than this many from the middle to the furthest tap, however light that is.
+const MOST_CLUSTERS: f32 = 24.0;
 /// A cluster with less of the weight than this has no match of its own, and moves with those near it.
 const LEAST_MASS: f32 = 1e-3;
 /// Matches are blurred by a Gaussian of so many clusters, which keeps a bend smooth.
@@ -72,7 +74,10 @@ fn clusters(points: impl Iterator<Item = Point>, reach: f32, pitch: f32) -> Vec<
     let least = LEAST_MASS.min(0.1 * masses.peak());
     let cluster =
         |(x, y, mass): (usize, usize, f32)| Point { at: [xs[(x, y)] / mass, ys[(x, y)] / mass], mass: mass - least };
-    masses.cells().filter(|cell| cell.2 > least).map(cluster).collect()
+    let kept: Vec<Point> = masses.cells().filter(|cell| cell.2 > least).map(cluster).collect();
+    // Between unequal totals, Sinkhorn's factors would grow without end.
+    let total: f32 = kept.iter().map(|point| point.mass).sum();
+    kept.into_iter().map(|point| Point { mass: point.mass / total, ..point }).collect()
 }
 
 /// How much of each of `from`, by rows, goes to each of `to`.
@@ -110,7 +115,7 @@ fn splat(taps: &mut Plane, Point { at, mass }: Point) {
 pub fn mean(parts: &[Part<'_>], window: [usize; 2]) -> Plane {
     let reach = parts.iter().flat_map(Part::points).flat_map(|point| point.at).fold(1.0, |most, at| at.abs().max(most));
     let size: f32 = parts.iter().map(|part| part.weight * spread(part.taps)[0].sqrt()).sum();
-    let pitch = (CLUSTER_SHARE * size).max(LEAST_CLUSTER);
+    let pitch = (CLUSTER_SHARE * size).max(LEAST_CLUSTER).max(reach / MOST_CLUSTERS);
     let shares =
         parts.iter().flat_map(|part| part.points().map(|point| Point { mass: point.mass * part.weight, ..point }));
     let mix = clusters(shares, reach, pitch);
@@ -180,6 +185,15 @@ mod tests {
         let beyond = mean_of([&line(10.0), &line(25.0)], [0.3, 0.7], [-1.0, 2.0]);
         let [short, right, far] = [25.0, 40.0, 55.0].map(|degrees| likeness(&beyond, &line(degrees)));
         assert!(right > 0.8 && right > short.max(far) + 0.1, "{short}, {right}, {far}");
+    }
+
+    #[test]
+    fn a_wide_halo_beside_a_point_is_not_lost() {
+        let (point, mut halo) = (Plane::from_fn(1, 1, |_, _| 1.0), Plane::from_fn(101, 101, |_, _| 0.995 / 10_201.0));
+        halo[(50, 50)] += 0.005;
+        let part = |taps, middle: f32, weight: f32| Part { taps, middle: [middle; 2], weight, pull: weight };
+        let between = mean(&[part(&point, 0.0, 0.9), part(&halo, 50.0, 0.1)], [101; 2]);
+        assert!(spread(&between)[1] > 1.0, "{:?}", spread(&between));
     }
 
     #[test]

@@ -117,4 +117,10 @@ fn a_resumed_batch_renews_the_companions_of_what_it_does_and_passes_over_its_dra
     sandbox.run(&line).ok().says("2 deblurred");
     assert_eq!(sandbox.read("in/a-kernel.csv"), sandbox.read("in/corn-field-kernel.csv"));
     assert_eq!(sandbox.run(&format!("{line} --json")).ok().says("2 skipped").json().len(), 2);
+
+    // With `corn` beside it that photo is taken for a drawing, but it is not drawn over.
+    let before = sandbox.read("in/corn-field.png");
+    sandbox.write("in/corn.png", &before);
+    sandbox.run(&line).ok();
+    assert!(sandbox.read("in/corn-field.png") == before);
 }

@@ -149,6 +149,8 @@ fn flags_may_come_before_a_commands_name() {
     // A flag's value is no command, and nor is a photo's name.
     sandbox.run(&format!("-o estimate a.png {KNOWN}")).ok();
     assert_eq!(sandbox.list("estimate"), ["a-deblurred.png"]);
+    sandbox.run(&format!("-qo blur a.png {KNOWN}")).ok();
+    assert_eq!(sandbox.list("blur"), ["a-deblurred.png"]);
     sandbox.write("burst", sandbox.read("a.png"));
     sandbox.run(&format!("-q burst -o c.png {KNOWN}")).ok();
 }

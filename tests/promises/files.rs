@@ -11,7 +11,8 @@ use crate::{RELEASES, released};
 #[test]
 fn kernels_open_with_every_tap() {
     let first = [("kernel.csv", 0.0), ("kernel.tif", 0.0), ("kernel.png", 2e-6)];
-    let second = [&first[..], &[("kernel.fits", 0.0), ("kernel.npy", 0.0)]].concat();
+    // A PNG holds each tap in sixteen bits, and the tolerance is what that rounding has cost the file.
+    let second = [&first[..2], &[("kernel.png", 3e-6), ("kernel.fits", 0.0), ("kernel.npy", 0.0)]].concat();
     for (release, (width, height), files) in [("d7fcc69", (21, 15), &first[..]), ("763eae2", (27, 19), &second)] {
         let table = fs::read_to_string(released(release, "kernel.csv")).unwrap();
         let taps: Vec<f32> = table.trim().split([',', '\n']).map(|tap| tap.parse().unwrap()).collect();

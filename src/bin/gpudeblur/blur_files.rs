@@ -66,9 +66,10 @@ pub fn save_drawing(path: &Path, drawing: &Photo, existing: Existing) -> Result<
 pub fn save_field(paths: [&Option<PathBuf>; 2], photo: &Photo, report: &Report, existing: Existing) -> Result<()> {
     let [file, drawing] = paths;
     if let Some(path) = file {
-        output::write(path, io::encode_field(&photo.field(report)?).as_bytes(), existing)?;
+        output::write(path, io::encode_field(&photo.field(report)?).as_bytes(), existing.for_companions())?;
     }
     if let Some(path) = drawing {
+        // An old one is not renewed unasked: a photo can have such a name too.
         save_drawing(path, &io::draw_field(&photo.field(report)?)?.into(), existing)?;
     }
     Ok(())

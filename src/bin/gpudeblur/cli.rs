@@ -61,16 +61,16 @@ impl Cli {
     /// Parses the command line. Flags may come before a command's name, which is a photo only if a file has it.
     pub fn read(mut words: Vec<OsString>) -> Self {
         let tree = Self::command();
-        let takes_value = |word: &OsString| {
-            let is_named = |flag: &&clap::Arg| {
-                flag.get_long().is_some_and(|long| *word == *format!("--{long}"))
-                    || flag.get_short().is_some_and(|short| *word == *format!("-{short}"))
-            };
-            let commands = tree.get_subcommands().chain([&tree]);
-            commands
-                .flat_map(clap::Command::get_arguments)
-                .find(is_named)
-                .is_some_and(|flag| flag.get_action().takes_values())
+        let flags = || tree.get_subcommands().chain([&tree]).flat_map(clap::Command::get_arguments);
+        let valued = || flags().filter(|flag| flag.get_action().takes_values());
+        // Whether the next word is its value. In a cluster, the first letter that takes one takes all that follows.
+        let takes_value = |word: &OsString| match word.to_str().and_then(|word| word.strip_prefix('-')) {
+            Some(long) if long.starts_with('-') => valued().any(|flag| flag.get_long() == Some(&long[1..])),
+            Some(cluster) => {
+                let first = cluster.find(|letter| valued().any(|flag| flag.get_short() == Some(letter)));
+                first.is_some_and(|at| at + 1 == cluster.len())
+            }
+            None => false,
         };
         let mut at = 1;
         while let Some(word) = words.get(at).filter(|word| word.as_encoded_bytes().starts_with(b"-") && **word != "--")

@@ -1,7 +1,7 @@
 //! Finding the photos that files and folders stand for.
 
 use std::collections::HashSet;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -28,13 +28,12 @@ pub struct Found {
 }
 
 impl Found {
-    /// `NAME-field.png` is a drawn field if the photo `NAME` is among those found, and else a photo like any other.
+    /// `NAME-field.png` is a drawn field if the photo `NAME` is found beside it, and else a photo like any other.
     fn set_drawings_aside(&mut self) {
-        let stems: HashSet<OsString> =
-            self.photos.iter().filter_map(|photo| Some(photo.path.file_stem()?.into())).collect();
+        let stems: HashSet<PathBuf> = self.photos.iter().map(|photo| photo.path.with_extension("")).collect();
         let is_drawing = |photo: &mut Input| {
             let stem = photo.path.file_name().and_then(OsStr::to_str).and_then(|name| name.strip_suffix("-field.png"));
-            stem.is_some_and(|stem| stems.contains(OsStr::new(stem)))
+            stem.is_some_and(|stem| stems.contains(&photo.path.with_file_name(stem)))
         };
         self.earlier_outputs.extend(self.photos.extract_if(.., is_drawing).map(|photo| photo.path));
     }

@@ -151,7 +151,7 @@ impl Task for Deblur<'_> {
         if let Some(path) = &job.companions[2] {
             research::save_trace(path, &report.trace, existing)?;
         }
-        blur_files::save_field([&job.companions[3], &job.companions[4]], &photo, &report, existing)?;
+        blur_files::save_field([&job.companions[3], &job.companions[4]], &photo, &report, self.args.files.existing())?;
         record.restored = true;
         record.warnings.extend(self.given.warnings(&photo));
         record.set_report(report);

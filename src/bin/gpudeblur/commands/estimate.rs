@@ -68,12 +68,7 @@ impl Task for Estimate<'_> {
         if let Some(path) = &job.companions[0] {
             research::save_trace(path, &report.trace, self.0.files.existing().for_companions())?;
         }
-        blur_files::save_field(
-            [&job.companions[1], &job.companions[2]],
-            &photo,
-            &report,
-            self.0.files.existing().for_companions(),
-        )?;
+        blur_files::save_field([&job.companions[1], &job.companions[2]], &photo, &report, self.0.files.existing())?;
         let kernel = report.kernel.clone();
         record.set_report(report);
         if job.companions[1].is_none() {
