@@ -89,6 +89,7 @@ impl BlurField {
     }
 
     /// The field of a `part` of the picture, once that has been brought to `size`.
+    #[cfg_attr(not(feature = "io"), allow(dead_code))]
     pub(crate) fn part(&self, part: Rect, size: [usize; 2]) -> Result<Self> {
         let zoom = [size[0] as f32 / part.width as f32, size[1] as f32 / part.height as f32];
         let shares = |[x, y]: [usize; 2]| [x as f32 / self.width as f32, y as f32 / self.height as f32];
