@@ -7,7 +7,7 @@ struct Params {
     width: u32,
     height: u32,
     layers: u32,
-    // Of `photo`, and of `first` without its last.
+    // Of `first`, without its last two.
     beside: u32,
     left: u32,
     top: u32,
@@ -19,9 +19,10 @@ struct Params {
 @group(1) @binding(1) var<storage, read> photo: array<vec2f>;
 @group(1) @binding(2) var<storage, read> first: array<vec2f>;
 @group(1) @binding(3) var<storage, read> detail: array<vec2f>;
-@group(1) @binding(4) var<storage, read> map: array<vec4f>;
+@group(1) @binding(4) var<storage, read> strong: array<vec2f>;
+@group(1) @binding(5) var<storage, read> map: array<vec4f>;
 
-const OUTPUTS = 6u;
+const OUTPUTS = 12u;
 const CORRECTION = 0.05;
 
 fn run(group: vec3u, thread: u32) {
@@ -30,23 +31,23 @@ fn run(group: vec3u, thread: u32) {
         let at = vec2u(pixel % (2u * params.width), pixel / (2u * params.width));
         let output = (at.y % 2u * 2u + at.x % 2u) * OUTPUTS;
         let source = (at.y / 2u * params.width + at.x / 2u) * params.inputs / 4u;
-        // The first four of the six outputs, and the last four.
-        var low = weights_of(params.inputs, output);
-        var high = weights_of(params.inputs, output + 2u);
-        for (var v = 0u; v < params.inputs / 4u; v++) {
-            low += weighed(map[source + v], 4u * v, output);
-            high += weighed(map[source + v], 4u * v, output + 2u);
+        // The correction and the factor on the detail; the gates of brightness; those of colour.
+        var said = array<vec4f, 3>();
+        for (var four = 0u; four < 3u; four++) {
+            said[four] = weights_of(params.inputs, output + 4u * four);
+            for (var v = 0u; v < params.inputs / 4u; v++) {
+                said[four] += weighed(map[source + v], 4u * v, output + 4u * four);
+            }
         }
         let i = index_of(vec2u(params.left, params.top) + at);
         for (var c = 0u; c < params.layers; c++) {
             let own = sharp[c * area() + i];
-            var change = vec2f(CORRECTION * low[c]);
+            let gates = said[1u + min(c, 1u)];
+            var change = CORRECTION * said[0][c] + gates.x * (photo[c * area() + i] - own) + gates.z * (strong[c * area() + i] - own);
             if c < params.beside {
-                change += high.y * (photo[c * area() + i] - own) + high.z * (first[c * area() + i] - own);
+                change += gates.y * (first[c * area() + i] - own);
             }
-            if c == 0u {
-                change += high.w * detail[i];
-            }
+            change += select(-gates.w * own, gates.w * (first[(params.beside + 1u) * area() + i] - own) + said[0].w * detail[i], c == 0u);
             sharp[c * area() + i] = own + params.share * own_part * change;
         }
     }

@@ -4,6 +4,7 @@ struct Params {
     momentum: f32,
     restraint: f32,
     pedestal: f32,
+    brightest: f32,
 }
 
 @group(1) @binding(0) var<storage, read_write> blurred: array<vec2f>;
@@ -12,7 +13,7 @@ struct Params {
 @group(1) @binding(3) var<storage, read> photo: array<vec2f>;
 
 const LUCY_FACTORS = vec2f(0.2, 5.0);
-const LUCY_RANGE = vec2f(1e-5, 500.0);
+const LUCY_FLOOR = 1e-5;
 
 fn run(group: vec3u, thread: u32) {
     columns_to_space(group, thread);
@@ -24,7 +25,7 @@ fn run(group: vec3u, thread: u32) {
             stride *= seen / (params.restraint * sharp[i] + seen);
         }
         let factor = clamp(stride + 1.0, LUCY_FACTORS.xx, LUCY_FACTORS.yy);
-        let stepped = clamp(sharp[i] * factor, LUCY_RANGE.xx, LUCY_RANGE.yy);
+        let stepped = clamp(sharp[i] * factor, vec2f(LUCY_FLOOR), vec2f(params.brightest));
         // Padé's approximation to stepped·(stepped/before)^momentum.
         let sum = stepped + before[i];
         let change = (stepped - before[i]) * params.momentum;

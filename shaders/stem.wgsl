@@ -7,7 +7,7 @@ struct Params {
     width: u32,
     height: u32,
     layers: u32,
-    // Of `photo`, and of `first` without its last.
+    // Of `first`, without its last two.
     beside: u32,
     left: u32,
     top: u32,
@@ -20,11 +20,12 @@ struct Params {
 @group(1) @binding(1) var<storage, read> photo: array<vec2f>;
 @group(1) @binding(2) var<storage, read> first: array<vec2f>;
 @group(1) @binding(3) var<storage, read> detail: array<vec2f>;
-@group(1) @binding(4) var<storage, read_write> map: array<vec4f>;
+@group(1) @binding(4) var<storage, read> strong: array<vec2f>;
+@group(1) @binding(5) var<storage, read_write> map: array<vec4f>;
 
 // Those of a pixel, and then with the hints.
-const FEATURES = 11u;
-const INPUTS = 15u;
+const FEATURES = 15u;
+const INPUTS = 20u;
 // Of four outputs each, which a thread sums at a time.
 const VECTORS = 6u;
 const MIDDLE_GREY = 0.8;
@@ -34,13 +35,15 @@ fn features_of(i: u32) -> array<f32, FEATURES> {
     for (var c = 0u; c < params.layers; c++) {
         let own = part_of(sharp[c * area() + i], params.imaginary);
         features[c] = 2.0 * (own - select(0.0, MIDDLE_GREY, c == 0u));
+        features[3u + c] = 6.0 * (part_of(photo[c * area() + i], params.imaginary) - own);
+        features[11u + c] = 12.0 * (part_of(strong[c * area() + i], params.imaginary) - own);
         if c < params.beside {
-            features[3u + c] = 6.0 * (part_of(photo[c * area() + i], params.imaginary) - own);
             features[6u + c] = 12.0 * (part_of(first[c * area() + i], params.imaginary) - own);
         }
     }
     features[9] = 0.5 / params.noise * part_of(first[params.beside * area() + i], params.imaginary);
     features[10] = 12.0 * part_of(detail[i], params.imaginary);
+    features[14] = 24.0 * part_of(first[(params.beside + 1u) * area() + i] - sharp[i], params.imaginary);
     return features;
 }
 

@@ -32,7 +32,13 @@ fn run(group: vec3u, thread: u32) {
         for (var c = 1u; c < params.layers; c++) {
             tinted[c * area() + i] = pixel[c] * factor;
         }
-        photo[i] -= excess;
         first[i] -= excess;
+        for (var c = 0u; c < params.layers; c++) {
+            colours[c] = to_perceptual(photo[c * area() + i]);
+        }
+        colours = to_opponent(colours, params.layers);
+        for (var c = 0u; c < params.layers; c++) {
+            photo[c * area() + i] = colours[c];
+        }
     }
 }

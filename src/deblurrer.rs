@@ -64,7 +64,7 @@ impl Deblurrer {
     }
 
     /// The second half of [`deblur`](Self::deblur), given the `report` that [`estimate`](Self::estimate) made on this
-    /// picture under the same `options`. Only their strength and their mask may have changed since.
+    /// picture under the same `options`. Only their strength, their amount and their mask may have changed since.
     pub fn restore(&mut self, picture: &Picture, report: &Report, options: &Options) -> Result<Outcome> {
         self.machine.expect(Demand::to_deblur(slice::from_ref(picture), options));
         options.validate()?;
@@ -87,7 +87,7 @@ impl Deblurrer {
     ) -> Result<Outcome> {
         let (scaled, found) = (scale.apply(picture)?, Report { noise: report.noise / scale.white, ..report.clone() });
         let outcome = self.attempt(|engine, side| job::restore(engine, &scaled, options, &found, side))?;
-        let mut result = scale.undo(outcome.picture, &scaled, picture)?;
+        let mut result = scale.undo(outcome.picture, &scaled, picture);
         self.machine.pool.install(|| steer::confine(&mut result, picture, options));
         Ok(Outcome { picture: result, report: self.signed(Report { noise: report.noise, ..outcome.report }) })
     }
@@ -100,7 +100,8 @@ impl Deblurrer {
         let scaled = scale.apply_to_all(frames)?;
         let mut burst = self.attempt(|engine, side| burst::burst(engine, &scaled, options, side))?;
         burst.frames.iter_mut().for_each(|frame| frame.noise *= scale.white);
-        let picture = scale.undo(burst.picture, &scaled[burst.reference], &frames[burst.reference])?;
+        let mut picture = scale.undo(burst.picture, &scaled[burst.reference], &frames[burst.reference]);
+        self.machine.pool.install(|| steer::confine(&mut picture, &frames[burst.reference], options));
         Ok(Burst { picture, report: self.signed(unscaled(burst.report, scale)), ..burst })
     }
 

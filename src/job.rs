@@ -3,12 +3,9 @@
 use std::time::Instant;
 
 use crate::engine::Engine;
-use crate::model::blur::Blur;
 use crate::propose::overlays::propose_beneath;
-use crate::restore::layers::{MISMATCH, restore_layers};
 use crate::restore::recipe::Recipe;
-use crate::restore::restore_varying;
-use crate::restore::smooth::restore_sparingly;
+use crate::restore::{self, Subject};
 use crate::{Options, Outcome, Picture, Report, Result, Stage, Verdict};
 
 /// Finds the blur, unless it is given, and judges it.
@@ -36,15 +33,9 @@ pub fn restore(
     let picture = if report.verdict == Verdict::Deblurred {
         let hidden = report.spared.hide(original)?;
         let picture = hidden.as_ref().unwrap_or(original);
-        let noise = if report.layers.is_empty() { report.noise } else { report.noise.hypot(MISMATCH) };
-        let recipe = &Recipe::new(picture, report.response(), noise, options.strength, options.network);
-        let restored = match report.blur() {
-            _ if !report.layers.is_empty() => {
-                restore_layers(engine, picture, (&report.layers, &report.spared), recipe, side, &options.monitor)?
-            }
-            Blur::Kernel(kernel) => restore_sparingly(engine, picture, kernel.plane(), recipe, side, &options.monitor)?,
-            varying => restore_varying(engine, picture, &varying, recipe, side, &options.monitor)?,
-        };
+        let blur = &report.blur();
+        let recipe = &Recipe::new(picture, report.response(), report.noise, blur.uncertainty(), options);
+        let restored = restore::restore(engine, Subject::photo(picture, blur), recipe, side, &options.monitor)?;
         drop(hidden);
         report.spared.merge(original, restored)
     } else {

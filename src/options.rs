@@ -75,7 +75,9 @@ pub struct Options {
     pub light: Option<Light>,
     /// Above 1, sharper and noisier; below 1, smoother. From 0.1 to 10.
     pub strength: f32,
-    /// Whether the restoration has its learned stage. Without it nothing learned touches the picture.
+    /// How much of the change is made: from 0, which gives the photo, to 1, which gives the whole result.
+    pub amount: f32,
+    /// Whether the restoration has its learned stage. Without it nothing learned touches the picture, and the result is a gentler one.
     pub network: bool,
     /// Whether the best blur that is found is removed even if it is doubted. The verdict is then
     /// [`Deblurred`](crate::Verdict::Deblurred), a warning gives the doubt, and the confidence stays as it was.
@@ -100,6 +102,7 @@ impl Default for Options {
             kernel_size: None,
             light: None,
             strength: 1.0,
+            amount: 1.0,
             network: true,
             force: false,
             method: Method::default(),
@@ -114,6 +117,9 @@ impl Options {
     pub fn validate(&self) -> Result<()> {
         if !(0.1..=10.0).contains(&self.strength) {
             return Err(Error::Setting(format!("strength must be from 0.1 to 10, not {}", self.strength)));
+        }
+        if !(0.0..=1.0).contains(&self.amount) {
+            return Err(Error::Setting(format!("amount must be from 0 to 1, not {}", self.amount)));
         }
         if let Some(size) = self.kernel_size.filter(|size| !(3..=Kernel::MAX_SIDE).contains(size)) {
             return Err(Error::Setting(format!("kernel size must be from 3 to {}, not {size}", Kernel::MAX_SIDE)));

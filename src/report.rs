@@ -4,7 +4,6 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::model::blur::Blur;
-use crate::model::depth::Layer;
 use crate::model::response::Response;
 use crate::model::spared::Spared;
 use crate::{Backend, BlurField, Evidence, Kernel, Light, Picture, TraceRow};
@@ -117,8 +116,6 @@ pub struct Report {
     /// See [`Response::contrast`].
     pub(crate) contrast: f32,
     pub(crate) spared: Spared,
-    /// Empty unless the blur follows the depth.
-    pub(crate) layers: Vec<Layer>,
 }
 
 impl Report {
@@ -139,7 +136,6 @@ impl Report {
             trace: Vec::new(),
             contrast,
             spared: Spared::default(),
-            layers: Vec::new(),
         }
     }
 

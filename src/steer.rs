@@ -104,7 +104,7 @@ fn trust(region: Region, x: usize, y: usize) -> f32 {
 
 /// Takes back what `options` do not allow of the change from `original` to `result`.
 pub fn confine(result: &mut Picture, original: &Picture, options: &Options) {
-    if options.mask.is_some() {
-        fade(result, original, |x, y| share(options, x, y));
+    if options.mask.is_some() || options.amount < 1.0 {
+        fade(result, original, |x, y| options.amount * share(options, x, y));
     }
 }

@@ -30,9 +30,9 @@ def layers(out: Path) -> None:
 def restorer(assets: Path) -> dict[str, Tensor]:
     model = Restorer()
     model.network.load(assets / "restorer.safetensors")
-    planes = 0.03 * torch.randn(1, PLANES, 24, 40)
-    planes[:, 0:9:3] += 0.4 + 0.6 * (torch.arange(40) % 13 < 6)
-    hints = torch.tensor([[0.012, 0.03, 1.0, 6.0]])
+    planes = 0.03 * torch.randn(1, PLANES, 32, 48)
+    planes[:, [0, 3, 6, 11, 14]] += 0.4 + 0.6 * (torch.arange(48) % 13 < 6)
+    hints = torch.tensor([[0.012, 0.03, 1.0, 6.0, 0.1]])
     return {"hints": hints, "planes": planes[:, : TRUTH.start].clone(), "result": model(planes, hints)}
 
 
@@ -62,6 +62,7 @@ def main() -> None:
     torch.manual_seed(1)
     layers(args.out)
     for case in (restorer, turn):
+        torch.manual_seed(1)
         tensors = {name: value.contiguous() for name, value in case(args.assets).items()}
         (args.out / f"{case.__name__}.safetensors").write_bytes(save(tensors))
 

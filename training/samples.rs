@@ -9,7 +9,7 @@ use std::path::Path;
 use std::{env, fs};
 
 use gpudeblur::Picture;
-use gpudeblur::probe::training::{pair, phone_shake, pyramid};
+use gpudeblur::probe::training::{phone_shake, pyramid, restoration};
 use image::DynamicImage;
 use rayon::prelude::*;
 
@@ -59,7 +59,7 @@ fn main() -> Result<()> {
     let (scene, seed) = (|index: usize| index % photos.len(), |index: usize| (seed << 32) + index as u64);
     match kind.as_str() {
         "estimator" => write_samples(out, count, |index| pyramid(&photos[scene(index)], scene(index), seed(index))),
-        "restorer" => write_samples(out, count, |index| pair(&photos[scene(index)], scene(index), seed(index))),
+        "restorer" => write_samples(out, count, |index| restoration(&photos[scene(index)], scene(index), seed(index))),
         "phone" => {
             (0..count).try_for_each(|index| write_case(out, index, phone_shake(&photos[scene(index)], seed(index))?))
         }

@@ -71,10 +71,10 @@ def taps(psf: ArrayLike) -> NDArray[np.float32]:
     values = np.asarray(psf)
     if values.dtype.kind not in "buif":
         raise TypeError(f"psf must hold real numbers, not {values.dtype}")
-    if values.ndim != 2 or values.size == 0:
-        raise ValueError(f"psf must have rows and columns; its shape is {values.shape}")
+    if values.ndim < 2 or values.shape[2:] not in [(), (3,)] or values.size == 0:
+        raise ValueError(f"psf must have rows and columns, and may have three colours; its shape is {values.shape}")
     if values.dtype.type is np.float64:
-        values = Image(values, None).samples(Image(values, None).exponent())[..., 0]
+        values = Image(values, -1).samples(Image(values, -1).exponent()).reshape(values.shape)
     return np.require(values, np.float32, ["C_CONTIGUOUS", "ALIGNED"])
 
 

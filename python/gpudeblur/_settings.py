@@ -19,6 +19,7 @@ class BurstOptions(TypedDict, total=False):
     backend: Literal["auto", "gpu", "cpu"]
     threads: int | None
     network: bool
+    amount: float
 
 
 class Options(BurstOptions, total=False):
@@ -44,6 +45,7 @@ class Settings:
     backend: str = "auto"
     threads: int | None = None
     network: bool = True
+    amount: float = 1.0
     preset: str = "tuned"
     force: bool = False
 

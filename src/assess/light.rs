@@ -8,13 +8,14 @@ use crate::analysis::structure::cells_of;
 use crate::engine::Cells;
 use crate::estimate::fit::Workspace;
 use crate::estimate::trained::{is_linear, turn, window_for};
+use crate::model::blur::Blur;
 use crate::model::plane::{Plane, Rect};
 use crate::model::response::Response;
 use crate::model::support::{centred, centroid, extent, reach, resampled};
 use crate::restore::recipe::Recipe;
-use crate::restore::restore;
 use crate::restore::tiling::USUAL_SIDE;
-use crate::{Light, Monitor, Result};
+use crate::restore::{Subject, restore};
+use crate::{Kernel, Light, Monitor, Result};
 
 /// The side of the crop, unless the kernel needs more.
 const SIDE: usize = 320;
@@ -62,15 +63,16 @@ pub fn likeliest_response(
     let taps = centred(&kernel_at(analysis.structure.best_region(&analysis.whole, SIDE).middle()));
     let region = analysis.structure.best_region(&analysis.whole, SIDE.max(4 * extent(&taps)));
     let crop = work.pyramid.picture.cropped(region).green();
+    let blur = Blur::Kernel(Kernel::from_plane(taps)?);
     let view = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, weighting: Weighting::STORED };
     let calm = CALM + 2.0 * analysis.noise.effective_sigma.powi(2);
     work.monitor.check()?;
     let from_camera =
         from_camera || (trained && given.is_none() && is_linear(trained_odds(work, analysis, kernel_at)?));
     let costs = work.each(&rivals, |work, &response| {
-        let usual = Recipe::new(&crop, response, analysis.restoration_sigma(), STRENGTH, false);
-        let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), two_sizes: false, ..usual };
-        let restored = restore(work.engine, &crop, &taps, &recipe, USUAL_SIDE, &Monitor::default())?;
+        let usual = Recipe::plain(&crop, response, analysis.restoration_sigma(), STRENGTH);
+        let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), ..usual };
+        let restored = restore(work.engine, Subject::photo(&crop, &blur), &recipe, USUAL_SIDE, &Monitor::default())?;
         let [Cells { cells, .. }] = cells_of(work.engine, &mut Pyramid::new(&restored), [view])?;
         let busyness =
             cells.iter().map(|cell| (cell.xx + cell.yy + calm).ln()).sum::<f32>() / cells.len().max(1) as f32;

@@ -38,7 +38,7 @@ fn residual(engine: &mut dyn Engine, sketch: &Sketch, taps: &Plane, response: Re
     let (seen, buffers) = (Rect::whole(width, height), workspace.buffers);
     let tiles = &Tiles { first: Tile { seen, kept: seen, feather: [0; 2] }, second: None, response };
     engine.run(Op::Load { picture, tiles, observed: buffers.observed, blurred: buffers.photo });
-    lucy::run(engine, &workspace, &Recipe::new(picture, response, 0.05, 1.0, false), LUCY_STEPS);
+    lucy::run(engine, &workspace, &Recipe::plain(picture, response, 0.05, 1.0), LUCY_STEPS);
     let residual = engine.gather(buffers.observed, [0, 0], [width, height], false);
     Ok(engine.read()?.get(residual)?.map(|value| if value < 0.5 * UNSEEN { 0.0 } else { value }))
 }

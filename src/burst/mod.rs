@@ -15,13 +15,12 @@ use crate::engine::Engine;
 use crate::estimate::burst::align::Sketch;
 use crate::estimate::burst::find_kernels;
 use crate::estimate::fit::Workspace;
+use crate::model::blur::Blur;
 use crate::model::plane::Plane;
 use crate::model::shot::{Homography, Shot};
 use crate::model::support::centred;
 use crate::restore::recipe::Recipe;
-use crate::restore::tiling::Tiling;
-use crate::restore::workspace::TileWorkspace;
-use crate::restore::{in_tiles, stages};
+use crate::restore::{Fusion, Subject, restore};
 use crate::{Error, Kernel, Options, Outcome, Picture, Report, Result, Stage, Verdict, job};
 
 /// Only the sharpest so many frames are used, which bounds the memory beyond their own pixels.
@@ -152,16 +151,12 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     let noise = (KERNEL_MARGIN.powi(2) / total + analysis.noise.hidden_variance()).sqrt();
     let estimate_time = start.elapsed();
 
-    let window = [kernels[0].width, kernels[0].height];
-    let tiling = Tiling::new([picture.width(), picture.height()], window, side);
+    let blur = &Blur::Kernel(Kernel::from_plane(kernels[0].clone())?);
     let weighted: Vec<(Plane, f32)> = kernels.into_iter().zip(precisions).collect();
-    let recipe = Recipe::new(picture, response, noise, options.strength, options.network);
-    let result = in_tiles(engine, picture, &tiling, &recipe, &options.monitor, |engine, tiles| {
-        let colours = picture.channels().colours();
-        let mut workspace = TileWorkspace::new(engine, tiling.shape, colours);
-        fuse::fuse(engine, &mut workspace, tiles, &shots, &weighted, fates[reference].noise);
-        stages(engine, &workspace, colours, &recipe)
-    })?;
+    let recipe = &Recipe::new(picture, response, noise, 0.0, options);
+    let fusion: &Fusion<'_> =
+        &|engine, workspace, tiles| fuse::fuse(engine, workspace, tiles, &shots, &weighted, fates[reference].noise);
+    let result = restore(engine, Subject { picture, blur, fusion: Some(fusion) }, recipe, side, &options.monitor)?;
     let report = Report {
         estimate_time,
         restore_time: start.elapsed() - estimate_time,

@@ -123,7 +123,7 @@ pub enum Op<'a> {
 
     /// Puts the middle of `taps` on the origin, and transforms down.
     Place { taps: &'a Plane, to: Buffer },
-    /// Transforms down. `from` may be `to`.
+    /// Transforms down as many layers as `to` has. `from` may be `to`.
     ColumnFft { from: Buffer, to: Buffer },
     /// Completes an inverse transform.
     InverseColumnFft { buffer: Buffer },

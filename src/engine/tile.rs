@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+pub use crate::model::picture::LEAST_ALPHA;
 use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::Rect;
 use crate::model::response::Response;
@@ -9,8 +10,6 @@ use crate::{Picture, Samples};
 
 /// Marks a pixel that the photo says nothing about.
 pub const UNSEEN: f32 = -1e30;
-/// Below this opacity, a pixel's colour is not trusted.
-pub const LEAST_ALPHA: f32 = 0.03;
 /// How far a hidden pixel looks for a visible one to start from, as a power of two.
 pub const FILL_OCTAVES: usize = 8;
 

@@ -42,8 +42,8 @@ const FAINT: f32 = 0.004;
 const LAST_FAINT: f32 = 0.01;
 /// The grid that is handed on has this many cells along the longer side, since evidence lies between the middles too.
 const GRID_CELLS: f32 = 12.0;
-/// See [`Grid::uncertainty`]. On simulated phone shakes, anything from this to twice it does as well.
-const UNCERTAINTY: f32 = 0.05;
+/// See [`Grid::uncertainty`]. It is about the median error on simulated phone shakes, and half or twice it does nearly as well.
+const UNCERTAINTY: f32 = 0.2;
 
 /// How the frame is cut up and worked on.
 #[derive(Debug, Clone, Copy)]

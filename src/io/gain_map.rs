@@ -13,10 +13,10 @@ pub fn deblur(
     picture: &Picture,
     report: &Report,
     deblurrer: &mut Deblurrer,
-    &Options { strength, network, .. }: &Options,
+    &Options { strength, amount, network, .. }: &Options,
 ) -> Result<Picture> {
     let ratio = ratio(map, picture);
-    let mut options = Options { light: Some(Light::Encoded), strength, network, ..Options::default() };
+    let mut options = Options { light: Some(Light::Encoded), strength, amount, network, ..Options::default() };
     match &report.field {
         Some(field) => {
             options.field = Some(field.part(Rect::whole(field.width(), field.height()), [map.width(), map.height()])?)

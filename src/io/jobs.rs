@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::format::Source;
+use super::holes::Holes;
 use super::metadata::Native;
 use super::orientation::Orientation;
 use super::photo::Photo;
@@ -122,6 +123,9 @@ impl Photo {
         let back = self.metadata.orientation().inverse();
         let blurred = simulation.apply(self.displayed()?.as_ref())?;
         let mut photo = self.changed(back.turn_picture(Cow::Owned(blurred))?.into_owned());
+        if self.metadata.holes.is_some() && self.picture.channels().has_alpha() {
+            photo.picture = Holes::kept(photo.picture, &self.picture);
+        }
         if let Some(map) = &mut photo.metadata.attachments.gain_map {
             map.picture = gain_map::blur(&map.picture, &self.picture, &back.turn_kernel(&simulation.kernel()?)?)?;
         }
@@ -149,7 +153,7 @@ impl Photo {
         let (width, height) = self.size();
         let pixels = (width * height) as u64;
         let mut bytes = JOB_COPIES * depth::bytes_of(&self.picture).len() as u64;
-        if Scale::of(std::slice::from_ref(&self.picture), false).white != 1.0 {
+        if Scale::of(std::slice::from_ref(&self.picture), false) != Scale::NONE {
             // The scaled picture and its result.
             bytes += 2 * pixels * (self.picture.channels().count() * size_of::<f32>()) as u64;
         }

@@ -22,6 +22,7 @@ mod disk;
 mod field;
 mod format;
 mod gain_map;
+mod holes;
 mod jobs;
 mod kernel;
 mod limit;
@@ -39,6 +40,8 @@ pub mod viewer;
 pub use field::{decode_field, draw_field, encode_field, load_field, save_field};
 pub use format::Format;
 pub use jobs::{Deblurred, Merged};
+#[cfg(feature = "python")]
+pub(crate) use kernel::pictured_kernel;
 pub use kernel::{KernelFormat, LoadedKernel, decode_kernel, encode_kernel, load_kernel, measured_kernel, save_kernel};
 pub use limit::Limits;
 pub use photo::{Encoded, Encoding, Photo};

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use crate::model::blur::Blur;
 use crate::model::grid::Grid;
+use crate::model::plane::Plane;
 use crate::{BlurField, Kernel, Mask, Picture, Pose, Region, Result, Samples};
 
 /// From stored to displayed: first the mirrors, then the swap of the axes.
@@ -42,7 +43,7 @@ impl Orientation {
 
     pub fn turn_kernel(self, kernel: &Kernel) -> Result<Kernel> {
         let (width, height) = self.size(kernel.width(), kernel.height());
-        Kernel::new(width, height, self.turn(kernel.taps(), kernel.width(), kernel.height()))
+        kernel.map(|taps| Plane { width, height, values: self.turn(&taps.values, taps.width, taps.height) })
     }
 
     /// A region that lies in a picture of this size.

@@ -1,6 +1,7 @@
 //! Short ways to say why a file cannot be read or written.
 
 use std::fmt::Display;
+use std::io::ErrorKind;
 
 use crate::Error;
 
@@ -29,4 +30,12 @@ pub fn refusal(cause: impl Display) -> Error {
 pub fn damaged(format: impl Display, cause: impl Display) -> Error {
     let cause = cause.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
     Error::File(format!("the {format} file is cut short or damaged ({})", cause.trim_matches(['"', '.'])))
+}
+
+/// For a decoder that could not get the memory that it asked for.
+pub fn out_of_memory(cause: impl Display) -> Error {
+    Error::Io(
+        ErrorKind::OutOfMemory,
+        format!("not enough memory to read the picture ({cause}); free some, or scale it down"),
+    )
 }

@@ -2,13 +2,15 @@
 
 use super::morph::{Part, mean};
 use super::plane::Plane;
-use super::support::resampled;
+use super::support::{covariance, resampled};
 use crate::{Error, Kernel, Result};
 
 /// The most cells along a side.
 const MOST_CELLS: usize = 64;
 /// A kernel with less than this share of a place is left out there.
 const LEAST_SHARE: f32 = 1e-3;
+/// Neighbours that are not the same are taken to differ by at least this many pixels.
+const LEAST_CHANGE: f32 = 1.0;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Grid {
@@ -16,7 +18,8 @@ pub struct Grid {
     pub rows: usize,
     /// Row by row.
     pub kernels: Vec<Kernel>,
-    /// The |K|² below which their spectra are not to be trusted, from 0 for exact kernels to 1.
+    /// The squared error that is expected of a kernel, as a share of its ‖k‖², once both are softened by a Gaussian of one pixel.
+    /// From 0 for exact kernels to 1.
     pub uncertainty: f32,
 }
 
@@ -59,6 +62,25 @@ impl Grid {
             [only] => only.taps.clone(),
             parts => mean(parts, window_over(parts.iter().map(|part| part.taps))),
         }
+    }
+
+    /// The least distance, in a frame of this `size`, over which a typical point of the path moves by a pixel.
+    pub fn steady_for(&self, size: [usize; 2]) -> f32 {
+        // The root of a path's covariance is the map that makes it of a standard one.
+        let root = |kernel: &Kernel| {
+            let [xx, yy, xy] = covariance(kernel.plane());
+            let area = (xx * yy - xy * xy).max(0.0).sqrt();
+            [xx + area, yy + area, xy, xy].map(|term| term / (xx + yy + 2.0 * area).sqrt().max(f32::MIN_POSITIVE))
+        };
+        let roots: Vec<[f32; 4]> = self.kernels.iter().map(root).collect();
+        let apart =
+            |a: usize, b: usize| roots[a].iter().zip(roots[b]).map(|(a, b)| (a - b).powi(2)).sum::<f32>().sqrt();
+        let across = (1..roots.len()).filter(|cell| cell % self.columns > 0).map(|cell| apart(cell - 1, cell));
+        let down = (self.columns..roots.len()).map(|cell| apart(cell - self.columns, cell));
+        let pitch = [size[0] as f32 / self.columns as f32, size[1] as f32 / self.rows as f32];
+        // Paths that differ in more than their moments still need a tile each.
+        let unlike = if self.kernels.iter().all(|kernel| *kernel == self.kernels[0]) { 0.0 } else { LEAST_CHANGE };
+        (pitch[0] / across.fold(unlike, f32::max)).min(pitch[1] / down.fold(unlike, f32::max))
     }
 
     /// The grid of the part of the frame from `corner` on, of `size`, both in shares of its sides, magnified by `zoom`.

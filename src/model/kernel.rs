@@ -9,6 +9,8 @@ use crate::{Error, Result};
 #[derive(Debug, Clone, PartialEq)]
 pub struct Kernel {
     taps: Plane,
+    /// Those of red, green and blue, if they differ. `taps` is then their mean.
+    colours: Option<Box<[Kernel; 3]>>,
 }
 
 impl Kernel {
@@ -47,12 +49,33 @@ impl Kernel {
         // A kernel that is normalised already keeps its bits, so that saving and loading changes nothing.
         let scale: f64 = if (sum - 1.0).abs() < 1e-6 { 1.0 } else { 1.0 / sum };
         let tap = |x: usize, y: usize| (f64::from(given.at(x as isize, y as isize)) * scale) as f32;
-        Ok(Self { taps: Plane::from_fn(width | 1, height | 1, tap) })
+        Ok(Self { taps: Plane::from_fn(width | 1, height | 1, tap), colours: None })
+    }
+
+    /// A kernel for each of red, green and blue, as a lens's colour fringes call for. They must be of one size.
+    ///
+    /// A photo in colour is restored colour by colour. Its [`taps`](Self::taps) are their mean, which serves for a grey one.
+    pub fn of_colours(colours: [Self; 3]) -> Result<Self> {
+        let colours = colours.map(|kernel| Self { colours: None, ..kernel });
+        let [red, green, blue] = colours.each_ref().map(Self::plane);
+        if [red, blue].iter().any(|taps| (taps.width, taps.height) != (green.width, green.height)) {
+            return Err(Error::Kernel("the kernels of red, green and blue must be of one size".into()));
+        }
+        if red == green && blue == green {
+            return Ok(colours[1].clone());
+        }
+        let mean = Plane::from_fn(green.width, green.height, |x, y| red[(x, y)] + green[(x, y)] + blue[(x, y)]);
+        Ok(Self { colours: Some(Box::new(colours)), ..Self::from_plane(mean)? })
+    }
+
+    /// The kernels of red, green and blue, if they differ.
+    pub fn colours(&self) -> Option<&[Self; 3]> {
+        self.colours.as_deref()
     }
 
     /// No blur: a single tap.
     pub fn identity() -> Self {
-        Self { taps: Plane { width: 1, height: 1, values: vec![1.0] } }
+        Self { taps: Plane { width: 1, height: 1, values: vec![1.0] }, colours: None }
     }
 
     /// Taps in a row.
@@ -72,6 +95,16 @@ impl Kernel {
 
     pub(crate) fn from_plane(taps: Plane) -> Result<Self> {
         Self::new(taps.width, taps.height, taps.values)
+    }
+
+    /// The kernel with a `change` made to the taps of each colour.
+    #[cfg_attr(not(feature = "io"), allow(dead_code))]
+    pub(crate) fn map(&self, change: impl Fn(&Plane) -> Plane) -> Result<Self> {
+        let changed = |kernel: &Self| Self::from_plane(change(&kernel.taps));
+        match self.colours() {
+            Some([red, green, blue]) => Self::of_colours([changed(red)?, changed(green)?, changed(blue)?]),
+            None => changed(self),
+        }
     }
 
     pub(crate) fn plane(&self) -> &Plane {

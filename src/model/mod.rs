@@ -3,11 +3,13 @@
 pub mod area;
 pub mod blur;
 mod convert;
-pub mod depth;
+pub mod defects;
+pub mod even;
 pub mod evidence;
 pub mod field;
 pub mod grid;
 pub mod kernel;
+pub mod lab;
 pub mod layer;
 pub mod morph;
 pub mod picture;

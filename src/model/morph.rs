@@ -111,6 +111,17 @@ fn splat(taps: &mut Plane, Point { at, mass }: Point) {
     }
 }
 
+/// `taps` with the place `middle` among them laid on the middle of a window that holds them all.
+pub fn moved(taps: &Plane, middle: [f32; 2]) -> Plane {
+    let part = Part { taps, middle, weight: 1.0, pull: 1.0 };
+    let side = |axis: usize| 2 * part.points().map(|point| point.at[axis].abs().ceil() as usize).max().unwrap_or(0) + 1;
+    let mut moved = Plane::zeros(side(0), side(1));
+    part.points().for_each(|point| splat(&mut moved, point));
+    moved.values.iter_mut().for_each(|tap| *tap = tap.max(0.0));
+    normalise(&mut moved);
+    moved
+}
+
 /// The mean of `parts`, about the middle of a `window`.
 pub fn mean(parts: &[Part<'_>], window: [usize; 2]) -> Plane {
     let reach = parts.iter().flat_map(Part::points).flat_map(|point| point.at).fold(1.0, |most, at| at.abs().max(most));

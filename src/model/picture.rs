@@ -4,6 +4,9 @@ use super::plane::Rect;
 use super::tone::ToneCurve;
 use crate::{Error, Result};
 
+/// Below this opacity, a pixel's colour is not trusted.
+pub const LEAST_ALPHA: f32 = 0.03;
+
 /// The channels of a pixel, in order. Alpha is straight, not premultiplied.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -32,6 +35,10 @@ impl Channels {
     /// Whether the last sample is alpha.
     pub fn has_alpha(self) -> bool {
         matches!(self, Self::GreyAlpha | Self::Rgba)
+    }
+
+    pub(crate) fn with_alpha(self) -> Self {
+        if self.colours() == 1 { Self::GreyAlpha } else { Self::Rgba }
     }
 }
 
@@ -219,20 +226,42 @@ impl Picture {
         Self { width, height, channels: self.channels, samples, tone: self.tone.clone() }
     }
 
+    /// A picture of the same size and colours with no alpha, whose `samples` need not be finite.
+    #[cfg(feature = "io")]
+    pub(crate) fn opaque_with(&self, samples: Samples) -> Self {
+        let channels = if self.channels.colours() == 1 { Channels::Grey } else { Channels::Rgb };
+        Self { channels, samples, tone: self.tone.clone(), ..*self }
+    }
+
     /// The green channel as a grey picture, with any alpha. Unlike a sum of stored values, it is blurred just as the
     /// photo is.
     pub(crate) fn green(&self) -> Self {
-        fn pick<T: Copy>(samples: &[T], channels: Channels) -> Vec<T> {
-            let kept = |pixel: &[T]| [Some(pixel[channels.colours() / 2]), pixel.get(channels.colours()).copied()];
+        self.colour(self.channels.colours() / 2)
+    }
+
+    /// Any one colour, likewise.
+    pub(crate) fn colour(&self, colour: usize) -> Self {
+        fn pick<T: Copy>(samples: &[T], channels: Channels, colour: usize) -> Vec<T> {
+            let kept = |pixel: &[T]| [Some(pixel[colour]), pixel.get(channels.colours()).copied()];
             samples.chunks_exact(channels.count()).flat_map(kept).flatten().collect()
         }
         let samples = match &self.samples {
-            Samples::U8(samples) => Samples::U8(pick(samples, self.channels)),
-            Samples::U16(samples) => Samples::U16(pick(samples, self.channels)),
-            Samples::F32(samples) => Samples::F32(pick(samples, self.channels)),
+            Samples::U8(samples) => Samples::U8(pick(samples, self.channels, colour)),
+            Samples::U16(samples) => Samples::U16(pick(samples, self.channels, colour)),
+            Samples::F32(samples) => Samples::F32(pick(samples, self.channels, colour)),
         };
         let channels = if self.channels.has_alpha() { Channels::GreyAlpha } else { Channels::Grey };
         Self { channels, samples, tone: self.tone.clone(), ..*self }
+    }
+
+    /// A copy whose colours are those of these grey pictures, which are of its size and depth.
+    pub(crate) fn with_colours(&self, colours: &[Self]) -> Self {
+        let mut joined = self.clone();
+        with_samples!(&mut joined.samples, samples => for (at, colour) in colours.iter().enumerate() {
+            let values = bytemuck::cast_slice(colour.bytes()).iter().step_by(colour.channels.count());
+            samples[at..].iter_mut().step_by(self.channels.count()).zip(values).for_each(|(sample, value)| *sample = *value);
+        });
+        joined
     }
 
     pub(crate) fn samples_mut(&mut self) -> &mut Samples {

@@ -1,9 +1,9 @@
-//! A picture at a fraction of its size, and it or a change to it carried back.
+//! A picture at a fraction of its size, and a change to it carried back.
 
 use rayon::prelude::*;
 
-use crate::model::picture::{Sample, with_samples};
-use crate::model::plane::{Plane, Rect};
+use crate::model::picture::{LEAST_ALPHA, Sample, with_samples};
+use crate::model::plane::Rect;
 use crate::vectors::{add_scaled, vectorised};
 use crate::{Picture, Result, Samples};
 
@@ -11,6 +11,7 @@ use crate::{Picture, Result, Samples};
 const BAND: usize = 96;
 
 /// The means of the squares of side `step` in `rect`. The last of a row or a column may be cut short.
+/// Hidden pixels add nothing to a colour.
 pub fn shrunk(picture: &Picture, rect: Rect, step: usize) -> Result<Picture> {
     if step == 1 {
         return Ok(picture.cropped(rect));
@@ -25,19 +26,29 @@ pub fn shrunk(picture: &Picture, rect: Rect, step: usize) -> Result<Picture> {
 }
 
 fn means<S: Sample>(values: &[S], picture: &Picture, rect: Rect, step: usize) -> Vec<S> {
-    let channels = picture.channels().count();
+    let (channels, colours) = (picture.channels().count(), picture.channels().colours());
     let stride = rect.width.div_ceil(step) * channels;
     let mut small = vec![S::zeroed(); stride * rect.height.div_ceil(step)];
     small.par_chunks_mut(stride).enumerate().for_each(|(y, row)| {
         let band = Rect { top: rect.top + y * step, height: step.min(rect.height - y * step), ..rect };
         let mut sums = vec![0.0; rect.width * channels];
         for line in band.rows_in(values, picture.width(), channels) {
-            sums.iter_mut().zip(line).for_each(|(sum, value)| *sum += value.unit());
+            if colours == channels {
+                sums.iter_mut().zip(line).for_each(|(sum, value)| *sum += value.unit());
+                continue;
+            }
+            for (sums, pixel) in sums.chunks_exact_mut(channels).zip(line.chunks_exact(channels)) {
+                let alpha = pixel[colours].unit();
+                sums.iter_mut().zip(&pixel[..colours]).for_each(|(sum, value)| *sum += alpha * value.unit());
+                sums[colours] += alpha;
+            }
         }
         for (pixel, square) in row.chunks_mut(channels).zip(sums.chunks(step * channels)) {
-            let weight = channels as f32 / (square.len() * band.height) as f32;
+            let total = |channel: usize| square[channel..].iter().step_by(channels).sum::<f32>();
+            let count = (square.len() / channels * band.height) as f32;
+            let shown = if colours == channels { count } else { total(colours).max(f32::MIN_POSITIVE) };
             for (channel, mean) in pixel.iter_mut().enumerate() {
-                *mean = S::nearest(square[channel..].iter().step_by(channels).sum::<f32>() * weight);
+                *mean = S::nearest(total(channel) / if channel < colours { shown } else { count });
             }
         }
     });
@@ -56,66 +67,49 @@ fn cubic(at: usize, step: usize, length: usize) -> [(usize, f32); 4] {
         .map(|near| ((near as usize).min(length - 1), weight((near - place).abs())))
 }
 
-/// `small`, which is like `picture` shrunk by `step`, at the size of that.
-pub fn enlarged(small: &Picture, picture: &Picture, step: usize) -> Picture {
-    fn enlarge<S: Sample>(values: &mut [S], small: &Picture, width: usize, step: usize) {
-        let (channels, samples): (usize, &[S]) = (small.channels().count(), bytemuck::cast_slice(small.bytes()));
-        let columns: Vec<_> = (0..width).map(|x| cubic(x, step, small.width())).collect();
+/// `picture` with the change from `before` to `after`, which show all of it shrunk by `step`. Of what is too fine for those,
+/// it keeps this share. Alpha and hidden pixels stay as they are.
+pub fn with_change(picture: &Picture, [before, after]: [&Picture; 2], step: usize, fine: f32) -> Picture {
+    fn change<S: Sample>(values: &mut [S], width: usize, small: [&Picture; 2], step: usize, fine: f32) {
+        let (channels, colours) = (small[0].channels().count(), small[0].channels().colours());
+        let [before, after]: [&[S]; 2] = small.map(|picture| bytemuck::cast_slice(picture.bytes()));
+        let columns: Vec<_> = (0..width).map(|x| cubic(x, step, small[0].width())).collect();
         let widened = |y: usize| -> Vec<f32> {
-            let row = &samples[y * small.width() * channels..];
-            let sample = |terms: &[(usize, f32); 4], c: usize| {
-                terms.iter().map(|(x, weight)| weight * row[x * channels + c].unit()).sum()
-            };
+            let [before, after] = [before, after]
+                .map(|samples| &samples[y * small[0].width() * channels..][..small[0].width() * channels]);
+            let row: Vec<f32> =
+                before.iter().zip(after).map(|(before, after)| after.unit() - fine * before.unit()).collect();
             let mut wide = vec![0.0; width * channels];
             for (pixel, terms) in wide.chunks_exact_mut(channels).zip(&columns) {
-                pixel.iter_mut().enumerate().for_each(|(c, out)| *out = sample(terms, c));
+                for (c, out) in pixel.iter_mut().enumerate() {
+                    *out = terms.iter().map(|(x, weight)| weight * row[x * channels + c]).sum();
+                }
             }
             wide
         };
         values.par_chunks_mut(BAND * width * channels).enumerate().for_each(|(band, rows)| {
             let [first, last] =
-                [(0, 0), (BAND - 1, 3)].map(|(y, term)| cubic(band * BAND + y, step, small.height())[term].0);
+                [(0, 0), (BAND - 1, 3)].map(|(y, term)| cubic(band * BAND + y, step, small[0].height())[term].0);
             let (wide, mut sums): (Vec<_>, _) = ((first..=last).map(widened).collect(), vec![0.0; width * channels]);
             vectorised!(_simd => for (row, y) in rows.chunks_mut(width * channels).zip(band * BAND..) {
-                sums.fill(0.0);
-                for (near, weight) in cubic(y, step, small.height()) {
+                sums.iter_mut().zip(&*row).for_each(|(sum, own)| *sum = fine * own.unit());
+                for (near, weight) in cubic(y, step, small[0].height()) {
                     add_scaled(&mut sums, weight, &wide[near - first]);
                 }
-                row.iter_mut().zip(&sums).for_each(|(out, &sum)| *out = S::nearest(sum));
+                if channels == colours {
+                    row.iter_mut().zip(&sums).for_each(|(out, &sum)| *out = S::nearest(sum));
+                    continue;
+                }
+                for (pixel, sums) in row.chunks_exact_mut(channels).zip(sums.chunks_exact(channels)) {
+                    if pixel[colours].unit() >= LEAST_ALPHA {
+                        pixel[..colours].iter_mut().zip(sums).for_each(|(out, &sum)| *out = S::nearest(sum));
+                    }
+                }
             });
         });
     }
-    let mut result = picture.canvas();
-    with_samples!(result.samples_mut(), samples => enlarge(samples, small, picture.width(), step));
-    result
-}
-
-/// `picture` with the change from `before` to `after`, which show all of it shrunk by `step`.
-pub fn with_change(picture: &Picture, [before, after]: [&Picture; 2], step: usize) -> Picture {
-    fn add<S: Sample>(row: &mut [S], changes: &[Plane], channels: usize, place: impl Fn(usize) -> [f32; 2]) {
-        for (x, pixel) in row.chunks_mut(channels).enumerate() {
-            pixel
-                .iter_mut()
-                .zip(changes)
-                .for_each(|(sample, change)| *sample = S::nearest(sample.unit() + change.stretched(place(x))));
-        }
-    }
-    let (channels, width, height) = (picture.channels().count(), before.width(), before.height());
-    let colour = |picture: &Picture, c: usize| {
-        let values = with_samples!(picture.samples(), samples => samples.chunks(channels).map(|pixel| pixel[c].unit()).collect());
-        Plane { width, height, values }
-    };
-    let change = |c: usize| {
-        let mut change = colour(after, c);
-        change.add(-1.0, &colour(before, c));
-        change
-    };
-    let changes: Vec<Plane> = (0..picture.channels().colours()).map(change).collect();
-    let (mut result, share) = (picture.clone(), |at: usize, side: usize| (at as f32 + 0.5) / (side * step) as f32);
-    with_samples!(result.samples_mut(), samples => {
-        let rows = samples.par_chunks_mut(picture.width() * channels).enumerate();
-        rows.for_each(|(y, row)| add(row, &changes, channels, |x| [share(x, width), share(y, height)]));
-    });
+    let mut result = picture.clone();
+    with_samples!(result.samples_mut(), samples => change(samples, picture.width(), [before, after], step, fine));
     result
 }
 
@@ -130,7 +124,8 @@ mod tests {
         let picture =
             Picture::new(29, 211, Channels::Rgb, Samples::F32((0..3 * 29 * 211).map(slope).collect())).unwrap();
         for step in 2..5 {
-            let result = enlarged(&shrunk(&picture, Rect::whole(29, 211), step).unwrap(), &picture, step);
+            let small = &shrunk(&picture, Rect::whole(29, 211), step).unwrap();
+            let result = with_change(&picture, [small; 2], step, 0.25 * (step - 2) as f32);
             let inside = Rect { left: 2 * step, top: 2 * step, width: 29 - 5 * step, height: 211 - 5 * step };
             let [result, expected] = [&result, &picture].map(|picture| picture.cropped(inside));
             let [result, expected]: [&[f32]; 2] =

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::picture::{Sample, with_samples};
 use super::plane::{Plane, Rect};
-use crate::{Channels, Picture, Result, Samples};
+use crate::{Picture, Result, Samples};
 
 /// Maps are stretched over the whole photo, whatever their size.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -63,7 +63,7 @@ impl Spared {
             Samples::U16(samples) => Samples::U16(with_alpha(self, picture, samples)),
             Samples::F32(samples) => Samples::F32(with_alpha(self, picture, samples)),
         };
-        let channels = if picture.channels().colours() == 1 { Channels::GreyAlpha } else { Channels::Rgba };
+        let channels = picture.channels().with_alpha();
         Ok(Some(Picture::new(picture.width(), picture.height(), channels, samples)?.with_tone(picture.tone().clone())))
     }
 

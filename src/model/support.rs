@@ -94,13 +94,18 @@ pub fn centroid(taps: &Plane) -> [f32; 2] {
     taps.cells().fold([0.0; 2], |[cx, cy], (x, y, tap)| [cx + x as f32 * tap / sum, cy + y as f32 * tap / sum])
 }
 
-/// The variances of a kernel along its long and its short axis.
-pub fn spread(taps: &Plane) -> [f32; 2] {
+/// A kernel's second moments about its centroid: xx, yy and xy.
+pub fn covariance(taps: &Plane) -> [f32; 3] {
     let [cx, cy] = centroid(taps);
-    let [xx, yy, xy] = taps.cells().fold([0.0_f32; 3], |[xx, yy, xy], (x, y, tap)| {
+    taps.cells().fold([0.0_f32; 3], |[xx, yy, xy], (x, y, tap)| {
         let (x, y) = (x as f32 - cx, y as f32 - cy);
         [xx + tap * x * x, yy + tap * y * y, xy + tap * x * y]
-    });
+    })
+}
+
+/// The variances of a kernel along its long and its short axis.
+pub fn spread(taps: &Plane) -> [f32; 2] {
+    let [xx, yy, xy] = covariance(taps);
     let gap = (0.5 * (xx - yy)).hypot(xy);
     [0.5 * (xx + yy) + gap, 0.5 * (xx + yy) - gap]
 }
@@ -131,6 +136,13 @@ pub fn shrunk(taps: &Plane, zoom: f32) -> Plane {
         [x, y],
         [reach(x, taps.width), reach(y, taps.height)].map(|reach| 2 * (reach * zoom).ceil() as usize + 1),
     )
+}
+
+/// `taps` for a picture that is shrunk by `step`. Their middle stays in the middle.
+pub fn reduced(taps: &Plane, step: usize) -> Plane {
+    let reach = [taps.width / 2, taps.height / 2];
+    let window = reach.map(|reach| 2 * reach.div_ceil(step) + 1);
+    if step == 1 { taps.clone() } else { resampled(taps, 1.0 / step as f32, reach.map(|reach| reach as f32), window) }
 }
 
 /// `taps`, at `size` times their own, as they show on a level of the pyramid at `scale`.

@@ -15,7 +15,7 @@ const RUNS: usize = 8;
 pub fn network_and_peak() -> [f64; 2] {
     let (mut cpu, shape) = (Cpu::default(), Shape { width: USUAL_SIDE, height: USUAL_SIDE });
     let buffers = TileWorkspace::new(&mut cpu, shape, 3).buffers;
-    let inputs = network::Inputs::new(&mut cpu, buffers, (buffers.slopes, 3), [0.01, 0.02, 1.0, 4.0]);
+    let inputs = network::Inputs::new(&mut cpu, buffers, (buffers.slopes, 3), [0.01, 0.02, 1.0, 4.0, 0.0]);
     let patch = Patch { rect: Rect::whole(shape.width, shape.height), imaginary: false };
     (0..RUNS).fold([0.0; 2], |[own, most], _| {
         let start = Instant::now();

@@ -6,11 +6,11 @@ use crate::assess::survey::{Place, Survey, mean_gain, spread_over};
 use crate::assess::verdict::SOFT;
 use crate::estimate::fit::Workspace;
 use crate::estimate::shapes::disc;
-use crate::model::depth::Layer;
+use crate::model::grid::Grid;
 use crate::model::plane::Plane;
 use crate::model::response::Response;
-use crate::model::support::{blob, spread};
-use crate::{Doubt, Evidence, Result, Verdict};
+use crate::model::support::{blob, point, spread};
+use crate::{Doubt, Evidence, Kernel, Result, Verdict};
 
 /// The smallest disc in pixels of the survey, the factor to each next one, and how many are tried. Real defocus
 /// rings under a disc that is a fifth too large.
@@ -24,6 +24,9 @@ const SIDE: f32 = 1600.0;
 const DECISIVENESS: f32 = 30.0;
 /// A smaller share is dropped.
 const LEAST_SHARE: f32 = 0.02;
+/// No size is quite right for any place, and a lens's disc is not even: see [`Grid::uncertainty`].
+const UNCERTAINTY: f32 = 0.3;
+const MOST_CELLS: usize = 24;
 /// The gains are pooled under a Gaussian of so many places.
 const POOLING: f32 = 0.6;
 /// The [`Evidence`] on one kernel from which sizes are tried.
@@ -37,7 +40,7 @@ const LEADS: [f32; 2] = [-0.018, 0.015];
 
 #[derive(Debug)]
 pub struct Depth {
-    pub layers: Vec<Layer>,
+    pub grid: Grid,
     /// Each place's gain under the sizes that its neighbours chose: over no blur, and over a blob.
     pub gain: f32,
     pub over_blob: f32,
@@ -105,12 +108,16 @@ pub fn find_depth(
 
     let maps: Vec<Plane> =
         sizes.iter().map(|places| spread_over(&rect, &survey, places, |place| place.gain).smoothed(POOLING)).collect();
-    let cells: Vec<Vec<f32>> =
-        (0..maps[0].values.len()).map(|at| shares(maps.iter().map(|map| map.values[at]))).collect();
-    let layer = |(size, taps): (usize, Plane)| {
-        let values = cells.iter().map(|shares| if shares[size] < LEAST_SHARE { 0.0 } else { shares[size] }).collect();
-        Some(Layer { taps, share: Plane { values, ..maps[0] } }).filter(|layer| layer.share.peak() > 0.0)
+    let point = point(1, 1);
+    let kernel = |[x, y]: [f32; 2]| {
+        let shares = shares(maps.iter().map(|map| map.stretched([x, y])));
+        let parts = || discs.iter().chain([&point]).zip(&shares).filter(|part| *part.1 >= LEAST_SHARE);
+        let side = parts().map(|(disc, _)| disc.width).max().unwrap_or(1);
+        let mut taps = Plane::zeros(side, side);
+        parts().for_each(|(disc, &share)| taps.add(share, &disc.padded((side - disc.width) / 2)));
+        Kernel::from_plane(taps)
     };
-    let layers = discs.into_iter().enumerate().filter_map(layer).collect();
-    Ok(Some(Depth { layers, gain, over_blob: gain - blob }))
+    let [columns, rows] = [maps[0].width, maps[0].height].map(|cells| cells.min(MOST_CELLS));
+    let kernels = Grid::middles([columns, rows]).map(kernel).collect::<Result<_>>()?;
+    Ok(Some(Depth { grid: Grid::new(columns, rows, kernels, UNCERTAINTY)?, gain, over_blob: gain - blob }))
 }

@@ -1,6 +1,6 @@
 //! Which blurs are tried for one photo, and which of them is put forward.
 
-mod assisted;
+pub mod assisted;
 mod contest;
 mod depth;
 mod free_form;

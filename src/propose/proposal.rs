@@ -48,12 +48,13 @@ pub fn propose(engine: &mut dyn Engine, picture: &Picture, options: &Options) ->
     if let Some(field) = &report.field {
         report.kernel = Kernel::from_plane(field.taps_at(analysis.whole.middle()))?;
     }
-    if lack.is_none() && report.layers.is_empty() {
+    if lack.is_none() {
         // The light and the noise follow from the photo and the blur alone, so a saved blur gives the same result.
         let is_grid = report.field.as_ref().is_some_and(|field| matches!(field.blur, Blur::Grid(_)));
         let trained = options.network && (is_grid || options.method.preset == Preset::Assisted);
+        let green = report.kernel.colours().map_or(&report.kernel, |colours| &colours[1]);
         let kernel_at =
-            |place| report.field.as_ref().map_or_else(|| report.kernel.plane().clone(), |field| field.taps_at(place));
+            |place| report.field.as_ref().map_or_else(|| green.plane().clone(), |field| field.taps_at(place));
         Response { light: report.light, contrast: report.contrast } =
             likeliest_response(&mut work, &analysis, (options.light, trained), &kernel_at)?;
     }
@@ -77,7 +78,8 @@ fn estimate(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options, re
         && let Some(depth) = find_depth(work, analysis, &taps, (&evidence, report.verdict), report.response())?
     {
         (evidence.kind, evidence.gain, evidence.gain_over_blob) = (BlurKind::Depth, depth.gain, depth.over_blob);
-        (report.kernel, report.evidence, report.layers) = (Kernel::from_plane(taps)?, Some(evidence), depth.layers);
+        let field = BlurField::of_grid([analysis.whole.width, analysis.whole.height], depth.grid)?;
+        (report.field, report.evidence) = (Some(field), Some(evidence));
         report.confidence = confidence(&evidence);
         report.judge(Verdict::Deblurred);
         return Ok(());

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 
 use super::arrays::Array;
-use crate::io::measured_kernel;
+use crate::io::{measured_kernel, pictured_kernel};
 use crate::{Backend, BlurModel, Error, Light, Mask, Method, Options, Preset, Region, Result, Samples, Setup};
 
 /// The attributes of `gpudeblur._settings.Settings`.
@@ -13,6 +13,7 @@ pub struct Settings {
     mask: Option<Array>,
     region: Option<[usize; 4]>,
     strength: f32,
+    amount: f32,
     kernel_size: Option<usize>,
     light: String,
     blur: String,
@@ -34,9 +35,9 @@ impl Settings {
         let lights = [("auto", None), ("linear", Some(Light::Linear)), ("encoded", Some(Light::Encoded))];
         let blurs = [("auto", BlurModel::Auto), ("uniform", BlurModel::Uniform), ("varying", BlurModel::Varying)];
         let presets = [("tuned", Preset::Tuned), ("literal", Preset::Literal), ("assisted", Preset::Assisted)];
-        let psf = self.psf.map(|Array { shape, samples }| match (&shape[..], samples) {
-            (&[height, width], Samples::F32(taps)) => measured_kernel(width, height, taps),
-            _ => Err(Error::Kernel(format!("psf must have two dimensions, not {}", shape.len()))),
+        let psf = self.psf.map(|psf| match (&psf.shape[..], &psf.samples) {
+            (&[height, width], Samples::F32(taps)) => measured_kernel(width, height, taps.clone()),
+            _ => pictured_kernel(&psf.into_picture()?),
         });
         let (kernel, warnings) = psf.transpose()?.map(|loaded| (loaded.kernel, loaded.warnings)).unzip();
         let options = Options {
@@ -44,6 +45,7 @@ impl Settings {
             mask: self.mask.map(Array::into_picture).transpose()?.as_ref().map(Mask::new),
             region: self.region.map(|[x, y, width, height]| Region::new(x, y, width, height)),
             strength: self.strength,
+            amount: self.amount,
             network: self.network,
             force: self.force,
             method: Method { preset: choice("preset", &self.preset, &presets)?, ..Method::default() },

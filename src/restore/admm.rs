@@ -12,12 +12,14 @@ const BRIEF: Schedule = Schedule { steps: 4.0, weight: 1.0, threshold: [0.05, 0.
 const LONG: Schedule = Schedule { steps: 18.0, weight: 12.0, threshold: [0.2, 0.1], data: [0.035, 0.06] };
 /// The share of the steps over which a schedule reaches its last values.
 const RAMP: f32 = 0.8;
-/// How much more a change of colour costs than one of brightness. It keeps fringes away.
-const CHROMA: f32 = 3.0;
 /// Near the limit of 2, where ADMM is about twice as fast as without.
 const RELAXATION: f32 = 1.85;
 /// Misfit this far beyond three times the noise counts linearly.
 const HUBER: f32 = 0.02;
+/// The factor on that in the gentlest recipe, where the misfit beside a lamp must not be spread along the kernel's path.
+const GENTLE_HUBER: f32 = 0.08;
+/// It stays above this many times w. Under a lower one, total variation would wipe out a small patch whatever its contrast.
+const LEAST_HUBER: f32 = 2.5;
 
 struct Schedule {
     steps: f32,
@@ -57,7 +59,9 @@ pub fn run(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe) 
     let &TileWorkspace { buffers, kernel, roughness, .. } = workspace;
     engine.convolve(buffers.sharp, kernel, buffers.blurred);
     engine.restore(Restoration::Retarget { buffers });
-    let (huber, clip, chroma) = (HUBER + 3.0 * recipe.noise_sigma, clip(recipe), CHROMA);
+    let gentle = GENTLE_HUBER.powf(recipe.gentleness);
+    let huber = ((HUBER + 3.0 * recipe.noise_sigma) * gentle).max(LEAST_HUBER * recipe.weight);
+    let (clip, chroma) = (clip(recipe), recipe.chroma);
     for step in 0..recipe.admm_steps {
         let [before, now, next] = [step.saturating_sub(1), step, step + 1].map(|step| penalties(recipe, step));
         let carry = |rescale: f32| Carry { first: step == 0, relaxation: RELAXATION, rescale };

@@ -1,48 +1,36 @@
-//! The last stage, for a kernel that is only roughly known.
+//! A result without the frequencies at which its kernel is weak.
 //!
-//! Where the kernel's spectrum is weak, a small error in it is a large one in the result, which shows as stripes and
-//! echoes. So those frequencies are turned down, as Wiener's filter does when the kernel itself has a variance.
+//! There a small error in the kernel is a large one in the result, which shows as stripes and echoes. Wiener's filter turns
+//! them down by |K|²/(|K|² + r) when the kernel itself has a variance of r.
 
-use crate::engine::{Buffer, Engine, Op, Restoration};
-use crate::model::plane::Plane;
+use super::recipe::Recipe;
+use super::workspace::TileWorkspace;
+use crate::engine::{Buffer, Engine, Op, Restoration, TileBuffers};
 
-/// The share of the result that stays as it is. The priors have made it of more than the kernel, so even where the
-/// kernel says nothing it is partly right.
-const KEPT: f32 = 0.4;
+/// The r of a strong hedge, which leaves little beyond the main lobe of a kernel's spectrum, and of a slight one, which takes
+/// out only what lies near its zeros. The network is shown both.
+const STRONG: f32 = 0.04;
+const SLIGHT: f32 = 0.004;
+/// The gentlest recipe has an r of this share of the uncertainty, and takes this share of the hedged result. The priors have
+/// made the rest of more than the kernel, so even where that says nothing it is partly right.
+const GENTLE_VARIANCE: f32 = 0.1;
+const GENTLE_SHARE: f32 = 0.7;
 
-/// The spectra whose product is |K|²/(|K|² + the kernel's uncertainty), and room to apply them.
-#[derive(Debug)]
-pub struct Hedge {
-    filters: [Buffer; 2],
-    work: Buffer,
-}
-
-impl Hedge {
-    /// For a picture of so many `colours` on the engine's torus.
-    pub fn new(engine: &mut dyn Engine, taps: &Plane, uncertainty: f32, colours: usize) -> Self {
-        let [kernel, inverse] = [(); 2].map(|()| engine.buffer(1));
-        engine.transform_taps(taps, inverse, kernel);
-        engine.restore(Restoration::Invert {
-            kernel,
-            roughness: kernel,
-            offset: uncertainty,
-            smoothness: 0.0,
-            to: inverse,
-        });
-        Self { filters: [kernel, inverse], work: engine.buffer(colours) }
-    }
-
-    pub fn apply(&self, engine: &mut dyn Engine, sharp: Buffer) {
-        let &Self { filters: [kernel, inverse], work } = self;
-        engine.convolve(sharp, kernel, work);
-        engine.convolve(work, inverse, work);
-        engine.run(Op::Blend {
-            to: sharp,
-            kept: KEPT,
-            from: work,
-            added: 1.0 - KEPT,
-            doubt: None,
-            keeps_unseen: false,
-        });
+/// Hedges `buffers.sharp` under the kernel of `workspace`: for the network to see, or for good in a gentle recipe.
+pub fn run(engine: &mut dyn Engine, buffers: TileBuffers, workspace: &TileWorkspace, recipe: &Recipe) {
+    let (&TileWorkspace { kernel, roughness, inverse, .. }, TileBuffers { sharp, blurred, shrinkage, first, .. }) =
+        (workspace, buffers);
+    let mut hedge = |offset: f32, to: Buffer| {
+        engine.restore(Restoration::Invert { kernel, roughness, offset, smoothness: 0.0, sharp: true, to: inverse });
+        engine.convolve(sharp, inverse, to);
+    };
+    if recipe.network_share > 0.0 {
+        hedge(STRONG, blurred);
+        hedge(SLIGHT, shrinkage);
+        engine.restore(Restoration::Stack { from: shrinkage, to: first });
+    } else if recipe.gentleness > 0.0 {
+        hedge(GENTLE_VARIANCE * recipe.uncertainty, blurred);
+        let added = GENTLE_SHARE * recipe.gentleness;
+        engine.run(Op::Blend { to: sharp, kept: 1.0 - added, from: blurred, added, doubt: None, keeps_unseen: false });
     }
 }

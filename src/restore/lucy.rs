@@ -13,6 +13,9 @@ const PEDESTALS: [f32; 2] = [0.001, 0.05];
 /// How far beyond white a light of a clipped photo is handed on, so that total variation sees a disc and not a spike.
 const CEILING: f32 = 1.2;
 
+/// No light grows beyond so many times white, or the photo's own peak.
+const BRIGHTEST: f32 = 500.0;
+
 /// How large the steps are.
 #[derive(Debug, Clone, Copy)]
 pub struct Pace {
@@ -56,15 +59,27 @@ pub fn begin(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe
 pub fn iterate(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe, steps: usize, pace: Pace) {
     let &TileWorkspace { buffers, kernel, roughness, inverse, .. } = workspace;
     let (pedestal, clip, work) = (pedestal(recipe), recipe.clip, buffers.blurred);
+    let brightest = BRIGHTEST * recipe.peak.max(1.0);
     let restraint = pace.caution * workspace.norm / pace.damping;
-    engine.restore(Restoration::Invert { kernel, roughness, offset: pace.damping, smoothness: 0.0, to: inverse });
+    engine.restore(Restoration::Invert {
+        kernel,
+        roughness,
+        offset: pace.damping,
+        smoothness: 0.0,
+        sharp: false,
+        to: inverse,
+    });
     engine.run(Op::ColumnFft { from: buffers.sharp, to: work });
     for step in 1..=steps {
         engine.run(Op::Filter { work, by: kernel, gain: Gain::Kernel });
         engine.restore(Restoration::Ratio { buffers, pedestal, clip });
         engine.run(Op::Filter { work, by: inverse, gain: Gain::Kernel });
-        let momentum = if step == steps { 0.0 } else { (pace.run_up + step) as f32 / (pace.run_up + step + 1) as f32 };
-        engine.restore(Restoration::Multiply { buffers, momentum, restraint, pedestal });
+        let momentum = if step == steps {
+            0.0
+        } else {
+            (1.0 - recipe.gentleness) * (pace.run_up + step) as f32 / (pace.run_up + step + 1) as f32
+        };
+        engine.restore(Restoration::Multiply { buffers, momentum, restraint, pedestal, brightest });
     }
     engine.filter_to_space(work, kernel);
 }

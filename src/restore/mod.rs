@@ -1,35 +1,93 @@
-//! Removing a known blur, tile by tile, in three stages.
+//! Removing a known blur: at the scale that it calls for, tile by tile, each under its own kernel, in stages.
 
 pub mod admm;
+mod colour;
 mod hedge;
-pub mod layers;
 pub mod lucy;
 pub mod network;
 pub mod recipe;
+mod scale;
 pub mod sizes;
-pub mod smooth;
 pub mod tiling;
 pub mod workspace;
 
-use self::hedge::Hedge;
 use self::network::Inputs;
 use self::recipe::Recipe;
-use self::tiling::{KERNEL_ROOM, Tiling, USUAL_SIDE};
+use self::tiling::{KERNEL_ROOM, Tiling};
 use self::workspace::TileWorkspace;
 use crate::engine::{Engine, Op, Shape, Tile, Tiles};
 use crate::model::blur::Blur;
-use crate::model::grid::Grid;
 use crate::model::plane::Plane;
+use crate::model::support::reduced;
 use crate::{Monitor, Picture, Result, Stage};
 
-/// Tiles of a varying blur are no closer than this, or than twice their kernel: they would be mostly margin.
-const LEAST_SPACING: usize = 96;
+/// Fills a workspace with some tiles and their kernel, from all the frames of a burst.
+pub type Fusion<'a> = dyn Fn(&mut dyn Engine, &mut TileWorkspace, &Tiles) + Sync + 'a;
+
+/// What is to be restored.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub picture: &'a Picture,
+    pub blur: &'a Blur,
+    /// For a burst, of which `picture` and `blur` are the reference frame's.
+    pub fusion: Option<&'a Fusion<'a>>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn photo(picture: &'a Picture, blur: &'a Blur) -> Self {
+        Self { picture, blur, fusion: None }
+    }
+}
+
+/// The subject without its blur, in tiles that take at most the memory of a torus of `side`.
+pub fn restore(
+    engine: &mut dyn Engine,
+    subject: Subject<'_>,
+    recipe: &Recipe,
+    side: usize,
+    monitor: &Monitor,
+) -> Result<Picture> {
+    let Subject { picture, blur, fusion } = subject;
+    if let Some(blurs) = blur.colours().filter(|blurs| picture.channels().colours() == blurs.len()) {
+        let each = |colour: usize| {
+            let restored = restore(
+                engine,
+                Subject::photo(&picture.colour(colour), &blurs[colour]),
+                recipe,
+                side,
+                &monitor.silenced(),
+            )?;
+            monitor.report(Stage::Restore, (colour + 1) as f32 / blurs.len() as f32).map(|()| restored)
+        };
+        return Ok(picture.with_colours(&(0..blurs.len()).map(each).collect::<Result<Vec<Picture>>>()?));
+    }
+    let whole = [picture.width(), picture.height()];
+    let step = if fusion.is_some() { 1 } else { scale::step_for(blur, whole, recipe) };
+    let (small, recipe) = (&*scale::reduced(picture, step)?, &recipe.shrunk(step));
+    let window = blur.window(whole).map(|side| 2 * (side / 2).div_ceil(step) + 1);
+    let tiling = &Tiling::new([small.width(), small.height()], window, blur.steady_for(whole), side);
+    log::debug!("{} tiles of {:?}, at 1/{step} of the size", tiling.tiles.len(), tiling.shape);
+
+    let up_to_network = |engine: &mut dyn Engine, tiles: &Tiles| {
+        if let Some(fuse) = fusion {
+            let mut workspace = TileWorkspace::new(engine, tiling.shape, small.channels().colours());
+            fuse(engine, &mut workspace, tiles);
+            return stages(engine, &workspace, small.channels().colours(), recipe);
+        }
+        let taps = reduced(&blur.registered_at(tiles.first.kept.middle().map(|at| at * step as f32), whole), step);
+        let most = [tiling.shape.width, tiling.shape.height].map(|side| side - KERNEL_ROOM);
+        deconvolve(engine, (small, tiles), &taps.cropped_about_middle(most), tiling.shape, recipe)
+    };
+    let restored = in_tiles(engine, small, tiling, recipe, monitor, up_to_network)?;
+    Ok(scale::carried_back(picture, small, restored, step, recipe))
+}
 
 /// Restores the tiles that lie in `observed` and `photo`, which have so many `colours`, up to the network.
-pub fn stages(engine: &mut dyn Engine, workspace: &TileWorkspace, colours: usize, recipe: &Recipe) -> Inputs {
+fn stages(engine: &mut dyn Engine, workspace: &TileWorkspace, colours: usize, recipe: &Recipe) -> Inputs {
     lucy::run(engine, workspace, recipe, recipe.lucy_steps(workspace.norm));
     admm::run(engine, workspace, recipe);
     network::gather_evidence(engine, workspace, recipe);
+    hedge::run(engine, workspace.buffers, workspace, recipe);
     Inputs::new(engine, workspace.buffers, (workspace.buffers.slopes, colours), recipe.hints(workspace.norm))
 }
 
@@ -52,7 +110,7 @@ pub fn deconvolve(
 }
 
 /// Restores all tiles of `picture`, small ones side by side. `deconvolve` takes some of them up to the network.
-pub fn in_tiles(
+fn in_tiles(
     engine: &mut dyn Engine,
     picture: &Picture,
     tiling: &Tiling,
@@ -66,7 +124,7 @@ pub fn in_tiles(
         for (part, tile) in tiles.each().enumerate().filter(|_| recipe.network_share > 0.0) {
             network::run(engine, &inputs, network::patch_of(&tile, part == 1), recipe.network_share);
         }
-        inputs.hedge.iter().for_each(|hedge| hedge.apply(engine, inputs.buffers.sharp));
+        colour::confine(engine, inputs.buffers, (picture, tiles), recipe);
         engine.store(inputs.buffers.sharp, tiles, picture);
     };
     let (groups, mut result): (Vec<&[Tile]>, _) = (tiling.tiles.chunks(tiling.together).collect(), picture.canvas());
@@ -80,46 +138,4 @@ pub fn in_tiles(
     }
     monitor.report(Stage::Restore, 1.0)?;
     Ok(result)
-}
-
-/// `picture` without the blur `taps`, in tiles that take at most the memory of a torus of `side`.
-pub fn restore(
-    engine: &mut dyn Engine,
-    picture: &Picture,
-    taps: &Plane,
-    recipe: &Recipe,
-    side: usize,
-    monitor: &Monitor,
-) -> Result<Picture> {
-    let tiling = &Tiling::new([picture.width(), picture.height()], [taps.width, taps.height], side);
-    in_tiles(engine, picture, tiling, recipe, monitor, |engine, tiles| {
-        deconvolve(engine, (picture, tiles), taps, tiling.shape, recipe)
-    })
-}
-
-/// `picture` without a varying `blur`: each of many small tiles under the kernel at its middle, faded into the next.
-pub fn restore_varying(
-    engine: &mut dyn Engine,
-    picture: &Picture,
-    blur: &Blur,
-    recipe: &Recipe,
-    side: usize,
-    monitor: &Monitor,
-) -> Result<Picture> {
-    let size = [picture.width(), picture.height()];
-    let window = blur.window(size);
-    let spacing =
-        (blur.steady_for(size) as usize).max(LEAST_SPACING.max(window[0] + window[1])).min(side.min(USUAL_SIDE) / 2);
-    let tiling = &Tiling::patches(size, window, spacing, side);
-    let most = [tiling.shape.width, tiling.shape.height].map(|side| side - KERNEL_ROOM);
-    in_tiles(engine, picture, tiling, recipe, monitor, |engine, tiles| {
-        let taps = blur.taps_at(tiles.first.kept.middle(), size).cropped_about_middle(most);
-        let mut inputs = deconvolve(engine, (picture, tiles), &taps, tiling.shape, recipe);
-        if let Blur::Grid(Grid { uncertainty, .. }) = *blur
-            && uncertainty > 0.0
-        {
-            inputs.hedge = Some(Hedge::new(engine, &taps, uncertainty, picture.channels().colours()));
-        }
-        inputs
-    })
 }

@@ -6,7 +6,7 @@ use super::lucy::{self, Pace};
 use super::network::Inputs;
 use super::recipe::Recipe;
 use super::workspace::TileWorkspace;
-use super::{admm, network};
+use super::{admm, hedge, network};
 use crate::Picture;
 use crate::engine::{Engine, Op, Restoration, Shape, TileBuffers, Tiles};
 use crate::model::plane::Plane;
@@ -71,8 +71,10 @@ pub fn stages(
     admm::run(engine, &half, &Recipe { admm_steps: admm_steps / 2, ..*recipe });
     engine.move_to(shape);
     let linear = recipe.response.is_linear();
-    engine.restore(Restoration::Tint { colour: half.buffers.sharp, grey: buffers, linear, to: sharp });
-    Inputs::new(engine, TileBuffers { sharp, ..buffers }, ([observed, photo], colours), recipe.hints(full.norm))
+    engine.restore(Restoration::Tint { colour: half.buffers.sharp, grey: buffers, linear, photo, to: sharp });
+    let buffers = TileBuffers { sharp, photo, blurred: observed, ..buffers };
+    hedge::run(engine, buffers, &full, recipe);
+    Inputs::new(engine, buffers, (buffers.slopes, 1), recipe.hints(full.norm))
 }
 
 #[cfg(test)]

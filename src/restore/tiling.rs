@@ -9,6 +9,8 @@ pub const USUAL_SIDE: usize = 1024;
 pub const ROOMY_SIDE: usize = 1792;
 /// A torus must be this much wider than a kernel, for half the torus to hold that of half the size.
 pub const KERNEL_ROOM: usize = 5;
+/// Tiles of a varying blur are no closer than this, or than twice their kernel: they would be mostly margin.
+const LEAST_SPACING: usize = 96;
 /// The most workspaces side by side.
 const MOST_LANES: usize = 32;
 
@@ -74,8 +76,17 @@ fn cuts(length: usize, kernel: usize, side: usize) -> impl Iterator<Item = Cut> 
 }
 
 impl Tiling {
+    /// For kernels in a window of this size, which stay the same to a pixel over a `steady` distance.
+    pub fn new(size: [usize; 2], kernel: [usize; 2], steady: f32, side: usize) -> Self {
+        if steady >= size[0].max(size[1]) as f32 {
+            return Self::shared(size, kernel, side);
+        }
+        let spacing = (steady as usize).max(LEAST_SPACING).max(kernel[0] + kernel[1]);
+        Self::patches(size, kernel, spacing.min(side.min(USUAL_SIDE) / 2), side)
+    }
+
     /// The cheapest tiling on a torus of at most `side`, or the usual one, given that tiles are restored two at a time.
-    pub fn new(size: [usize; 2], kernel: [usize; 2], side: usize) -> Self {
+    fn shared(size: [usize; 2], kernel: [usize; 2], side: usize) -> Self {
         let pairs = cuts(size[0], kernel[0], side)
             .flat_map(|across| cuts(size[1], kernel[1], side).map(move |down| [across, down]));
         let cost = |[across, down]: &[Cut; 2]| (across.count * down.count).div_ceil(2) * across.side() * down.side();
@@ -83,7 +94,7 @@ impl Tiling {
     }
 
     /// Tiles about `spacing` apart, which read little beyond what they keep: there, their kernel is wrong anyway.
-    pub fn patches(size: [usize; 2], kernel: [usize; 2], spacing: usize, side: usize) -> Self {
+    fn patches(size: [usize; 2], kernel: [usize; 2], spacing: usize, side: usize) -> Self {
         let cuts = [0, 1].map(|axis| {
             let (length, margin) = (size[axis], kernel[axis] / 2 + 8);
             let count = length.saturating_sub(2 * margin).div_ceil(spacing.max(margin + 1)).max(1);

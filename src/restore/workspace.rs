@@ -30,7 +30,7 @@ impl TileWorkspace {
         engine.move_to(shape);
         let [observed, photo, sharp, blurred, fit, along, down] = [(); 7].map(|()| engine.buffer(colours));
         let [shrinkage, detail, kernel, roughness, inverse] = [(); 5].map(|()| engine.buffer(1));
-        let first = engine.buffer(colours + 1);
+        let first = engine.buffer(colours + 2);
         engine.transform_taps(&laplacian(), shrinkage, roughness);
         let buffers =
             TileBuffers { observed, photo, sharp, blurred, fit, slopes: [along, down], shrinkage, first, detail };

@@ -20,6 +20,8 @@ pub struct Camera {
     pub read_noise: f32,
     /// The width in pixels, up to 3, over which demosaicing and denoising smear the noise.
     pub grain: f32,
+    /// How many times white the sensor holds, from 1 to 16. A shoulder in the tone curve squeezes that under white.
+    pub headroom: f32,
     /// How far the tone curve is bent towards an S, from 0 to 0.9.
     pub contrast: f32,
     /// How far local tone mapping evens out the light of large areas, from 0 to 0.8.
@@ -41,6 +43,7 @@ impl Default for Camera {
             shot_noise: 0.0,
             read_noise: 0.0,
             grain: 0.0,
+            headroom: 1.0,
             contrast: 0.0,
             tone_mapping: 0.0,
             denoising: 0.0,
@@ -106,6 +109,7 @@ impl Camera {
         within("the shot noise", self.shot_noise, 0.0, 1.0)?;
         within("the read noise", self.read_noise, 0.0, 1.0)?;
         within("the grain", self.grain, 0.0, 3.0)?;
+        within("the headroom", self.headroom, 1.0, 16.0)?;
         within("the contrast", self.contrast, 0.0, 0.9)?;
         within("the tone mapping", self.tone_mapping, 0.0, 0.8)?;
         within("the denoising", self.denoising, 0.0, 0.2)?;

@@ -20,6 +20,8 @@ const TONE_REACH: f32 = 0.04;
 /// The light that tone mapping aims at, and the light that it adds to black, to limit its gain.
 const MID_GREY: f32 = 0.18;
 const TONE_FLOOR: f32 = 0.02;
+/// The light at which a tone curve's shoulder begins.
+const KNEE: f32 = 0.45;
 /// Demosaicing leaves this share of the noise's variance common to all colours.
 const COMMON_NOISE: f32 = 0.4;
 
@@ -39,6 +41,9 @@ pub fn develop(light: &Picture, like: &Picture, camera: &Camera, seed: u64) -> R
                 let sigma = (camera.shot_noise.powi(2) * value.max(0.0) + camera.read_noise.powi(2)).sqrt();
                 *value += sigma * (COMMON_NOISE.sqrt() * common + (1.0 - COMMON_NOISE).sqrt() * own);
             }
+        }
+        if camera.headroom > 1.0 {
+            plane.values.iter_mut().for_each(|value| *value = shouldered(*value, camera.headroom));
         }
         if let Some(gains) = &gains {
             plane.values.iter_mut().zip(&gains.values).for_each(|(value, gain)| *value = regained(*value, *gain));
@@ -77,6 +82,12 @@ pub fn channel(picture: &Picture, channel: usize) -> Plane {
 fn local_gains(light: &Plane, strength: f32) -> Plane {
     let stops = light.map(|value| ((value.clamp(0.0, 1.0) + TONE_FLOOR) / MID_GREY).ln());
     stops.smoothed(TONE_REACH * light.width.max(light.height) as f32).map(|stops| (-strength * stops).exp())
+}
+
+/// Light whose upper part is bent, with no kink, so that `headroom` comes to lie on white.
+fn shouldered(light: f32, headroom: f32) -> f32 {
+    let over = (light - KNEE).max(0.0);
+    light.min(KNEE) + over / (1.0 + over * (1.0 / (1.0 - KNEE) - 1.0 / (headroom - KNEE)))
 }
 
 /// Light under a gain that fades out towards white, which stays white.

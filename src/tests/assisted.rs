@@ -87,28 +87,6 @@ fn force_applies_a_doubted_blur_and_says_so() {
 }
 
 #[test]
-fn uncertainty_helps_a_wrong_grid_and_hinders_a_right_one() {
-    let (sharp, line) = (leaves(192, 160, 2), |length| Simulation {
-        noise: 0.004,
-        ..Simulation::new(Shape::Line { length, angle: 20.0 })
-    });
-    let (blurred, deblurrer) = (line(13.0).apply(&sharp).unwrap(), &mut on_cpu(2));
-    let mut score = |length: f32, uncertainty: f32| {
-        let grid = Grid::new(1, 1, vec![line(length).kernel().unwrap()], uncertainty).unwrap();
-        let field = Some(BlurField::of_grid([192, 160], grid).unwrap());
-        psnr(
-            &deblurrer
-                .deblur(&blurred, &Options { field, light: Some(Light::Linear), ..Options::default() })
-                .unwrap()
-                .picture,
-            &sharp,
-        )
-    };
-    assert!(score(17.0, 0.05) > score(17.0, 0.0) + 0.5);
-    assert!(score(13.0, 0.05) < score(13.0, 0.0) - 0.5);
-}
-
-#[test]
 fn a_part_of_a_grid_has_the_kernels_of_its_places_at_its_own_size() {
     let line = |length: usize| Kernel::from_plane(Plane::from_fn(length, 1, |_, _| 1.0)).unwrap();
     let field =

@@ -1,9 +1,10 @@
 use super::*;
 use crate::engine::cpu::{Cpu, workers_for};
+use crate::model::blur::Blur;
 use crate::model::plane::Rect;
 use crate::restore::recipe::Recipe;
-use crate::restore::restore;
 use crate::restore::tiling::Tiling;
+use crate::restore::{Subject, restore};
 
 #[test]
 fn shakes_of_unknown_size_and_light_are_removed() {
@@ -103,12 +104,19 @@ fn long_thin_pictures_and_large_windows_fit_the_torus() {
 fn tiles_leave_no_seam() {
     let simulation = shake(15.0, 2);
     let (blurred, kernel) = (simulation.apply(&leaves(300, 260, 6)).unwrap(), simulation.kernel().unwrap());
-    assert!(Tiling::new([300, 260], [kernel.width(), kernel.height()], 160).tiles.len() >= 9);
+    assert!(Tiling::new([300, 260], [kernel.width(), kernel.height()], f32::INFINITY, 160).tiles.len() >= 9);
     for two_sizes in [false, true] {
-        let usual = Recipe::new(&blurred, crate::model::response::Response::ENCODED, 0.003, 1.0, true);
+        let usual = Recipe::new(&blurred, crate::model::response::Response::ENCODED, 0.003, 0.0, &Options::default());
         let recipe = Recipe { two_sizes, ..usual };
         let [whole, tiled] = [1024, 160].map(|side| {
-            restore(&mut Cpu::default(), &blurred, kernel.plane(), &recipe, side, &Monitor::default()).unwrap()
+            restore(
+                &mut Cpu::default(),
+                Subject::photo(&blurred, &Blur::Kernel(kernel.clone())),
+                &recipe,
+                side,
+                &Monitor::default(),
+            )
+            .unwrap()
         });
         let worst = values(&whole).iter().zip(values(&tiled)).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
         assert!(psnr(&tiled, &whole) > 43.0 && worst < 0.05, "{} dB, worst {worst}", psnr(&tiled, &whole));
@@ -134,7 +142,7 @@ fn tiles_cover_any_picture_and_fade_only_over_what_is_there() {
         let kernel = size.map(|side| random.usize(..side.min(Kernel::MAX_SIDE)) | 1);
         let side = [128, 512, 1024][random.usize(..3)];
         for Tiling { shape, tiles, .. } in
-            [Tiling::new(size, kernel, side), Tiling::patches(size, kernel, side / 2, side)]
+            [f32::INFINITY, 300.0, 1.0].map(|steady| Tiling::new(size, kernel, steady, side))
         {
             assert!(shape.width.max(shape.height) <= engine::MAX_SIDE);
             let mut reached = 0;

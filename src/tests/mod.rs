@@ -4,6 +4,8 @@ mod assisted;
 mod cameras;
 mod gpu;
 mod jobs;
+mod measurements;
+mod restoration;
 mod scales;
 mod several;
 mod sizes;

@@ -111,3 +111,51 @@ fn arrays_that_are_no_picture_are_named() {
         sandbox.pipe(&format!("- {KNOWN}"), &file).fails(cause);
     }
 }
+
+#[test]
+fn pixels_with_no_value_come_back_as_they_were_and_spoil_no_other() {
+    let sandbox = Sandbox::new();
+    let mut values: Vec<f32> = scene(64, 48).to_luma32f().into_raw();
+    let holes = [(70, f32::NAN), (900, f32::INFINITY), (2000, f32::NEG_INFINITY)];
+    holes.iter().for_each(|&(at, value)| values[at] = value);
+    let bytes = |order: fn(f32) -> [u8; 4]| values.iter().flat_map(|&value| order(value)).collect::<Vec<u8>>();
+    sandbox.write("a.fits", fits("SIMPLE=T BITPIX=-32 NAXIS=2 NAXIS1=64 NAXIS2=48", &bytes(f32::to_be_bytes)));
+    sandbox.write("a.npy", npy("<f4", "False", "48, 64", &bytes(f32::to_le_bytes)));
+    sandbox.write("a.tif", tiff((64, 48), &[(258, &[32]), (262, &[1]), (339, &[3])], &bytes(f32::to_le_bytes)));
+    for extension in ["fits", "npy", "tif"] {
+        sandbox.run(&format!("a.{extension} {KNOWN}")).ok();
+        let file = sandbox.read(&format!("a-deblurred.{extension}"));
+        let (start, read): (usize, fn([u8; 4]) -> f32) = if extension == "fits" {
+            (2880, f32::from_be_bytes)
+        } else {
+            (file.len() - 4 * values.len(), f32::from_le_bytes)
+        };
+        let mut result: Vec<f32> =
+            file[start..].as_chunks().0[..values.len()].iter().map(|&bytes| read(bytes)).collect();
+        for (at, value) in holes {
+            assert_eq!(std::mem::take(&mut result[at]).to_string(), value.to_string(), "{extension}");
+        }
+        assert!(result.iter().all(|value| (-0.5..1.5).contains(value)) && result[1000] != values[1000], "{extension}");
+    }
+}
+
+#[test]
+fn a_geotiffs_no_data_is_neither_filled_nor_made() {
+    let (sandbox, mut image) = (Sandbox::new(), scene(64, 48).to_luma8());
+    for (x, y, pixel) in image.enumerate_pixels_mut() {
+        // Dark lines beside bright ground come out black.
+        pixel[0] = if x + y < 20 {
+            0
+        } else if x % 16 == 0 {
+            1
+        } else {
+            pixel[0]
+        };
+    }
+    // The text "0" has the bytes of this number.
+    sandbox.write("a.tif", tiff((64, 48), &[(258, &[8]), (262, &[1]), (42113, &[u16::from(b'0')])], &image));
+    sandbox.run(&format!("a.tif {KNOWN} --strength 3")).ok();
+    let result = sandbox.open("a-deblurred.tif");
+    assert!(!result.color().has_alpha() && result.as_bytes() != image.as_raw());
+    assert!(result.as_bytes().iter().zip(image.iter()).all(|(new, old)| (*new == 0) == (*old == 0)));
+}

@@ -57,6 +57,18 @@ fn a_gain_map_is_deblurred_with_its_picture_and_the_video_stays() {
         sandbox.exiftool("-a -s3 -XMP-hdrgm:Version -MotionPhoto -DirectoryItemSemantic -DirectoryItemLength b.jpg");
     assert_eq!(listed, format!("1.0\n1\nPrimary\nGainMap\nMotionPhoto\n{}\n{}\n", map.len(), VIDEO.len()));
 
+    // Android and Chromium read only the first description, and Android goes by the name too.
+    let result =
+        String::from_utf8_lossy(&sandbox.read("b.jpg")[..sandbox.read("b.jpg").len() - map.len()]).into_owned();
+    assert_eq!(result.split("</rdf:RDF>").next().unwrap().matches("<rdf:Description").count(), 1);
+    sandbox.write("PXL.MP.jpg", sandbox.read("a.jpg"));
+    sandbox.run(&format!("PXL.MP.jpg {KNOWN}")).ok().says("rename the result");
+    let whole = sandbox.read("a.jpg");
+    let own = with_xmp(&shaken, &format!("{ULTRA_HDR} {MOTION}")).len();
+    for (length, loss) in [(whole.len() - VIDEO.len() - 50, "gain map is cut short"), (own, "speaks of is missing")] {
+        sandbox.pipe(&format!("blur - -o cut.jpg --overwrite {COPY}"), &whole[..length]).ok().says(loss);
+    }
+
     // `blur` does the same the other way.
     sandbox.run("blur b.jpg -o again.jpg --kernel true.csv").ok();
     assert!(psnr(&image::load_from_memory(&indexed_map(&sandbox, "again.jpg")).unwrap(), &map_of(&shaken)) > 33.0);

@@ -9,6 +9,14 @@ const BLACK: f32 = 200.0;
 
 /// A DNG of 12 bits, turned a quarter, whose sensor sees sRGB's red at half strength and its blue at 0.8.
 fn dng(width: u32, height: u32, light: impl Fn(u32, u32) -> [f32; 3]) -> Vec<u8> {
+    dng_with(width, height, light, |_| {})
+}
+
+/// A tag's number, type, count and bytes.
+type Tag = (u16, (u16, u32, Vec<u8>));
+
+/// The same with a `change` to its tags.
+fn dng_with(width: u32, height: u32, light: impl Fn(u32, u32) -> [f32; 3], change: impl Fn(&mut Vec<Tag>)) -> Vec<u8> {
     let sample = |index: u32| {
         let (x, y) = (index % width, index / width);
         let colour = (x % 2 + y % 2) as usize;
@@ -22,7 +30,7 @@ fn dng(width: u32, height: u32, light: impl Fn(u32, u32) -> [f32; 3]) -> Vec<u8>
         (kind, values.len() as u32, values.iter().flat_map(pair).collect())
     };
     let from_xyz = [1.6203, -0.7686, -0.2493, -0.9689, 1.8758, 0.0415, 0.0446, -0.1632, 0.8456];
-    let tags: [(u16, _); 19] = [
+    let mut tags = vec![
         (256, long(width)),
         (257, long(height)),
         (258, short(16)),
@@ -43,6 +51,8 @@ fn dng(width: u32, height: u32, light: impl Fn(u32, u32) -> [f32; 3]) -> Vec<u8>
         (50728, ratios(5, &[0.5, 1.0, 0.8])),
         (50778, short(21)),
     ];
+    change(&mut tags);
+    tags.sort();
     let (mut file, mut table) = ([b"II*\0\0\0\0\0", &data[..]].concat(), vec![tags.len() as u8, 0]);
     for (tag, (kind, count, mut field)) in tags {
         if field.len() > 4 {
@@ -100,6 +110,37 @@ fn a_raw_file_and_the_jpeg_beside_it_do_not_clash() {
     assert_eq!(sandbox.list("two"), ["a-deblurred.png", "a-dng-deblurred.png", "a-dng-kernel.csv", "a-kernel.csv"]);
 }
 
+#[test]
+fn odd_raw_files_are_stretched_warned_of_and_never_replaced() {
+    let sandbox = Sandbox::new();
+    let with = |change: &dyn Fn(&mut Vec<Tag>)| dng_with(64, 48, |x, _| [x as f32 / 64.0; 3], change);
+    sandbox.write("raw.tif", with(&|_| {}));
+    sandbox.run(&format!("--in-place --overwrite raw.tif {KNOWN}")).fails("it is not replaced");
+    sandbox.write("dull.dng", with(&|tags| tags.retain(|tag| tag.0 != 50721)));
+    sandbox.run(&format!("blur dull.dng {COPY}")).ok().says("colour matrix is unknown");
+    for (scale, size) in [([2_u32, 1, 1, 1], (128, 48)), ([1, 1, 3, 2], (64, 72))] {
+        sandbox.write("a.dng", with(&|tags| tags.push((50718, (5, 2, scale.map(u32::to_le_bytes).concat())))));
+        sandbox.run(&format!("blur a.dng --overwrite {COPY}")).ok();
+        assert_eq!(sandbox.open("a-blurred.tif").to_rgb8().dimensions(), size);
+    }
+    let packet = "<x:xmpmeta xmlns:x='adobe:ns:meta/'><rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#'>\
+        <rdf:Description xmlns:c='http://ns.adobe.com/camera-raw-settings/1.0/' xmlns:d='http://purl.org/dc/elements/1.1/' \
+        c:Exposure='2' d:format='image/dng' d:source='Acme'/></rdf:RDF></x:xmpmeta>";
+    sandbox.write("set.dng", with(&|tags| tags.push((700, (1, packet.len() as u32, packet.into())))));
+    sandbox.run(&format!("blur set.dng {COPY}")).ok();
+    let result = String::from_utf8_lossy(&sandbox.read("set-blurred.tif")).into_owned();
+    assert!(result.contains("d:source") && !result.contains("c:Exposure") && !result.contains("image/dng"));
+}
+
+#[test]
+fn a_jpeg_xls_gain_map_is_named() {
+    let boxed = |kind: &[u8; 4], body: &[u8]| [&(8 + body.len() as u32).to_be_bytes(), kind, body].concat();
+    let stream = include_bytes!("data/lossless.jxl");
+    let start = [boxed(b"JXL ", b"\r\n\x87\n"), boxed(b"ftyp", b"jxl \0\0\0\0jxl "), boxed(b"jxlc", stream)].concat();
+    let file = [if stream[0] == 0xFF { start } else { stream.to_vec() }, boxed(b"jhgm", &[0; 20])].concat();
+    Sandbox::new().pipe(&format!("blur - -o a.png {COPY}"), &file).ok().says("gain map");
+}
+
 /// What the files in `data` show.
 fn quarters() -> DynamicImage {
     let colours = [[200, 40, 40], [40, 200, 40], [40, 40, 200], [128; 3]];
@@ -146,4 +187,19 @@ fn a_heic_keeps_its_transparency() {
     sandbox.run(&format!("blur a.heic {COPY}")).ok().says("the result is a PNG");
     let found = sandbox.open("a-blurred.png").to_rgba8();
     assert!([(8, 8), (48, 24)].iter().all(|&at| found[at].0.iter().zip(clear[at].0).all(|(a, b)| a.abs_diff(b) < 6)));
+}
+
+#[cfg(feature = "heic")]
+#[test]
+fn a_heics_stream_has_a_say_in_its_colours() {
+    let sandbox = Sandbox::new();
+    let place = |file: &[u8], word: &[u8; 4]| file.windows(4).position(|found| found == word).unwrap();
+    let mut file = include_bytes!("data/turned.heic").to_vec();
+    let colours = place(&file, b"nclx");
+    file[colours + 10] ^= 0x80;
+    sandbox.pipe(&format!("blur - -o range.png {COPY}"), &file).ok().says("limited range");
+    // With the box made unknown, only the stream says that the primaries are P3's.
+    file[colours - 4..][..4].copy_from_slice(b"free");
+    sandbox.pipe(&format!("blur - -o stream.jpg {COPY}"), &file).ok();
+    assert!(sandbox.read("stream.jpg").windows(11).any(|word| word == b"ICC_PROFILE"));
 }

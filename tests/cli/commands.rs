@@ -49,6 +49,7 @@ fn strength_light_and_kernel_size_reach_the_engine() {
     let result =
         |flags: &str| sandbox.run(&format!("shaken.png -o - --backend cpu --kernel true.csv {flags}")).ok().stdout;
     assert!(result("--strength 0.3") != result("--strength 3"));
+    assert!(result("--amount 0.5") != result("--amount 1"));
     assert!(result("--light linear") != result("--light encoded"));
     // The file is centred on the kernel's weight, so it may be wider than the taps that were searched.
     let table = sandbox.run("estimate shaken.png --backend cpu --blur uniform --kernel-size 7 -o -").stdout;
@@ -103,6 +104,7 @@ fn wrong_usage_exits_2_and_writes_nothing() {
     for (line, cause) in [
         ("", "Usage"),
         ("a.png --strength 0", "strength"),
+        ("a.png --amount 1.5", "from 0 to 1"),
         ("a.png --kernel-size 1000", "kernel size"),
         ("a.png --kernel-size big", "auto"),
         ("a.png --threads 0", "--threads"),

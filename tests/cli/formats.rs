@@ -52,7 +52,7 @@ fn what_a_format_cannot_hold_is_said() {
 }
 
 #[test]
-fn floats_beyond_white_survive_and_nan_is_refused() {
+fn floats_beyond_white_survive_and_nan_is_refused_only_beside_alpha() {
     let sandbox = Sandbox::new();
     let mut floats = Rgb32FImage::from_pixel(48, 48, Rgb([7.5, 0.5, -0.25]));
     sandbox.save("hdr.tif", &floats.clone().into());
@@ -60,7 +60,11 @@ fn floats_beyond_white_survive_and_nan_is_refused() {
     assert!(psnr(&sandbox.open("hdr-deblurred.tif"), &floats.clone().into()) > 40.0);
     sandbox.run(&format!("hdr.tif -o hdr.png {KNOWN}")).ok().says("clipped");
     floats[(3, 5)][1] = f32::NAN;
-    sandbox.save("nan.tif", &floats.into());
+    sandbox.save("hole.tif", &floats.clone().into());
+    sandbox.run(&format!("hole.tif {KNOWN}")).ok();
+    assert!(sandbox.open("hole-deblurred.tif").into_rgb32f()[(3, 5)][1].is_nan());
+    let with_alpha = floats.pixels().flat_map(|pixel| [pixel[0], pixel[1], pixel[2], 1.0]).collect();
+    sandbox.save("nan.tif", &image::Rgba32FImage::from_raw(48, 48, with_alpha).unwrap().into());
     sandbox.run(&format!("nan.tif {KNOWN}")).fails("x = 3, y = 5 is NaN");
 }
 

@@ -36,6 +36,22 @@ fn pictures_of_any_depth_are_kernels() {
 }
 
 #[test]
+fn a_kernel_keeps_its_colours_if_each_holds_a_blur() {
+    let sandbox = Sandbox::with(&["a.png"]);
+    let kernel = |taps: [u8; 9]| DynamicImage::from(image::RgbImage::from_raw(3, 1, taps.into()).unwrap());
+    sandbox.save("fringed.png", &kernel([90, 0, 0, 90, 250, 90, 0, 0, 90]));
+    sandbox.save("tinted.png", &kernel([100, 50, 0, 200, 100, 0, 0, 0, 0]));
+    sandbox.save("partial.png", &kernel([90, 0, 0, 90, 250, 0, 0, 0, 0]));
+    let run = |name: &str| {
+        sandbox.run(&format!("a.png --backend cpu --overwrite --kernel {name} --save-kernel saved.tif")).ok()
+    };
+    assert!(!run("fringed.png").stderr.contains("warning"));
+    assert_eq!(sandbox.open("saved.tif").to_rgb32f().into_raw(), [0.5, 0.0, 0.0, 0.5, 1.0, 0.5, 0.0, 0.0, 0.5]);
+    assert!(!run("tinted.png").stderr.contains("warning"));
+    run("partial.png").says("their mean was taken");
+}
+
+#[test]
 fn unusable_kernels_get_one_line() {
     let sandbox = Sandbox::with(&["a.png"]);
     sandbox.write("zero.csv", "0,0,0\n");

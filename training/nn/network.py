@@ -75,8 +75,11 @@ class Network(nn.Module):
         self.load_state_dict(load_file(path))
 
 
-def u_net(inputs: int, widths: tuple[int, ...], outputs: int, pooled: bool) -> Network:
-    """Residual blocks at a half, a quarter and so on. If it is `pooled`, the coarsest also sees its own mean."""
+def u_net(inputs: int, widths: tuple[int, ...], outputs: int, pooled: bool, deeper: tuple[int, ...] = ()) -> Network:
+    """Residual blocks at a half, a quarter and so on, and one more on each `deeper` level.
+
+    If it is `pooled`, the coarsest level also sees its own mean.
+    """
     spare, depth = len(widths) + 1, len(widths)
 
     def block(level: int) -> list[Layer]:
@@ -94,6 +97,7 @@ def u_net(inputs: int, widths: tuple[int, ...], outputs: int, pooled: bool) -> N
     layers += block(depth)
     for level in range(depth - 1, 0, -1):
         layers += [Layer("ascend", level + 1, level, "add", widths[level], widths[level - 1]), *block(level)]
+        layers += block(level) if level in deeper else []
     return Network([*layers, Layer("ascend", 1, 0, "set", widths[0], outputs)])
 
 

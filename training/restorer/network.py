@@ -3,41 +3,44 @@
 import torch
 from nn.network import squashed, u_net
 from torch import Tensor, nn
-from torch.nn import functional
 
 # The planes of a sample, in opponent colours: see src/probe/training/sample.rs.
 SHARP, PHOTO, FIRST = slice(0, 3), slice(3, 6), slice(6, 9)
-MISFIT, DETAIL, TRUTH = slice(9, 10), slice(10, 11), slice(11, 14)
-PLANES = 14
-FEATURES = 11
-HINTS = 4
+MISFIT, DETAIL = slice(9, 10), slice(10, 11)
+STRONG, SLIGHT, TRUTH = slice(11, 14), slice(14, 15), slice(15, 18)
+PLANES = 18
+FEATURES = 15
+HINTS = 5
 CORRECTION = 0.05
+MIDDLE_GREY = 0.8
 
 
-def features(planes: Tensor, hints: Tensor) -> Tensor:
-    """`hints` holds the noise, the kernel's norm, 1 for linear light, and the passes of total variation."""
-    noise, norm, linear, passes = hints.view(-1, HINTS, 1, 1).split(1, 1)
-    told = torch.cat([torch.log(noise / 0.01), 0.5 * torch.log(norm / 0.02), 2 * linear - 1, passes / 8 - 1], 1)
-    sharp = planes[:, SHARP]
-    grey = torch.tensor([0.8, 0.0, 0.0]).view(1, 3, 1, 1)
-    parts = [
-        2 * (sharp - grey),
-        6 * (planes[:, PHOTO] - sharp),
-        12 * (planes[:, FIRST] - sharp),
-        planes[:, MISFIT] * (0.5 / noise),
-        12 * planes[:, DETAIL],
-    ]
-    return torch.cat([squashed(torch.cat(parts, 1)), told.expand(-1, -1, *planes.shape[2:])], 1)
+def told(hints: Tensor) -> Tensor:
+    """`hints` holds the noise, the kernel's norm, 1 for linear light, the steps of ADMM, and the uncertainty."""
+    noise, norm, linear, steps, uncertainty = hints.view(-1, HINTS, 1, 1).split(1, 1)
+    parts = [(noise / 0.01).log(), 0.5 * (norm / 0.02).log(), 2 * linear - 1, steps / 8 - 1, 3 * uncertainty.sqrt() - 1]
+    return torch.cat(parts, 1)
 
 
 class Restorer(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.network = u_net(FEATURES + HINTS, (24, 32, 64), 6, pooled=False)
+        self.network = u_net(FEATURES + HINTS, (24, 32, 64, 64), 12, pooled=False, deeper=(2, 3))
 
     def forward(self, planes: Tensor, hints: Tensor) -> Tensor:
-        correction, to_photo, to_first, to_detail = self.network(features(planes, hints)).split([3, 1, 1, 1], 1)
-        sharp = planes[:, SHARP]
-        result: Tensor = sharp + CORRECTION * correction
-        result = result + to_photo * (planes[:, PHOTO] - sharp) + to_first * (planes[:, FIRST] - sharp)
-        return result + functional.pad(to_detail * planes[:, DETAIL], (0, 0, 0, 0, 0, 2))
+        sharp, detail = planes[:, SHARP], planes[:, DETAIL]
+        photo, first, strong = (planes[:, other] - sharp for other in (PHOTO, FIRST, STRONG))
+        slight = planes[:, SLIGHT] - sharp[:, :1]
+        misfit = planes[:, MISFIT] * (0.5 / hints[:, 0].view(-1, 1, 1, 1))
+        own = 2 * (sharp - torch.tensor([MIDDLE_GREY, 0.0, 0.0]).view(1, 3, 1, 1))
+        seen = squashed(torch.cat([own, 6 * photo, 12 * first, misfit, 12 * detail, 12 * strong, 24 * slight], 1))
+        said = self.network(torch.cat([seen, told(hints).expand(-1, -1, *planes.shape[2:])], 1)).float()
+        correction, to_detail, brightness_gates, colour_gates = said.split([3, 1, 4, 4], 1)
+        brightness = torch.cat([photo[:, :1], first[:, :1], strong[:, :1], slight], 1)
+        colour = torch.stack([photo[:, 1:], first[:, 1:], strong[:, 1:], -sharp[:, 1:]], 1)
+        moves = [
+            (brightness_gates * brightness).sum(1, keepdim=True) + to_detail * detail,
+            (colour_gates[:, :, None] * colour).sum(1),
+        ]
+        result: Tensor = sharp + CORRECTION * correction + torch.cat(moves, 1)
+        return result

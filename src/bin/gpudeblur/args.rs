@@ -108,6 +108,25 @@ fn format() -> impl TypedValueParser<Value = Format> {
 struct Auto<T>(Option<T>);
 
 #[derive(Debug, Args)]
+pub struct Restoring {
+    /// Above 1 sharper and noisier, below 1 smoother; from 0.1 to 10
+    #[arg(long, value_name = "X", default_value = "1", allow_negative_numbers = true)]
+    strength: f32,
+    /// How much of the change is made: from 0, the photo, to 1, the whole result
+    #[arg(long, value_name = "X", default_value = "1", allow_negative_numbers = true)]
+    amount: f32,
+    /// Restore more gently and without the learned stage, so that nothing learned touches the picture
+    #[arg(long)]
+    no_network: bool,
+}
+
+impl Restoring {
+    pub fn apply(&self, options: &mut Options) {
+        (options.strength, options.amount, options.network) = (self.strength, self.amount, !self.no_network);
+    }
+}
+
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Blur")]
 pub struct Search {
     /// The side of the window that holds the blur, in pixels

@@ -41,9 +41,8 @@ pub fn plan<'a>(names: &[PathBuf], protected: impl Iterator<Item = &'a Path>, co
 /// Finds out, before the work, whether a result can take the file's place.
 pub fn check(path: &Path) -> Result<()> {
     ensure!(!fs::metadata(path)?.permissions().readonly(), "it is read-only, so it is not replaced");
-    let format = Format::of_file(path)?;
     ensure!(
-        format.is_some() && format == Format::named(path),
+        path.is_file() && Format::named(path).map_or(Ok(false), |format| format.is_of_file(path))?,
         "it is not replaced, since the result could not have its format and its name; export it as TIFF first"
     );
     output::check(path, Existing::Overwrite)

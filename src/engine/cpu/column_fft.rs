@@ -10,7 +10,7 @@ impl Cpu {
         let (written, [source]) = self.buffers.borrow([to], [from]);
         grid.each_strip(written, |index, [strip], _| {
             if from != to {
-                strip.copy_from_slice(grid.strip(source, index));
+                strip.copy_from_slice(&grid.strip(source, index)[..strip.len()]);
             }
             strip.chunks_mut(grid.shape.height).for_each(|line| grid.down.forward(line));
             NONE

@@ -21,14 +21,15 @@ impl Cpu {
     ) {
         let grid = &self.grid;
         let (height, panels) = (grid.shape.height, packed(layer));
-        let (written, [map, read @ ..]) =
-            self.buffers.borrow([buffers.sharp], [from.buffer, buffers.photo, buffers.first, buffers.detail]);
+        let TileBuffers { sharp, photo, first, detail, blurred, .. } = buffers;
+        let (written, [map, read @ ..]) = self.buffers.borrow([sharp], [from.buffer, photo, first, detail, blurred]);
         let (map, run): (&[f32], usize) = (bytemuck::cast_slice(map), LANES / 2 * layer.inputs);
         grid.each_strip(written, |index, [sharp], _| {
             if !(patch.rect.left..patch.rect.right()).contains(&(index * LANES)) {
                 return NONE;
             }
-            let [photo, first, detail] = read.map(|buffer| grid.strip(buffer, index));
+            let [photo, first, detail, strong] = read.map(|buffer| grid.strip(buffer, index));
+            let (first, slight) = (&first[..first.len() - 2 * height], &first[first.len() - height..]);
             let mut pixels = vec![0.0; ROWS * run];
             // By row of the map and column of the strip's half, then by row and column of the square.
             let mut squares = [[[[[0.0_f32; OUTPUTS]; 2]; 2]; LANES / 2]; ROWS];
@@ -51,13 +52,18 @@ impl Cpu {
                     for c in 0..LAYERS {
                         let at = c * height + y;
                         let own = sharp[at].part(simd, patch.imaginary);
+                        let gates = &said[if c == 0 { 4 } else { 8 }..];
                         let mut new = own + said[c] * CORRECTION;
-                        if at < photo.len() {
-                            new += said[3] * (photo[at].part(simd, patch.imaginary) - own);
-                            new += said[4] * (first[at].part(simd, patch.imaginary) - own);
+                        new += gates[0] * (photo[at].part(simd, patch.imaginary) - own);
+                        if at < first.len() {
+                            new += gates[1] * (first[at].part(simd, patch.imaginary) - own);
                         }
+                        new += gates[2] * (strong[at].part(simd, patch.imaginary) - own);
                         if c == 0 {
-                            new += said[5] * detail[y].part(simd, patch.imaginary);
+                            new += gates[3] * (slight[y].part(simd, patch.imaginary) - own);
+                            new += said[3] * detail[y].part(simd, patch.imaginary);
+                        } else {
+                            new -= gates[3] * own;
                         }
                         *if patch.imaginary { &mut sharp[at].im } else { &mut sharp[at].re } = new.into();
                     }

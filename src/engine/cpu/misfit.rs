@@ -27,7 +27,7 @@ impl Cpu {
                 }
                 detail[y].store(to_opponent(pixel)[0]);
             });
-            first[LAYERS * height..].copy_from_slice(detail);
+            first[LAYERS * height..][..height].copy_from_slice(detail);
             NONE
         });
     }

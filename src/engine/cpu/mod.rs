@@ -2,9 +2,12 @@
 
 mod fft;
 mod grid;
+mod lab;
 mod lanes;
 mod memory;
+mod palette;
 mod peak;
+mod stack;
 mod state;
 mod transpose;
 
@@ -15,6 +18,7 @@ mod blend;
 mod blocks;
 mod brightness;
 mod column_fft;
+mod confine;
 mod curl;
 mod curvature;
 mod data_gradient;

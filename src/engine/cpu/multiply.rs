@@ -3,10 +3,10 @@
 use super::grid::NONE;
 use super::lanes::*;
 use super::state::Cpu;
-use crate::engine::{LUCY_FACTORS, LUCY_RANGE, TileBuffers};
+use crate::engine::{LUCY_FACTORS, LUCY_FLOOR, TileBuffers};
 
 impl Cpu {
-    pub(super) fn multiply(&mut self, buffers: TileBuffers, momentum: f32, restraint: f32, pedestal: f32) {
+    pub(super) fn multiply(&mut self, buffers: TileBuffers, [momentum, restraint, pedestal, brightest]: [f32; 4]) {
         let grid = &self.grid;
         let height = grid.shape.height;
         let (written, [photo]) = self.buffers.borrow([buffers.blurred, buffers.sharp, buffers.fit], [buffers.photo]);
@@ -20,7 +20,7 @@ impl Cpu {
                         let photo = photo.load(simd).at_least(0.0) + pedestal;
                         step = step * photo / own.scale_add(restraint, photo);
                     }
-                    let new = (own * (step + 1.0).within(LUCY_FACTORS)).within(LUCY_RANGE);
+                    let new = (own * (step + 1.0).within(LUCY_FACTORS)).within([LUCY_FLOOR, brightest]);
                     let old = before.load(simd);
                     // Padé's approximation to new·(new/old)^momentum.
                     let (sum, change) = (new + old, (new - old) * momentum);

@@ -15,8 +15,8 @@ impl Cpu {
             };
         }
         match op {
-            Restoration::Invert { kernel, roughness, offset, smoothness, to } => {
-                self.invert([kernel, roughness], offset, smoothness, to);
+            Restoration::Invert { kernel, roughness, offset, smoothness, sharp, to } => {
+                self.invert([kernel, roughness], [offset, smoothness], sharp, to);
             }
             Restoration::Strike { observed, photo, speck } => self.strike(observed, photo, speck),
             Restoration::Halve { from, to } => self.halve(from, to),
@@ -25,14 +25,14 @@ impl Cpu {
                 false => self.grey::<1>([observed, predicted], to, pedestal, clip),
             },
             Restoration::Double { from, to } => self.double(from, to),
-            Restoration::Tint { colour, grey, linear, to } => match self.is_colour(to) {
-                true => self.tint::<3>(colour, grey, linear, to),
-                false => self.tint::<1>(colour, grey, linear, to),
+            Restoration::Tint { colour, grey, linear, photo, to } => match self.is_colour(to) {
+                true => self.tint::<3>(colour, grey, linear, [photo, to]),
+                false => self.tint::<1>(colour, grey, linear, [photo, to]),
             },
             Restoration::Begin { buffers, speck, pedestal } => self.begin(buffers, speck, pedestal),
             Restoration::Ratio { buffers, pedestal, clip } => self.ratio(buffers, pedestal, clip),
-            Restoration::Multiply { buffers, momentum, restraint, pedestal } => {
-                self.multiply(buffers, momentum, restraint, pedestal)
+            Restoration::Multiply { buffers, momentum, restraint, pedestal, brightest } => {
+                self.multiply(buffers, [momentum, restraint, pedestal, brightest])
             }
             Restoration::Handover { buffers, pedestal, clip, linear, ceiling } => {
                 by_layers!(handover(buffers, [pedestal, clip, ceiling], linear));
@@ -47,12 +47,15 @@ impl Cpu {
                 self.solve(buffers, [kernel, roughness], balance, chroma);
             }
             Restoration::Misfit { buffers, clip } => by_layers!(misfit(buffers, clip)),
+            Restoration::Stack { from, to } => self.stack(from, to),
             Restoration::Stem { buffers, patch, noise, hints, layer, to } => {
                 by_layers!(stem(buffers, patch, (noise, hints), layer, to));
             }
             Restoration::Head { buffers, patch, layer, from, share } => {
                 by_layers!(head(buffers, patch, layer, from, share))
             }
+            Restoration::Palette { buffers, bend } => self.palette(buffers, bend),
+            Restoration::Confine { buffers, bend, seen, margin } => self.confine(buffers, bend, seen, margin),
         }
     }
 }

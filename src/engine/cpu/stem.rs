@@ -18,22 +18,26 @@ const BAND: usize = 5 * ROWS;
 #[inline(always)]
 fn features<S: Simd, const LAYERS: usize>(
     simd: S,
-    [sharp, photo, first, detail]: [&[Pack]; 4],
+    [sharp, photo, first, detail, strong]: [&[Pack]; 5],
     y: usize,
     imaginary: bool,
     noise: f32,
 ) -> [[f32; 2 * LANES]; LANES] {
     let (height, mut features) = (detail.len(), [Real::splat(simd, 0.0); 2 * LANES]);
+    let misfit = first.len() - 2 * height;
     for c in 0..LAYERS {
         let own = sharp[c * height + y].part(simd, imaginary);
         features[c] = (own - if c == 0 { MIDDLE_GREY } else { 0.0 }) * FEATURE_GAINS[0];
-        if c * height < photo.len() {
-            features[3 + c] = (photo[c * height + y].part(simd, imaginary) - own) * FEATURE_GAINS[1];
+        features[3 + c] = (photo[c * height + y].part(simd, imaginary) - own) * FEATURE_GAINS[1];
+        features[11 + c] = (strong[c * height + y].part(simd, imaginary) - own) * FEATURE_GAINS[5];
+        if c * height < misfit {
             features[6 + c] = (first[c * height + y].part(simd, imaginary) - own) * FEATURE_GAINS[2];
         }
     }
-    features[9] = first[photo.len() + y].part(simd, imaginary) * (FEATURE_GAINS[3] / noise);
+    features[9] = first[misfit + y].part(simd, imaginary) * (FEATURE_GAINS[3] / noise);
     features[10] = detail[y].part(simd, imaginary) * FEATURE_GAINS[4];
+    features[14] =
+        (first[misfit + height + y].part(simd, imaginary) - sharp[y].part(simd, imaginary)) * FEATURE_GAINS[6];
     let (mut squashed, mut pixels) = ([Pack::default(); LANES], [Pack::default(); LANES]);
     for (index, out) in squashed.iter_mut().enumerate() {
         let pair = Pair::new(features[index], features[LANES + index]);
@@ -66,8 +70,8 @@ impl Cpu {
         }
         let panels = layer
             .laid_out(|| panels(&pixels().flat_map(|rows| rows.0).copied().collect::<Vec<f32>>(), outputs).collect());
-        let ([map], read) =
-            self.buffers.borrow([to.buffer], [buffers.sharp, buffers.photo, buffers.first, buffers.detail]);
+        let TileBuffers { sharp, photo, first, detail, blurred, .. } = buffers;
+        let ([map], read) = self.buffers.borrow([to.buffer], [sharp, photo, first, detail, blurred]);
         let (map, stride): (&mut [f32], usize) = (bytemuck::cast_slice_mut(map), to.width * outputs);
         map[..stride * to.height].par_chunks_mut(BAND * stride).enumerate().for_each(|(band, all)| {
             // By row of the map and column of the strip's half, then by row and column of the square.

@@ -3,7 +3,7 @@
 use super::grid::{Grid, NONE};
 use super::lanes::*;
 use super::state::Cpu;
-use crate::engine::{Buffer, UNSEEN};
+use crate::engine::{Buffer, SPECK_CONTRAST, UNSEEN};
 
 /// How far row `y` of the layer that starts at `layer` stands beyond all its neighbours, and the middle of their range.
 #[inline(always)]
@@ -20,7 +20,7 @@ pub fn excess<S: Simd>(
     let over = [middle[layer + above].load(simd), middle[layer + below].load(simd)];
     let high = beside[0].max(beside[1]).max(over[0].max(over[1]));
     let low = beside[0].min(beside[1]).min(over[0].min(over[1]));
-    [(here - high).max(low - here), (high + low) * 0.5]
+    [(here - high).max(low - here) - (high - 1.0).at_least(0.0) * SPECK_CONTRAST, (high + low) * 0.5]
 }
 
 impl Cpu {

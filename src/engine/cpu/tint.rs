@@ -9,10 +9,16 @@ use super::state::Cpu;
 use crate::engine::{Buffer, MOST_TINT, TINT_FLOOR, TileBuffers};
 
 impl Cpu {
-    pub(super) fn tint<const LAYERS: usize>(&mut self, colour: Buffer, grey: TileBuffers, linear: bool, to: Buffer) {
+    pub(super) fn tint<const LAYERS: usize>(
+        &mut self,
+        colour: Buffer,
+        grey: TileBuffers,
+        linear: bool,
+        [photo, to]: [Buffer; 2],
+    ) {
         let grid = &self.grid;
         let height = grid.shape.height;
-        let (written, [colour, sharp]) = self.buffers.borrow([to, grey.photo, grey.first], [colour, grey.sharp]);
+        let (written, [colour, sharp]) = self.buffers.borrow([to, photo, grey.first], [colour, grey.sharp]);
         grid.each_strip(written, |index, [to, photo, first], _| {
             let sharp = grid.strip(sharp, index);
             let colour: [Doubled<'_>; LAYERS] = std::array::from_fn(|c| Doubled::new(grid, colour, c, index));
@@ -33,10 +39,13 @@ impl Cpu {
                 }
                 for c in 0..LAYERS {
                     to[c * height + y].store(pixel[c]);
+                    pixel[c] = to_perceptual(photo[c * height + y].load(simd), linear);
                 }
-                for out in [&mut photo[y], &mut first[y]] {
-                    out.store(out.load(simd) - excess);
+                for (c, value) in to_opponent(pixel).into_iter().enumerate() {
+                    photo[c * height + y].store(value);
                 }
+                let lowered = first[y].load(simd) - excess;
+                first[y].store(lowered);
             });
             NONE
         });

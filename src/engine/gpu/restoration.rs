@@ -16,7 +16,7 @@ impl Gpu {
     }
 
     fn patch(&self, buffers: TileBuffers, patch: Patch) -> [(&'static str, Word); 5] {
-        let [layers, beside] = [buffers.sharp, buffers.photo].map(|buffer| self.layers(buffer));
+        let (layers, beside) = (self.layers(buffers.sharp), self.layers(buffers.first) - 2);
         params!(layers, beside, left: patch.rect.left, top: patch.rect.top, imaginary: patch.imaginary)
     }
 
@@ -28,11 +28,11 @@ impl Gpu {
     pub(super) fn record_restoration(&mut self, op: Restoration<'_>) {
         let all = striding(self.shape.area());
         match op {
-            Restoration::Invert { kernel, roughness, offset, smoothness, to } => {
+            Restoration::Invert { kernel, roughness, offset, smoothness, sharp, to } => {
                 self.recorder.dispatch(
                     INVERT,
                     &[read(kernel), read(roughness), write(to)],
-                    &params!(offset, smoothness),
+                    &params!(offset, smoothness, sharp),
                     all,
                 );
             }
@@ -52,8 +52,8 @@ impl Gpu {
                 let layers = self.recorder.size(Slot::Buffer(from)) as usize / 2 / self.shape.area();
                 self.recorder.dispatch(DOUBLE, &[read(from), write(to.sharp), write(to.fit)], &params!(layers), all);
             }
-            Restoration::Tint { colour, grey, linear, to } => {
-                let bindings = [read(colour), read(grey.sharp), update(grey.photo), update(grey.first), write(to)];
+            Restoration::Tint { colour, grey, linear, photo, to } => {
+                let bindings = [read(colour), read(grey.sharp), update(photo), update(grey.first), write(to)];
                 self.recorder.dispatch(TINT, &bindings, &params!(layers: self.layers(to), in_light: linear), all);
             }
             Restoration::Begin { buffers, speck, pedestal } => {
@@ -70,10 +70,10 @@ impl Gpu {
                 let bindings = [read(buffers.observed), update(buffers.blurred)];
                 self.recorder.dispatch(RATIO, &bindings, &params!(pedestal, clip), self.columns(buffers.blurred));
             }
-            Restoration::Multiply { buffers, momentum, restraint, pedestal } => {
+            Restoration::Multiply { buffers, momentum, restraint, pedestal, brightest } => {
                 let photo = read((restraint > 0.0).then_some(buffers.photo));
                 let bindings = [update(buffers.blurred), update(buffers.sharp), update(buffers.fit), photo];
-                let params = params!(momentum, restraint, pedestal);
+                let params = params!(momentum, restraint, pedestal, brightest);
                 self.recorder.dispatch(MULTIPLY, &bindings, &params, self.columns(buffers.blurred));
             }
             Restoration::Handover { buffers, pedestal, clip, linear, ceiling } => {
@@ -115,22 +115,39 @@ impl Gpu {
                     [read(buffers.observed), read(buffers.blurred), write(buffers.first), write(buffers.detail)];
                 self.recorder.dispatch(MISFIT, &bindings, &params!(layers: self.layers(buffers.sharp), clip), all);
             }
+            Restoration::Stack { from, to } => {
+                let (params, moved) = (params!(layer: self.layers(to) - 1), 2 * self.recorder.size(Slot::Buffer(from)));
+                self.recorder.dispatch_moving(STACK, &[read(from), write(to)], &params, all, moved);
+            }
             Restoration::Stem { buffers, patch, noise, hints, layer, to } => {
                 let (weights, own) = (self.weights(layer, to), params!(noise, hints: self.recorder.upload(&hints)));
                 let params = [&weights[..], &self.patch(buffers, patch), &own].concat();
-                let TileBuffers { sharp, photo, first, detail, .. } = buffers;
-                let bindings = [read(sharp), read(photo), read(first), read(detail), write(to.buffer)];
-                let moved = self.under(patch, &[sharp, photo, first, detail]) + bytes(to, layer.outputs);
+                let TileBuffers { sharp, photo, first, detail, blurred, .. } = buffers;
+                let bindings = [read(sharp), read(photo), read(first), read(detail), read(blurred), write(to.buffer)];
+                let moved = self.under(patch, &[sharp, photo, first, detail, blurred]) + bytes(to, layer.outputs);
                 let groups = [striding(to.width * to.height)[0], layer.outputs.div_ceil(STEM_OUTPUTS)];
                 self.recorder.dispatch_moving(STEM, &bindings, &params, groups, moved);
             }
             Restoration::Head { buffers, patch, layer, from, share } => {
                 let params = [&self.weights(layer, from)[..], &self.patch(buffers, patch), &params!(share)].concat();
-                let TileBuffers { sharp, photo, first, detail, .. } = buffers;
-                let bindings = [update(sharp), read(photo), read(first), read(detail), read(from.buffer)];
-                // It writes `sharp` too, and of `first` it reads only as much as of `photo`.
-                let moved = self.under(patch, &[sharp, sharp, photo, photo, detail]) + bytes(from, layer.inputs);
+                let TileBuffers { sharp, photo, first, detail, blurred, .. } = buffers;
+                let bindings =
+                    [update(sharp), read(photo), read(first), read(detail), read(blurred), read(from.buffer)];
+                // It writes `sharp` too, and does not read the misfit in `first`, which is as large as `detail`.
+                let moved = self.under(patch, &[sharp, sharp, photo, first, blurred]) + bytes(from, layer.inputs);
                 self.recorder.dispatch_moving(HEAD, &bindings, &params, striding(patch.rect.area()), moved);
+            }
+            Restoration::Palette { buffers, bend: [bend_start, bend_slope] } => {
+                self.recorder.dispatch(
+                    PALETTE,
+                    &[read(buffers.photo), write(buffers.blurred)],
+                    &params!(bend_start, bend_slope),
+                    all,
+                );
+            }
+            Restoration::Confine { buffers, bend: [bend_start, bend_slope], seen: [width, height], margin } => {
+                let params = params!(bend_start, bend_slope, width, height, margin);
+                self.recorder.dispatch(CONFINE, &[read(buffers.blurred), update(buffers.sharp)], &params, all);
             }
         }
     }

@@ -95,9 +95,9 @@ fn the_steps_down_and_up_equal_the_plain_sums() {
 fn the_network_gives_what_pytorch_gives() {
     let stored = include_bytes!("../../../tests/data/restorer.safetensors");
     let hints = *planes_in(stored, "hints")[0].values.first_chunk().unwrap();
-    let (shape @ Shape { width, height }, rect) = (Shape { width: 40, height: 24 }, Rect::whole(40, 24));
+    let (shape @ Shape { width, height }, rect) = (Shape { width: 48, height: 32 }, Rect::whole(48, 32));
     let planes = [planes_in(stored, "planes"), planes_in(stored, "result")].concat();
-    assert_eq!(planes.len(), 14);
+    assert_eq!(planes.len(), 18);
     let zeros = vec![Plane::zeros(width, height); 3];
     for engine in &mut engines() {
         for imaginary in [false, true] {
@@ -107,7 +107,7 @@ fn the_network_gives_what_pytorch_gives() {
                 let other = &zeros[..planes.len()];
                 fill(engine, buffer, if imaginary { [other, planes] } else { [planes, other] });
             };
-            // The last layer of `first` is the luminance of `observed` − `blurred`.
+            // A layer of `first` is the luminance of `observed` − `blurred`.
             put(engine, buffers.observed, &vec![planes[9].map(|misfit| misfit / 3.0_f32.sqrt()); 3]);
             put(engine, buffers.blurred, &zeros);
             engine.restore(Restoration::Misfit { buffers, clip: f32::MAX });
@@ -115,12 +115,15 @@ fn the_network_gives_what_pytorch_gives() {
             put(engine, buffers.photo, &planes[3..6]);
             put(engine, buffers.first, &planes[6..9]);
             put(engine, buffers.detail, &planes[10..11]);
+            put(engine, buffers.blurred, &planes[11..14]);
+            put(engine, buffers.shrinkage, &planes[14..15]);
+            engine.restore(Restoration::Stack { from: buffers.shrinkage, to: buffers.first });
             let inputs = network::Inputs::new(engine, buffers, (buffers.slopes, 3), hints);
             network::run(engine, &inputs, Patch { rect, imaginary }, 1.0);
             for layer in 0..3 {
                 let result = engine.gather_layer(buffers.sharp, layer, rect, imaginary);
                 let [mut change, mut expected] =
-                    [engine.read().unwrap().get(result).unwrap(), planes[11 + layer].clone()];
+                    [engine.read().unwrap().get(result).unwrap(), planes[15 + layer].clone()];
                 change.add(-1.0, &planes[layer]);
                 expected.add(-1.0, &planes[layer]);
                 assert!(expected.peak() > 1e-3, "the network changes nothing");

@@ -11,9 +11,10 @@ fn tile_buffers(bench: &mut Bench, colours: usize) -> TileBuffers {
     let observed = bench.drawn(colours, |value| if value < 0.1 { UNSEEN } else { wide((value - 0.1) / 0.9) });
     let [photo, sharp, blurred, fit, along, down] = [(); 6].map(|()| bench.drawn(colours, wide));
     let [shrinkage, detail] = [(); 2].map(|()| bench.random());
-    let first = bench.engine.buffer(colours + 1);
+    let first = bench.engine.buffer(colours + 2);
     let buffers = TileBuffers { observed, photo, sharp, blurred, fit, slopes: [along, down], shrinkage, first, detail };
-    // Nothing else writes the last layer of `first`.
+    // Nothing else writes the last two layers of `first`.
+    bench.engine.restore(Restoration::Stack { from: shrinkage, to: first });
     bench.engine.restore(Restoration::Misfit { buffers, clip: 0.9 });
     bench.draw(first, colours, wide);
     bench.draw(detail, 1, wide);
@@ -31,6 +32,24 @@ fn half_transform(bench: &mut Bench, buffer: Buffer, colours: usize, [low, high]
 fn to_space(bench: &mut Bench, buffer: Buffer) -> Buffer {
     bench.engine.run(Op::InverseColumnFft { buffer });
     buffer
+}
+
+#[test]
+fn colours_are_confined() {
+    compare(|bench| {
+        let (others, bend) = (tile_buffers(bench, 3), [0.2, -0.3]);
+        // Greyish colours in the photo, and bolder ones to be drawn back. None is so dark that its root magnifies rounding.
+        let [photo, sharp] = [0.05, 0.3].map(|spread| {
+            let buffer = bench.drawn(3, |value| spread * (value - 0.5));
+            bench.draw(buffer, 1, |value| 0.8 + 0.4 * value);
+            buffer
+        });
+        let (buffers, seen) = (TileBuffers { photo, sharp, ..others }, [bench.shape.width - 3, bench.shape.height - 1]);
+        bench.engine.restore(Restoration::Palette { buffers, bend });
+        bench.note("palette", &[buffers.blurred], 2);
+        bench.engine.restore(Restoration::Confine { buffers, bend, seen, margin: 7.0 });
+        bench.note("confine", &[sharp], 3);
+    });
 }
 
 #[test]
@@ -64,8 +83,10 @@ fn tiles_are_loaded_and_stored() {
 fn richardson_lucy() {
     compare(|bench| {
         let (kernel, roughness, to) = (bench.kernel(), bench.kernel(), bench.engine.buffer(1));
-        bench.engine.restore(Restoration::Invert { kernel, roughness, offset: 20.0, smoothness: 3.0, to });
-        bench.note_spectrum("invert", to);
+        for sharp in [false, true] {
+            bench.engine.restore(Restoration::Invert { kernel, roughness, offset: 20.0, smoothness: 3.0, sharp, to });
+            bench.note_spectrum("invert", to);
+        }
         for colours in [1, 3] {
             let buffers = tile_buffers(bench, colours);
             let TileBuffers { observed, sharp, blurred, fit, .. } = buffers;
@@ -79,7 +100,13 @@ fn richardson_lucy() {
 
             for (momentum, restraint) in [(0.0, 0.0), (0.6, 0.4)] {
                 half_transform(bench, blurred, colours, [-1.5, 5.0]);
-                bench.engine.restore(Restoration::Multiply { buffers, momentum, restraint, pedestal: 0.05 });
+                bench.engine.restore(Restoration::Multiply {
+                    buffers,
+                    momentum,
+                    restraint,
+                    pedestal: 0.05,
+                    brightest: 4.0,
+                });
                 to_space(bench, blurred);
                 bench.note("multiply", &[blurred, sharp, fit], colours);
             }
@@ -127,9 +154,9 @@ fn from_one_size_to_the_other() {
             bench.engine.restore(Restoration::Double { from: small, to: grey });
             bench.note("grey and double", &[grey.observed, grey.photo, grey.sharp, grey.fit], 1);
             for linear in [false, true] {
-                bench.engine.restore(Restoration::Tint { colour: small, grey, linear, to });
-                bench.note("tint", &[to], colours);
-                bench.note("what tint takes from the rest", &[grey.photo, grey.first], 1);
+                bench.engine.restore(Restoration::Tint { colour: small, grey, linear, photo, to });
+                bench.note("tint", &[photo, to], colours);
+                bench.note("what tint takes from the rest", &[grey.first], 1);
             }
         }
     });
@@ -142,7 +169,7 @@ fn total_variation() {
             let buffers = tile_buffers(bench, colours);
             let TileBuffers { observed, sharp, blurred, fit, slopes, shrinkage, first, detail, .. } = buffers;
             bench.engine.restore(Restoration::Misfit { buffers, clip: 0.7 });
-            bench.note("misfit", &[first], colours + 1);
+            bench.note("misfit and stack", &[first], colours + 2);
             bench.note("misfit's detail", &[detail], 1);
             let (kernel, roughness) = (bench.kernel(), bench.kernel());
             for first in [true, false] {
@@ -184,9 +211,10 @@ fn the_networks_stem_and_head() {
         let cases = [(1, 1, false, 16), (1, 1, true, 24), (3, 3, false, 24), (3, 3, true, 32), (3, 1, true, 64)];
         for (colours, beside, imaginary, width) in cases {
             let (stem, head) = (layer(4 * (PIXEL_FEATURES + HINTS), width, 1), layer(width, 4 * OUTPUTS, 2));
-            let (hints, count) = ([0.3, -0.8, 1.0, 0.5], rect.area() / 4 * width);
+            let (hints, count) = ([0.3, -0.8, 1.0, 0.5, -0.4], rect.area() / 4 * width);
             let (others, patch) = (tile_buffers(bench, beside), Patch { rect, imaginary });
-            let buffers = TileBuffers { sharp: bench.drawn(colours, |value| value), ..others };
+            let [sharp, photo, blurred] = [(); 3].map(|()| bench.drawn(colours, |value| value));
+            let buffers = TileBuffers { sharp, photo, blurred, ..others };
             let map = Map { buffer: bench.engine.buffer(width / 8), width: rect.width / 2, height: rect.height / 2 };
             bench.engine.restore(Restoration::Stem { buffers, patch, noise: 0.2, hints, layer: &stem, to: map });
             let numbers = bench.numbers_of(map.buffer, count);

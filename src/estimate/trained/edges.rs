@@ -54,7 +54,7 @@ pub fn examine(engine: &mut dyn Engine, size: [usize; 2], taps: &Plane) -> Resul
     engine.transform_taps(&laplacian(), work, roughness);
     engine.transform(linear, work, observed);
     for (to, [offset, smoothness]) in guesses.into_iter().zip(WIENER) {
-        engine.restore(Restoration::Invert { kernel, roughness, offset, smoothness, to: inverse });
+        engine.restore(Restoration::Invert { kernel, roughness, offset, smoothness, sharp: false, to: inverse });
         engine.run(Op::Product { left: observed, right: inverse, conjugate: false, weights: None, to });
         engine.run(Op::InverseColumnFft { buffer: to });
     }

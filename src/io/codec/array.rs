@@ -38,7 +38,7 @@ impl Number {
         match self {
             Self::Unsigned(_) => (0.0..span).contains(&value.round()),
             Self::Signed(_) => (-span / 2.0..span / 2.0).contains(&value.round()),
-            Self::Float(2) => value.abs() <= f16::MAX.into(),
+            Self::Float(2) => !value.is_finite() || value.abs() <= f16::MAX.into(),
             Self::Float(_) => true,
         }
     }

@@ -93,9 +93,26 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
     if header.ec_info.len() > usize::from(image.pixel_format().has_alpha()) {
         metadata.losses.push("extra channels that are neither colour nor transparency were left out".into());
     }
+    if has_box(file, b"jhgm") {
+        metadata.losses.push("the HDR gain map is of a kind that is not kept, and was left out".into());
+    }
     metadata.set_layout(1, width, height);
     let channels = depth::channels_of(count).ok_or_else(|| refusal("the JPEG XL has too many channels"))?;
     Ok((Picture::new(width, height, channels, samples)?, metadata))
+}
+
+/// Whether the container, if the file is in one, has a box of this kind.
+fn has_box(mut file: &[u8], kind: &[u8; 4]) -> bool {
+    while let Some((length, rest)) = file.split_first_chunk()
+        && !rest.starts_with(kind)
+    {
+        let length = match u32::from_be_bytes(*length) {
+            1 => rest.get(4..).and_then(<[u8]>::first_chunk).map_or(0, |long| u64::from_be_bytes(*long) as usize),
+            short => short as usize,
+        };
+        file = file.get(length..).filter(|_| length >= 8).unwrap_or_default();
+    }
+    file.len() >= 8
 }
 
 fn samples<T: jxl_oxide::FrameBufferSample + Clone + Default>(render: &Render) -> Vec<T> {

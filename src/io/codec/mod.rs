@@ -24,9 +24,9 @@ use std::sync::Once;
 
 use super::format::{Format, HEAD, Source};
 use super::limit::Limit;
-use super::metadata::Metadata;
+use super::metadata::{Metadata, Native};
 use super::refusal::refuse;
-use super::{colour, depth};
+use super::{colour, depth, disk};
 use crate::{Picture, Result};
 
 /// The pixels in their stored orientation, and the format in which they are written unless another is asked for.
@@ -81,6 +81,14 @@ impl Format {
         }
         contain(source, || usual_format(&head, source)).map(Some)
     }
+
+    /// Whether the file is of this format itself, so that a result could take its place. A camera's RAW file never is, though
+    /// most start as a TIFF does.
+    pub fn is_of_file(self, path: &Path) -> Result<bool> {
+        let bytes = fs::read(path).map_err(disk::failure)?;
+        let is_own = matches!(Source::find(&bytes)?, Some(Source::Writable(format)) if format == self);
+        Ok(is_own && !(self == Self::Tiff && contain(Source::Raw, || Ok(tiff::holds_raw(&bytes)))?))
+    }
 }
 
 /// The file's bytes. Whatever the input held and the output cannot is added to `warnings`.
@@ -93,6 +101,12 @@ pub fn encode(
 ) -> Result<Vec<u8>> {
     format.check_size(picture)?;
     let orientation = metadata.orientation();
+    let is_native = matches!(
+        (&metadata.native, format),
+        (Native::Tiff { .. }, Format::Tiff) | (Native::Fits(_), Format::Fits) | (Native::Npy { .. }, Format::Npy)
+    );
+    let revealed = metadata.holes.as_ref().filter(|_| is_native).map(|holes| holes.reveal(picture));
+    let picture = revealed.as_ref().unwrap_or(picture);
     let metadata = &metadata.fitted(format, warnings);
     let fitted = depth::fit(picture, format, warnings)?;
     let picture = fitted.as_ref().unwrap_or(picture);

@@ -1,6 +1,7 @@
 //! NumPy's `.npy`: a line of Python that gives the type and the shape, then the numbers.
 
 use super::array::{self, WIDENED};
+use crate::io::holes::Holes;
 use crate::io::metadata::{Metadata, Native, Number, directory::Order};
 use crate::io::refusal::{damaged, refusal, refuse};
 use crate::io::{depth, format::Format, limit::Limit};
@@ -72,7 +73,8 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
         pixels.flat_map(|pixel| (0..count).map(move |channel| number.read(data, pixel + channel * deep, order)));
     let channels = depth::channels_of(count).ok_or_else(|| refusal("the array has too many channels"))?;
     let native = Native::Npy { number, axes: shape.len(), channels_first: axes[2] == 0 };
-    Ok((Picture::new(width, height, channels, number.samples(values))?, Metadata { native, ..Metadata::default() }))
+    let (picture, holes) = Holes::hide([width, height], channels, number.samples(values), None)?;
+    Ok((picture, Metadata { native, holes, ..Metadata::default() }))
 }
 
 /// With the input's type and axes, if that was an array.

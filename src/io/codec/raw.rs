@@ -5,10 +5,13 @@ use flashraw::{
 };
 
 use crate::io::format::Source;
-use crate::io::metadata::{Metadata, Native, directory::SHORT, exif::Exif, tag};
-use crate::io::refusal::{damaged, refusal};
+use crate::io::metadata::{Metadata, Native, directory::SHORT, exif::Exif, tag, xmp};
+use crate::io::refusal::{damaged, out_of_memory, refusal};
 use crate::io::{colour, limit::Limit};
 use crate::{Channels, Picture, Result, Samples, ToneCurve};
+
+/// Sites that are square to within this are taken as square.
+const LEAST_STRETCH: f32 = 0.005;
 
 fn broken(error: Error) -> crate::Error {
     match error {
@@ -17,6 +20,7 @@ fn broken(error: Error) -> crate::Error {
                 "this camera RAW file is not read ({error}); develop it to a 16-bit TIFF first, as darktable does"
             ))
         }
+        Error::OutOfMemory(cause) => out_of_memory(cause),
         cause => damaged(Source::Raw, cause),
     }
 }
@@ -44,6 +48,23 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
     raw.exif_bytes().iter().for_each(|block| metadata.set_exif(block));
     raw.xmp_bytes().iter().for_each(|packet| metadata.set_xmp(packet));
     metadata.exif = metadata.exif.take().map(developed);
+    // The result is no RAW file, and has none of the look that was set for one.
+    let is_of_raw = |property: &xmp::Property| {
+        xmp::DEVELOP_SETTINGS.contains(&property.namespace)
+            || (property.namespace, property.name) == (xmp::DUBLIN_CORE, "format")
+    };
+    metadata.xmp.iter_mut().for_each(|packet| _ = xmp::remove(packet, is_of_raw));
+    if raw.frame_info().cfa.is_some() && raw.frame_info().color_matrices.preferred().is_none() {
+        metadata.losses.push(
+            "the camera's colour matrix is unknown, so the colours are dull; develop the RAW first for true ones"
+                .into(),
+        );
+    }
+    // The decoder heeds a DNG's scale only where its sites are staggered.
+    let is_staggered = raw.metadata().extra("cfa_layout").is_some_and(|layout| ["2", "3", "4", "5"].contains(&layout));
+    let scale = raw.metadata().dng.as_ref().and_then(|dng| dng.default_scale).filter(|_| !is_staggered);
+    let [width, height] =
+        square_pixels(&mut values, [width, height], scale.map_or(1.0, |(x, y)| (x / y) as f32), limit)?;
     metadata.set_layout(frame.orientation.exif() as usize, width, height);
     metadata.icc = colour::srgb_profile();
     // A film scanner stores finished colours.
@@ -54,6 +75,28 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
         values.iter_mut().for_each(|value| *value = table[usize::from(*value)]);
     }
     Ok((Picture::new(width, height, Channels::Rgb, Samples::U16(values))?, metadata))
+}
+
+/// Stretches the picture of a sensor whose sites have this width over height, and gives its new size.
+fn square_pixels(values: &mut Vec<u16>, size: [usize; 2], aspect: f32, limit: Limit) -> Result<[usize; 2]> {
+    if !(0.1..10.0).contains(&aspect) || (aspect - 1.0).abs() < LEAST_STRETCH || values.len() != 3 * size[0] * size[1] {
+        return Ok(size);
+    }
+    let stretches = [aspect.max(1.0), aspect.recip().max(1.0)];
+    let [width, height] = [0, 1].map(|axis| (size[axis] as f32 * stretches[axis]).round() as usize);
+    limit.check(width, height, 6)?;
+    let axis = usize::from(aspect < 1.0);
+    let sample = |index: usize| {
+        let mut place = [index / 3 % width, index / 3 / width];
+        let at = ((place[axis] as f32 + 0.5) / stretches[axis] - 0.5).clamp(0.0, (size[axis] - 1) as f32);
+        let [before, after] = [at.floor(), at.ceil()].map(|near| {
+            place[axis] = near as usize;
+            f32::from(values[3 * (place[1] * size[0] + place[0]) + index % 3])
+        });
+        (before + at.fract() * (after - before) + 0.5) as u16
+    };
+    *values = (0..3 * width * height).map(sample).collect();
+    Ok([width, height])
 }
 
 /// Without what would make a program take the result for a RAW file, or for other colours than sRGB.

@@ -71,6 +71,8 @@ pub struct Reader<'a> {
     next: usize,
     /// Bytes that may still be copied. It ends loops, and entries that all point at one large value.
     budget: usize,
+    /// The tags of the main directories whose values lie beyond the end of the file.
+    pub cut: Vec<u16>,
 }
 
 impl<'a> Reader<'a> {
@@ -82,7 +84,7 @@ impl<'a> Reader<'a> {
             b"MM\0+" => (Order::Big, 8),
             _ => return None,
         };
-        let reader = Self { file, order, word, next: 0, budget: file.len().saturating_mul(2) };
+        let reader = Self { file, order, word, next: 0, budget: file.len().saturating_mul(2), cut: Vec::new() };
         Some(Self { next: reader.number(word, word)?, ..reader })
     }
 
@@ -105,7 +107,9 @@ impl<'a> Reader<'a> {
         let length = self.number(at + 4, self.word)?.checked_mul(unit(kind)?)?;
         let field = at + 4 + self.word;
         let at = if length <= self.word { field } else { self.number(field, self.word)? };
-        let bytes = self.file.get(at..)?.get(..length)?;
+        let bytes = self.file.get(at..).and_then(|rest| rest.get(..length));
+        self.cut.extend(Some(tag).filter(|_| bytes.is_none() && depth == 0));
+        let bytes = bytes?;
         if matches!(tag, tag::EXIF | tag::GPS | tag::INTEROPERABILITY) {
             let child = self.number(at, length.min(8)).filter(|&child| child != 0 && depth < 2)?;
             return Some((tag, Entry::Child(self.directory(child, depth + 1)?.0)));

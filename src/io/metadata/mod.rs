@@ -10,6 +10,7 @@ pub mod tag;
 pub mod xmp;
 
 use super::format::Format;
+use super::holes::Holes;
 use super::orientation::Orientation;
 use attachments::Attachments;
 use exif::Exif;
@@ -30,6 +31,7 @@ pub struct Metadata {
     pub comments: Vec<Vec<u8>>,
     pub attachments: Attachments,
     pub native: Native,
+    pub holes: Option<Holes>,
     /// What decoding had to change or leave out. It is said only if the pixels are encoded again.
     pub losses: Vec<String>,
 }

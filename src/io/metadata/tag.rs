@@ -51,6 +51,8 @@ pub const FOCAL_PLANE_RESOLUTION: u16 = 41486;
 pub const FOCAL_PLANE_UNIT: u16 = 41488;
 pub const FOCAL_LENGTH_ON_FILM: u16 = 41989;
 pub const GAMMA: u16 = 42240;
+/// GDAL's value for "no data", as text.
+pub const NO_DATA: u16 = 42113;
 pub const DNG_VERSION: u16 = 50706;
 pub const CREDENTIALS: u16 = 52545;
 

@@ -9,6 +9,8 @@ pub const BASIC: &str = "http://ns.adobe.com/xap/1.0/";
 pub const NOTE: &str = "http://ns.adobe.com/xmp/note/";
 pub const TIFF: &str = "http://ns.adobe.com/tiff/1.0/";
 pub const GAIN_MAP: &str = "http://ns.adobe.com/hdr-gain-map/1.0/";
+pub const DUBLIN_CORE: &str = "http://purl.org/dc/elements/1.1/";
+pub const DEVELOP_SETTINGS: [&str; 2] = ["http://ns.adobe.com/camera-raw-settings/1.0/", "http://darktable.sf.net/"];
 pub const CAMERA: &str = "http://ns.google.com/photos/1.0/camera/";
 pub const CONTAINER: &str = "http://ns.google.com/photos/1.0/container/";
 pub const DEPTH_DEVICE: &str = "http://ns.google.com/photos/dd/1.0/device/";
@@ -108,11 +110,45 @@ fn without<'a>(packet: &[u8], properties: impl Iterator<Item = &'a Property<'a>>
     kept
 }
 
-/// Adds a description, given as its attributes and its content, to a packet or to none. `None` if it cannot be parsed.
+/// The packet with `attributes`, whose values hold no spaces, and `content` in its first description.
+fn merged(document: &Document, attributes: &str, content: &str) -> Option<String> {
+    let (text, first) = (document.input_text(), root(document)?.children().find(Node::is_element)?);
+    let own = &text[first.range()];
+    let name = &own[1..own.find(|letter: char| letter.is_whitespace() || "/>".contains(letter))?];
+    // A prefix that is known already must not be declared again, nor be given another meaning.
+    let mut added = String::new();
+    for attribute in attributes.split_whitespace() {
+        let declared = attribute.strip_prefix("xmlns:").and_then(|rest| rest.split_once('='));
+        match declared
+            .and_then(|(prefix, uri)| Some(first.lookup_namespace_uri(Some(prefix))? == uri.trim_matches('"')))
+        {
+            Some(true) => {}
+            Some(false) => return None,
+            None => added += &format!(" {attribute}"),
+        }
+    }
+    let rest = &own[1 + name.len()..];
+    let opened = rest
+        .strip_suffix("/>")
+        .map_or_else(|| Some(rest[..rest.rfind('<')?].to_owned()), |rest| Some(format!("{rest}>")))?;
+    let joined = format!(
+        "{}<{name}{added}{opened}{content}</{name}>{}",
+        &text[..first.range().start],
+        &text[first.range().end..]
+    );
+    parse(joined.as_bytes()).is_some().then_some(joined)
+}
+
+/// Adds properties, given as attributes and as content, to a packet or to none. `None` if it cannot be parsed.
+///
+/// They join its first description if they can: Android and Chromium read no other.
 pub fn with(packet: Option<&[u8]>, attributes: &str, content: &str) -> Option<Vec<u8>> {
     let empty = format!("<x:xmpmeta xmlns:x=\"adobe:ns:meta/\"><rdf:RDF xmlns:rdf=\"{RDF}\"></rdf:RDF></x:xmpmeta>");
     let packet = packet.unwrap_or(empty.as_bytes());
     let document = parse(packet)?;
+    if let Some(joined) = merged(&document, attributes, content) {
+        return Some(joined.into());
+    }
     let root = root(&document)?;
     let declaration = if root.lookup_namespace_uri(Some("rdf")) == Some(RDF) {
         String::new()

@@ -4,8 +4,8 @@ use crate::model::picture::Sample;
 use crate::model::plane::Rect;
 use crate::model::scale::Scale;
 use crate::model::shrink::shrunk;
-use crate::model::support::{self, resampled};
-use crate::{Deblurrer, Kernel, Mask, Options, Picture, Report, Result, steer};
+use crate::model::support::reduced;
+use crate::{Deblurrer, Mask, Options, Picture, Report, Result, steer};
 
 /// Beyond half the kernel, this many more pixels are restored round the view, to keep the border's errors out of it.
 const MARGIN: usize = 12;
@@ -38,16 +38,10 @@ pub fn draft(
 
 /// The `report` on `picture`, restated for its part `seen`, shrunk by `step`.
 fn report_on_part(report: &Report, picture: &Picture, seen: Rect, step: usize) -> Result<Report> {
-    let zoom = 1.0 / step as f32;
     let mut part = report.clone();
-    part.noise *= zoom;
+    part.noise /= step as f32;
     part.spared.part = Some(([picture.width(), picture.height()], seen));
-    if step > 1 {
-        let halves = [report.kernel.width() / 2, report.kernel.height() / 2];
-        let window = halves.map(|half| 2 * half.div_ceil(step) + 1);
-        part.kernel = Kernel::from_plane(resampled(report.kernel.plane(), zoom, halves.map(|at| at as f32), window))?;
-    }
-    part.layers.iter_mut().for_each(|layer| layer.taps = support::shrunk(&layer.taps, zoom));
+    part.kernel = report.kernel.map(|taps| reduced(taps, step))?;
     let size = [seen.width, seen.height].map(|side| side.div_ceil(step));
     part.field = report.field.as_ref().map(|field| field.part(seen, size)).transpose()?;
     Ok(part)

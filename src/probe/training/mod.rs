@@ -1,6 +1,6 @@
 //! The samples that the networks are trained on, and fresh cases to measure on.
 
-mod case;
+mod belief;
 mod occasion;
 mod pyramid;
 mod sample;
@@ -8,4 +8,4 @@ mod wrong_kernel;
 
 pub use occasion::phone_shake;
 pub use pyramid::pyramid;
-pub use sample::pair;
+pub use sample::restoration;

@@ -1,4 +1,4 @@
-//! The kinds of photo that the trained step learns from, and how often each comes up.
+//! The kinds of photo that the networks learn from, and how often each comes up.
 
 use fastrand::Rng;
 
@@ -42,6 +42,11 @@ fn optics(random: &mut Rng) -> (Optics, bool) {
     }
 }
 
+/// The blur of some other photo.
+pub fn stray_blur(random: &mut Rng) -> Plane {
+    Optics::shaken(course(random), between(random, 8.0, 60.0), random).taps_at([0.0; 2])
+}
+
 /// A camera and the light of its blur.
 fn camera(random: &mut Rng) -> (Camera, Light) {
     let (seed, kind) = (random.u64(..), random.f32());
@@ -54,6 +59,13 @@ fn camera(random: &mut Rng) -> (Camera, Light) {
         _ => Camera::night(seed),
     };
     camera.lamps *= 1.5 * random.f32().powi(2);
+    // By day, glints leave trails too. Under a shoulder those look dimmer than they were, and not clipped.
+    if chance(random, 0.25) {
+        camera.lamps = between(random, 12.0, 80.0);
+    }
+    if chance(random, 0.4) {
+        camera.headroom = between(random, 1.3, 12.0);
+    }
     // A photo of many megapixels is met at a fraction of its size, where little is left of its noise and its JPEG.
     if chance(random, 0.3) {
         let calm = between(random, 0.1, 0.7);
@@ -81,6 +93,49 @@ pub fn random(photo: &Picture, side: usize, random: &mut Rng) -> (Photograph, [P
     let middle = [(); 2].map(|()| 0.5 * side as f32 + (random.f32() - 0.5) * 0.8 * (frame - side as f32));
     let (overlaid, seed) = (chance(random, 0.05), random.u64(..));
     (Photograph { optics, camera, light, frame, middle, overlaid, seed }, planes, uniform)
+}
+
+/// The same for the restoration, which meets more long and straight blurs, large clipped areas and clean photos.
+pub fn to_restore(photo: &Picture, side: usize, random: &mut Rng) -> (Photograph, [Plane; 3], bool) {
+    let (mut photograph, mut planes, mut uniform) = self::random(photo, side, random);
+    match random.f32() {
+        ..0.2 => {
+            let (course, size) =
+                (if chance(random, 0.7) { Course::Sweep } else { Course::Line }, between(random, 30.0, 120.0));
+            let optics = Optics::shaken(course, size, random);
+            uniform = random.bool();
+            photograph.optics = if uniform { optics } else { optics.hand_held(0.5 * size, random) };
+        }
+        ..0.4 => {
+            let course = if random.bool() { Course::Drift } else { Course::Knot };
+            (photograph.optics, uniform) = (Optics::shaken(course, between(random, 12.0, 70.0), random), true);
+        }
+        ..0.43 => {
+            (photograph.optics, uniform) = (Optics { softness: between(random, 0.8, 4.0), ..Optics::still() }, true)
+        }
+        _ => {}
+    }
+    if uniform && chance(random, 0.33) {
+        let camera = Camera { read_noise: between(random, 0.001, 0.014), ..Camera::default() };
+        (photograph.camera, photograph.light) = (camera, Light::Encoded);
+    }
+    if chance(random, 0.17) {
+        match photograph.light {
+            Light::Linear => photograph.camera.exposure *= between(random, 1.3, 4.0),
+            _ => {
+                let gain = between(random, 1.1, 2.2);
+                planes = planes.map(|plane| plane.map(|value| gain * value));
+            }
+        }
+    }
+    // A sample is small, and should still hold a lamp or two.
+    photograph.camera.lamps *= 2.5;
+    // The estimate takes a soft ground for part of the blur.
+    if !uniform && chance(random, 0.2) {
+        let softness = between(random, 1.0, 3.0);
+        planes = planes.map(|plane| plane.smoothed(softness));
+    }
+    (photograph, planes, uniform)
 }
 
 /// All of `photo`, which is in RGB, as a shaken phone takes it and as it should have been: a case to measure on.

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use gpudeblur::io::{Limits, Merged, Photo};
 use gpudeblur::{Deblurrer, Options};
 
-use crate::args::{Files, Machine, Messages, Search, Writing};
+use crate::args::{Files, Machine, Messages, Restoring, Search, Writing};
 use crate::batch::{self, Job, Kind, Target};
 use crate::console::Console;
 use crate::exit::Exit;
@@ -23,12 +23,8 @@ pub struct Args {
     /// The picture to write; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Above 1 sharper and noisier, below 1 smoother; from 0.1 to 10
-    #[arg(long, value_name = "X", default_value = "1", allow_negative_numbers = true)]
-    strength: f32,
-    /// Restore without the learned stage, so that nothing learned touches the picture
-    #[arg(long)]
-    no_network: bool,
+    #[command(flatten)]
+    restoring: Restoring,
     #[command(flatten)]
     search: Search,
     #[command(flatten)]
@@ -43,8 +39,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let mut options = args.search.options();
-    options.strength = args.strength;
-    options.network = !args.no_network;
+    args.restoring.apply(&mut options);
     options.validate()?;
     let kind = Kind::Picture(args.writing.format);
     let target = Target { flag: "-o", given: Some(&args.output), suffix: "-burst", kind };

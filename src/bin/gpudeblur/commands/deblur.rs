@@ -1,12 +1,12 @@
 //! `gpudeblur PHOTO...`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use gpudeblur::io::{self, Deblurred, Format, Photo};
+use gpudeblur::io::{self, Deblurred, Encoded, Format, Photo};
 use gpudeblur::{BlurModel, Deblurrer, Monitor, Options};
 
-use crate::args::{Files, Inputs, Machine, Messages, Model, Search, Writing};
+use crate::args::{Files, Inputs, Machine, Messages, Model, Restoring, Search, Writing};
 use crate::batch::{self, Job, Kind, Target};
 use crate::blur_files::{self, FieldOutputs, GivenKernel};
 use crate::exit::{Exit, usage};
@@ -21,12 +21,8 @@ pub struct Args {
     /// A file or a folder; - is standard output [default: NAME-deblurred.EXT beside the photo]
     #[arg(short, long, value_name = "FILE|FOLDER")]
     output: Option<PathBuf>,
-    /// Above 1 sharper and noisier, below 1 smoother; from 0.1 to 10
-    #[arg(long, value_name = "X", default_value = "1", allow_negative_numbers = true)]
-    strength: f32,
-    /// Restore without the learned stage, so that nothing learned touches the picture
-    #[arg(long)]
-    no_network: bool,
+    #[command(flatten)]
+    restoring: Restoring,
     /// Change only what is white in this picture, which has the photo's size; grey fades
     #[arg(long, value_name = "FILE")]
     mask: Option<PathBuf>,
@@ -69,8 +65,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let mut options = args.research.applied(args.search.options());
-    options.strength = args.strength;
-    options.network = !args.no_network;
+    args.restoring.apply(&mut options);
     (options.blur, options.region, options.force) = (args.model.blur, args.model.region, args.model.force);
     options.validate()?;
     let clash = |known: &Option<PathBuf>, blur: BlurModel| known.is_some() && options.blur == blur;
@@ -111,6 +106,14 @@ struct Deblur<'a> {
     options: Options,
     given: GivenKernel,
     originals: in_place::Originals,
+}
+
+/// Android takes a file for a motion photo only if its name ends in MP before the extension.
+fn motion_warning(job: &Job, file: &Encoded) -> Option<String> {
+    let is_marked = |path: &Path| path.file_stem().is_some_and(|stem| stem.as_encoded_bytes().ends_with(b"MP"));
+    let has_video = || file.bytes.windows(b"MotionPhoto".len()).any(|word| word == b"MotionPhoto");
+    (is_marked(&job.input) && !is_marked(&job.output) && file.format == Format::Jpeg && has_video())
+        .then(|| "Android plays a motion photo only if its name ends in MP.jpg, so rename the result for that".into())
 }
 
 struct Done {
@@ -159,6 +162,7 @@ impl Task for Deblur<'_> {
             record.warn_of_kernel_file();
         }
         let file = photo.encode(&self.args.writing.encoding(&job.output))?;
+        record.warnings.extend(motion_warning(job, &file));
         let existing = self.args.files.existing();
         match self.args.in_place {
             true => {

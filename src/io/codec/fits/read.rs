@@ -1,6 +1,7 @@
 //! Reading FITS.
 
 use super::header::{BLOCK, Header};
+use crate::io::holes::Holes;
 use crate::io::metadata::{FitsFile, Metadata, Native, Number, directory::Order};
 use crate::io::refusal::{damaged, require};
 use crate::io::{format::Format, limit::Limit};
@@ -44,8 +45,8 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
         }
         start = unit.end();
     };
-    let picture = picture(&unit, file.get(unit.data..).unwrap_or_default(), limit)?;
-    let mut metadata = Metadata::default();
+    let (picture, holes) = picture(&unit, file.get(unit.data..).unwrap_or_default(), limit)?;
+    let mut metadata = Metadata { holes, ..Metadata::default() };
     let after = file.get(unit.end()..).unwrap_or_default().to_vec();
     if std::iter::successors(Unit::at(&after, 0), |unit| Unit::at(&after, unit.end())).any(|unit| unit.is_picture()) {
         metadata.losses.push("only the first of the FITS file's pictures was changed".into());
@@ -55,7 +56,11 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
 }
 
 /// Top row first, in linear light. Pixels with no value are transparent.
-fn picture(Unit { header, stored, axes, length, .. }: &Unit, data: &[u8], limit: Limit) -> Result<Picture> {
+fn picture(
+    Unit { header, stored, axes, length, .. }: &Unit,
+    data: &[u8],
+    limit: Limit,
+) -> Result<(Picture, Option<Holes>)> {
     let (width, height) = (axes[0], axes[1]);
     let planes = axes[2..].iter().fold(1, |planes: usize, &axis| planes.saturating_mul(axis));
     require!(
@@ -75,27 +80,19 @@ fn picture(Unit { header, stored, axes, length, .. }: &Unit, data: &[u8], limit:
     require!(zero.is_finite() && scale.is_normal(), "the FITS header's BZERO or BSCALE is no usable number");
     let value = |index: usize| {
         Some(stored.read(data, index, Order::Big))
-            .filter(|&raw| !raw.is_nan() && Some(raw) != blank)
-            .map(|raw| zero + scale * raw)
+            .filter(|&raw| Some(raw) != blank)
+            .map_or(f64::NAN, |raw| zero + scale * raw)
     };
     let (area, row) = (width * height, header.row_order(height));
-    let has_holes = (0..area * planes).any(|index| value(index).is_none());
+    let has_blanks = blank.is_some() && (0..area * planes).any(|index| value(index).is_nan());
     let pixels = (0..height).flat_map(|y| (0..width).map(move |x| row(y) * width + x));
-    let values = pixels.flat_map(|pixel| {
-        let colour = move |plane: usize| value(plane * area + pixel);
-        let alpha = has_holes.then(|| f64::from((0..planes).all(|plane| colour(plane).is_some())));
-        (0..planes).map(move |plane| colour(plane).unwrap_or(0.0)).chain(alpha)
-    });
+    let values = pixels.flat_map(|pixel| (0..planes).map(move |plane| value(plane * area + pixel)));
     let number = match (stored, zero, scale) {
-        (Number::Unsigned(1), 0.0, 1.0) if !has_holes => Number::Unsigned(1),
-        (Number::Signed(2), 32768.0, 1.0) if !has_holes => Number::Unsigned(2),
+        (Number::Unsigned(1), 0.0, 1.0) if !has_blanks => Number::Unsigned(1),
+        (Number::Signed(2), 32768.0, 1.0) if !has_blanks => Number::Unsigned(2),
         _ => Number::Float(4),
     };
-    let channels = match (planes, has_holes) {
-        (1, false) => Channels::Grey,
-        (1, true) => Channels::GreyAlpha,
-        (_, false) => Channels::Rgb,
-        (_, true) => Channels::Rgba,
-    };
-    Ok(Picture::new(width, height, channels, number.samples(values))?.with_tone(ToneCurve::linear()))
+    let channels = if planes == 1 { Channels::Grey } else { Channels::Rgb };
+    let (picture, holes) = Holes::hide([width, height], channels, number.samples(values), None)?;
+    Ok((picture.with_tone(ToneCurve::linear()), holes))
 }

@@ -15,7 +15,7 @@ pub fn encode(picture: &Picture, metadata: &Metadata, warnings: &mut Vec<String>
     };
     header.remove(&STALE);
     let (width, height, channels) = (picture.width(), picture.height(), picture.channels());
-    if channels.has_alpha() && !matches!(metadata.native, Native::Fits(_)) {
+    if channels.has_alpha() && metadata.holes.is_none() {
         warnings.push("FITS holds no transparency: hidden pixels have no value, and the rest are opaque".into());
     }
     let row = header.row_order(height);

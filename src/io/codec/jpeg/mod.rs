@@ -1,6 +1,7 @@
 //! JPEG.
 
 mod extended;
+mod flaws;
 mod pixels;
 mod read;
 mod segments;

@@ -6,7 +6,7 @@ use super::segments::{self, *};
 use super::whole;
 use crate::Result;
 use crate::io::metadata::Coding;
-use crate::io::refusal::{damaged, refusal, refuse, require};
+use crate::io::refusal::{damaged, out_of_memory, refusal, refuse, require};
 use crate::io::{format::Format, limit::Limit};
 
 /// Grey, RGB, or four inks as they are stored.
@@ -35,6 +35,7 @@ pub fn decode(segments: &[Segment], has_end: bool, limit: Limit) -> Result<Pixel
     };
     let values = attempt().map(|image| image.data).map_err(|error| match error {
         JpegError::Unsupported(cause) => refusal(format!("this kind of JPEG is not read ({cause}); convert it first")),
+        cause @ JpegError::AllocationFailed { .. } => out_of_memory(cause),
         cause => damaged(Format::Jpeg, cause),
     })?;
     if values.len() != frame.width * frame.height * components {
@@ -55,7 +56,7 @@ pub fn decode_part(tables: &[u8], part: &[u8], ycbcr: bool, limit: Limit) -> Res
     decode(&segments, end.is_some(), limit)
 }
 
-fn frame<'a>(segments: &[Segment<'a>]) -> Result<Frame<'a>> {
+pub fn frame<'a>(segments: &[Segment<'a>]) -> Result<Frame<'a>> {
     let header = segments.iter().find(|s| s.is_frame()).map(|s| (s.marker, s.body));
     let Some((marker, [bits, h1, h0, w1, w0, _, components @ ..])) = header else {
         return Err(damaged(Format::Jpeg, "it has no frame header"));

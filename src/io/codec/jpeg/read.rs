@@ -1,8 +1,8 @@
 //! Reading JPEG.
 
 use super::segments::{self, *};
-use super::{extended, pixels, trailer};
-use crate::io::metadata::{Coding, Metadata, Native, photoshop::Resources};
+use super::{extended, flaws, pixels, trailer};
+use crate::io::metadata::{Coding, Metadata, Native, photoshop::Resources, xmp};
 use crate::io::{colour, format::Format, limit::Limit, refusal::damaged};
 use crate::{Channels, Picture, Result, Samples};
 
@@ -12,6 +12,19 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
         pixels::decode(&segments, trailer.is_some(), limit)?;
     let mut metadata = metadata(&segments, coding);
     metadata.attachments = trailer::read(trailer.unwrap_or_default(), limit, &mut metadata.losses);
+    // Without an end marker, the last scan runs on into whatever follows it.
+    if let Some(flaw) = flaws::find(&pixels::frame(&segments)?, &segments).filter(|_| trailer.is_some()) {
+        metadata
+            .losses
+            .push(format!("the JPEG is corrupt ({flaw}), so part of the picture may be shifted or discoloured"));
+    }
+    let of_gain_map = |property: &xmp::Property| property.namespace == xmp::GAIN_MAP;
+    if metadata.attachments.gain_map.is_none()
+        && metadata.xmp.as_deref().is_some_and(|packet| xmp::find(packet, of_gain_map).is_some())
+        && !metadata.losses.iter().any(|loss| loss.contains("gain map"))
+    {
+        metadata.losses.push("the HDR gain map that the file speaks of is missing".into());
+    }
     if components == 4 {
         // Adobe's files hold the inks inverted.
         if segments.iter().any(Segment::is_adobe) {

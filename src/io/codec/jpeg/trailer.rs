@@ -27,12 +27,19 @@ pub fn read(trailer: &[u8], limit: Limit, losses: &mut Vec<String>) -> Attachmen
         if at == records || is_video(&trailer[at..]) {
             break;
         }
-        let Ok((segments, Some(rest))) = segments::split(&trailer[at..records]) else {
+        let (segments, rest) = segments::split(&trailer[at..records]).unwrap_or_default();
+        let is_gain_map = found.gain_map.is_none() && segments.iter().any(|s| kind(s.marker, s.body).is_some());
+        if is_gain_map && rest.is_none() {
+            losses.push("the HDR gain map is cut short, and was left out".into());
+            at = (at..records).find(|&at| is_video(&trailer[at..])).unwrap_or(records);
+            continue;
+        }
+        let Some(rest) = rest else {
             (at, other_pictures) = (at + 2, true);
             continue;
         };
         at = records - rest.len();
-        if found.gain_map.is_some() || !segments.iter().any(|s| kind(s.marker, s.body).is_some()) {
+        if !is_gain_map {
             other_pictures = true;
         } else {
             let loss = |error: &_| losses.push(format!("the HDR gain map was left out: {error}"));

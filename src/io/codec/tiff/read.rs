@@ -6,6 +6,7 @@ use super::values::{CMYK, GREY, PALETTE, PREMULTIPLIED_ALPHA, SENSOR, YCBCR};
 use super::ycbcr::Ycbcr;
 use super::{parts, samples};
 use crate::io::format::Format;
+use crate::io::holes::Holes;
 use crate::io::metadata::directory::{Directory, Entry, Reader};
 use crate::io::metadata::{Metadata, Native, exif::Exif, photoshop::Resources, tag};
 use crate::io::refusal::{damaged, refusal, refuse, require};
@@ -80,7 +81,10 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
         _ => {}
     }
     let channels = depth::channels_of(count).ok_or_else(|| refusal("the TIFF has too many channels"))?;
-    Ok((Picture::new(width, height, channels, samples)?, metadata))
+    let marker =
+        root.bytes(tag::NO_DATA).and_then(|text| str::from_utf8(text).ok()?.trim_matches(['\0', ' ']).parse().ok());
+    let (picture, holes) = Holes::hide([width, height], channels, samples, marker.filter(|_| photometric != PALETTE))?;
+    Ok((picture, Metadata { holes, ..metadata }))
 }
 
 /// Changes a tag's number, in a copy of the file.
@@ -111,7 +115,20 @@ fn is_page(directory: &Directory) -> bool {
 fn only_page(file: &[u8]) -> Result<Directory> {
     let mut chain = Reader::new(file).ok_or_else(|| damaged(Format::Tiff, "no header"))?;
     let root = chain.next().ok_or_else(|| damaged(Format::Tiff, "its directory is missing"))?;
+    if chain.cut.iter().any(|tag| [tag::ICC, tag::XMP, tag::IPTC, tag::PHOTOSHOP].contains(tag)) {
+        return Err(damaged(Format::Tiff, "its colour profile or its metadata lies beyond its end"));
+    }
     let pages = 1 + chain.filter(|next| is_page(next) && next.entries.contains_key(&tag::WIDTH)).count();
+    // ImageJ puts the frames of a large stack one after another, under one directory.
+    let description = String::from_utf8_lossy(root.bytes(tag::DESCRIPTION).unwrap_or_default());
+    let frames = description
+        .strip_prefix("ImageJ=")
+        .and_then(|text| text.lines().find_map(|line| line.strip_prefix("images=")?.parse().ok()));
+    let strips = root.numbers(tag::STRIP_BYTE_COUNTS).iter().fold(0_u64, |sum, &bytes| sum.saturating_add(bytes));
+    let fits = |&frames: &u64| frames > 1 && (1..=file.len() as u64).contains(&strips.saturating_mul(frames));
+    if let Some(frames) = frames.filter(fits).filter(|_| pages == 1) {
+        refuse!("this is an ImageJ stack of {frames} frames; save them one by one first, as an image sequence");
+    }
     require!(pages == 1, "this is a multi-page TIFF of {pages} pages; split it first, for example with tiffsplit");
     Ok(root)
 }
