@@ -75,7 +75,7 @@ impl Deblurrer {
 
     fn examine_at(&mut self, scale: Scale, picture: &Picture, options: &Options) -> Result<Report> {
         let scaled = scale.apply(picture)?;
-        Ok(unscaled(self.attempt(|engine, _| steer::examine(engine, &scaled, options))?, scale))
+        Ok(unscaled(self.machine.attempt(false, |engine, _| steer::examine(engine, &scaled, options))?, scale))
     }
 
     pub(crate) fn restore_at(
@@ -111,14 +111,14 @@ impl Deblurrer {
     pub fn posterior(&mut self, picture: &Picture, options: &Options) -> Result<Posterior> {
         self.machine.expect(Demand::to_estimate(options));
         options.validate_whole("a posterior")?;
-        let posterior = self.attempt(|engine, _| posterior::posterior(engine, picture, options));
+        let posterior = self.machine.attempt(false, |engine, _| posterior::posterior(engine, picture, options));
         self.machine.take_counters();
         posterior
     }
 
     /// Runs `work`, which is told the longest side for its tiles, on the best engine that gets through it.
     pub(crate) fn attempt<T: Send>(&mut self, work: impl Fn(&mut dyn Engine, usize) -> Result<T> + Sync) -> Result<T> {
-        self.machine.attempt(work)
+        self.machine.attempt(true, work)
     }
 
     /// Adds to a report who did the work, and how it went.

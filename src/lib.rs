@@ -4,8 +4,6 @@
 #![deny(unsafe_code)]
 
 mod analysis;
-mod assess;
-
 mod burst;
 mod deblurrer;
 mod engine;
@@ -14,6 +12,7 @@ mod estimate;
 #[cfg(feature = "io")]
 pub mod io;
 mod job;
+mod judge;
 mod method;
 mod model;
 mod monitor;
@@ -22,13 +21,11 @@ mod options;
 mod posterior;
 #[doc(hidden)]
 pub mod probe;
-mod propose;
 #[cfg(feature = "python")]
 mod python;
 mod report;
 mod restore;
 pub mod simulate;
-mod spectrum;
 mod steer;
 #[cfg(test)]
 mod tests;

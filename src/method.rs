@@ -36,11 +36,12 @@ impl Default for Noise {
 #[non_exhaustive]
 pub enum Preset {
     /// The paper's method with the schedule that gives the best kernels. Nothing learned finds the blur.
-    #[default]
     Tuned,
     /// The updates exactly as the paper prints them, inside a plain pyramid.
     Literal,
-    /// The trained step finds the blur: a grid of kernels, or one kernel that the tuned schedule then refines.
+    /// The trained step and the tuned loop each put blurs forward, and the judge picks one. A prior, an inference or a noise
+    /// rule other than the default selects [`Tuned`](Self::Tuned) instead.
+    #[default]
     Assisted,
 }
 
@@ -66,6 +67,11 @@ pub struct Method {
 }
 
 impl Method {
+    /// Whether the trained step runs.
+    pub(crate) fn is_assisted(&self) -> bool {
+        *self == Self::default()
+    }
+
     /// Refuses nonsense by name.
     pub fn validate(&self) -> Result<()> {
         let above = |value: f32, least: f32, name: &str| match value > least && value.is_finite() {

@@ -44,12 +44,12 @@ pub enum Light {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum BlurModel {
-    /// Varying where that explains the photo better, and always under [`Preset::Assisted`](crate::Preset::Assisted).
+    /// Varying where that does better.
     #[default]
     Auto,
     /// One kernel.
     Uniform,
-    /// A kernel for each place: a mix of camera poses, or under [`Preset::Assisted`](crate::Preset::Assisted) a grid.
+    /// Always a field, even if one kernel serves best.
     Varying,
 }
 
@@ -77,7 +77,7 @@ pub struct Options {
     pub strength: f32,
     /// How much of the change is made: from 0, which gives the photo, to 1, which gives the whole result.
     pub amount: f32,
-    /// Whether the restoration has its learned stage. Without it nothing learned touches the picture, and the result is a gentler one.
+    /// Whether the restoration has its learned stage. Without it there is no fade either, so nothing learned touches the picture, and the result is a gentler one.
     pub network: bool,
     /// Whether the best blur that is found is removed even if it is doubted. The verdict is then
     /// [`Deblurred`](crate::Verdict::Deblurred), a warning gives the doubt, and the confidence stays as it was.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::model::blur::Blur;
+use crate::model::field::Treatment;
 use crate::model::response::Response;
 use crate::model::spared::Spared;
 use crate::{Backend, BlurField, Evidence, Kernel, Light, Picture, TraceRow};
@@ -89,7 +90,7 @@ pub struct Counters {
 pub struct Report {
     /// What the evidence says.
     pub verdict: Verdict,
-    /// How sure it is, from 0 to 1, that the blur is right and worth removing. A blur that is given has 1.
+    /// The chance, from 0 to 1, that removing the blur gives a better picture than the photo. A blur that is given has 1.
     pub confidence: f32,
     /// What the verdict rests on, if a blur was looked for in one photo.
     pub evidence: Option<Evidence>,
@@ -115,6 +116,8 @@ pub struct Report {
     pub trace: Vec<TraceRow>,
     /// See [`Response::contrast`].
     pub(crate) contrast: f32,
+    /// See [`Treatment::uncertainty`].
+    pub(crate) uncertainty: f32,
     pub(crate) spared: Spared,
 }
 
@@ -135,15 +138,8 @@ impl Report {
             warnings: Vec::new(),
             trace: Vec::new(),
             contrast,
+            uncertainty: 0.0,
             spared: Spared::default(),
-        }
-    }
-
-    /// Sets a verdict that rests on more than [`Evidence`], and keeps the confidence on its side of ½.
-    pub(crate) fn judge(&mut self, verdict: Verdict) {
-        self.verdict = verdict;
-        if (verdict == Verdict::Deblurred) != (self.confidence >= 0.5) {
-            self.confidence = if verdict == Verdict::Deblurred { 0.5 } else { 0.25 };
         }
     }
 
@@ -160,6 +156,10 @@ impl Report {
 
     pub(crate) fn blur(&self) -> Blur {
         self.field.as_ref().map_or_else(|| Blur::Kernel(self.kernel.clone()), |field| field.blur.clone())
+    }
+
+    pub(crate) fn treatment(&self) -> Treatment {
+        Treatment { response: self.response(), uncertainty: self.uncertainty, spared: self.spared.clone() }
     }
 
     pub(crate) fn response(&self) -> Response {

@@ -5,9 +5,14 @@ from pathlib import Path
 
 import torch
 from estimator import fit as estimator
+from judge import fit as judge
 from restorer import fit as restorer
 
-NETWORKS = {"estimator": (estimator.fit, estimator.STEPS), "restorer": (restorer.fit, restorer.STEPS)}
+NETWORKS = {
+    "estimator": (estimator.fit, estimator.STEPS),
+    "restorer": (restorer.fit, restorer.STEPS),
+    "judge": (judge.fit, judge.STEPS),
+}
 
 
 def main() -> None:

@@ -6,6 +6,8 @@ from pathlib import Path
 import torch
 from estimator.spectra import spectrum
 from estimator.turn import Turn, viewed
+from judge.forecast import Forecast, Places, summary
+from judge.prospect import Prospect
 from nn.network import Network, u_net
 from restorer.network import PLANES, TRUTH, Restorer
 from safetensors.torch import save
@@ -53,6 +55,25 @@ def turn(assets: Path) -> dict[str, Tensor]:
     return {"blurred": blurred, "start": start, "kernel": outcome.kernel, "said": said}
 
 
+def judge(assets: Path) -> dict[str, Tensor]:
+    """Squares that are blurred on the left, where the result is right, and sharp on the right, where it has ghosts."""
+    model, second = Forecast(), Prospect()
+    model.network.load(assets / "forecast.safetensors")
+    second.load(assets / "prospect.safetensors")
+    scene = torch.full((64, 192), 0.4)
+    for top, left, side in (torch.rand(120, 3) * torch.tensor([60, 188, 20])).int().tolist():
+        scene[top : top + 3 + side, left : left + 3 + side] = 1.1 * torch.rand(())
+    blurred = torch.stack([scene.roll(shift, 1) for shift in range(-3, 4)]).mean(0)
+    blurred = torch.where(torch.arange(192) < 128, blurred, scene)
+    result = torch.where(torch.arange(192) < 128, scene, 3 * scene - scene.roll(7, 1) - scene.roll(-7, 1))
+    pictures, facts = (255 * torch.stack([blurred, result])[None].clamp(0, 1)).round(), torch.rand(1, 24)
+    places = model(pictures)
+    summed = summary(Places(*(values.flatten(1) for values in places)))
+    said = second.eval()(torch.cat([summed, facts], 1))
+    said[:, 1:] = said[:, 1:].sigmoid()
+    return {"pictures": pictures, "shares": places.share, "summary": summed, "facts": facts, "said": said}
+
+
 @torch.no_grad()
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -61,7 +82,7 @@ def main() -> None:
     args = parser.parse_args()
     torch.manual_seed(1)
     layers(args.out)
-    for case in (restorer, turn):
+    for case in (restorer, turn, judge):
         torch.manual_seed(1)
         tensors = {name: value.contiguous() for name, value in case(args.assets).items()}
         (args.out / f"{case.__name__}.safetensors").write_bytes(save(tensors))

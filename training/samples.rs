@@ -1,6 +1,6 @@
 //! Makes samples from folders of sharp photos: `training_samples KIND OUT COUNT SEED FOLDER...`
 //!
-//! The kinds `estimator` and `restorer` write the file that the network of that name is trained on. `phone` fills the
+//! The kinds `estimator`, `restorer` and `judge` write the file that the network of that name is trained on. `phone` fills the
 //! folders `OUT/blurred` and `OUT/sharp` with shaken photos and their truth, to measure on.
 
 use std::error::Error;
@@ -9,7 +9,7 @@ use std::path::Path;
 use std::{env, fs};
 
 use gpudeblur::Picture;
-use gpudeblur::probe::training::{phone_shake, pyramid, restoration};
+use gpudeblur::probe::training::{phone_shake, pyramid, restoration, trials};
 use image::DynamicImage;
 use rayon::prelude::*;
 
@@ -60,9 +60,10 @@ fn main() -> Result<()> {
     match kind.as_str() {
         "estimator" => write_samples(out, count, |index| pyramid(&photos[scene(index)], scene(index), seed(index))),
         "restorer" => write_samples(out, count, |index| restoration(&photos[scene(index)], scene(index), seed(index))),
+        "judge" => write_samples(out, count, |index| trials(&photos[scene(index)], scene(index), seed(index))),
         "phone" => {
             (0..count).try_for_each(|index| write_case(out, index, phone_shake(&photos[scene(index)], seed(index))?))
         }
-        _ => Err(format!("the kind must be estimator, restorer or phone, not {kind}").into()),
+        _ => Err(format!("the kind must be estimator, restorer, judge or phone, not {kind}").into()),
     }
 }

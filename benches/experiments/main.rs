@@ -51,6 +51,7 @@ fn main() -> Result<()> {
 
 fn options(change: impl FnOnce(&mut Method)) -> Options {
     let mut options = Options::default();
+    options.method.preset = Preset::Tuned;
     change(&mut options.method);
     options
 }

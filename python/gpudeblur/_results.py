@@ -17,7 +17,7 @@ class Estimate:
     cause: str | None
     """Why the verdict is "unreliable"."""
     confidence: float
-    """From 0 to 1: how sure it is that the blur is right and worth removing."""
+    """From 0 to 1: the chance that removing the blur gives a better picture."""
     kernel: NDArray[np.float32] = field(repr=False)
     """The blur, with a sum of 1; of a varying blur, the one in the middle."""
     blur: Literal["uniform", "varying"]

@@ -46,7 +46,7 @@ class Settings:
     threads: int | None = None
     network: bool = True
     amount: float = 1.0
-    preset: str = "tuned"
+    preset: str = "assisted"
     force: bool = False
 
     @classmethod

@@ -1,7 +1,6 @@
 //! What is read off a photo once, before any blur is looked for.
 
 pub mod bars;
-pub mod crisp;
 pub mod jpeg;
 pub mod noise;
 pub mod pyramid;

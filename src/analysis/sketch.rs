@@ -1,4 +1,4 @@
-//! A small copy of the whole photo on the host, in which shapes are looked for: light trails, captions.
+//! A small copy of the whole photo on the host, in which lights are looked for.
 
 use super::pyramid::{Pyramid, View, Weighting};
 use crate::Result;

@@ -9,12 +9,12 @@ use rayon::prelude::*;
 
 use crate::analysis::analyse;
 use crate::analysis::pyramid::Pyramid;
-use crate::assess::light::likeliest_response;
-use crate::assess::verdict::lack_of_evidence;
 use crate::engine::Engine;
 use crate::estimate::burst::align::Sketch;
 use crate::estimate::burst::find_kernels;
 use crate::estimate::fit::Workspace;
+use crate::judge::light::likeliest_response;
+use crate::judge::verdict::lack_of_evidence;
 use crate::model::blur::Blur;
 use crate::model::plane::Plane;
 use crate::model::shot::{Homography, Shot};

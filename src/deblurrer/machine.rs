@@ -88,7 +88,12 @@ impl Machine {
     }
 
     /// Runs `work`, which is told the side of the torus whose memory its tiles may take, on the best engine that gets through it.
-    pub fn attempt<T: Send>(&mut self, work: impl Fn(&mut dyn Engine, usize) -> Result<T> + Sync) -> Result<T> {
+    /// Unless it `restores` for good, its tiles may be of any brightness: a trial is often under a wrong kernel.
+    pub fn attempt<T: Send>(
+        &mut self,
+        restores: bool,
+        work: impl Fn(&mut dyn Engine, usize) -> Result<T> + Sync,
+    ) -> Result<T> {
         if let Some(demand) = self.demand.take() {
             self.on_gpu = self.favours_gpu(demand);
         }
@@ -104,7 +109,7 @@ impl Machine {
                 done => trials::quick_test(gpu).and(done),
             });
             let error = match done {
-                Ok((result, means)) if means.are_as_expected() => return Ok(result),
+                Ok((result, means)) if !restores || means.are_as_expected() => return Ok(result),
                 Ok((result, means)) => {
                     log::info!("a tile's brightness has changed, so the CPU checks the GPU's work");
                     let (own, right) = workers::run(&self.pool, || {

@@ -15,7 +15,7 @@ const TESTED_SIDE: usize = 24;
 /// The share of the largest value by which they may differ. Rounding stays well below it.
 const TOLERANCE: f32 = 0.02;
 /// A blind estimate takes about as long as so many solves of so many steps on a picture of this side.
-const SOLVES: f64 = 200.0;
+const SOLVES: f64 = 600.0;
 const STEPS: usize = 12;
 const SOLVED_SIDE: usize = 184;
 /// Ever larger pictures are restored, until one takes long enough to tell.

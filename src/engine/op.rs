@@ -115,11 +115,6 @@ pub enum Op<'a> {
     /// [`Brightness`](Self::Brightness) of their `surroundings`, they are divided by twice that, which evens out photon
     /// noise. [`Sum::Space`]: the count and the energy of those in the mask.
     Differences { observed: Buffer, copy: Buffer, mask: Buffer, flaw_limit: f32, surroundings: Option<Buffer> },
-    /// The squared length of `slopes` into the real part, and their `mask` into the imaginary part.
-    Activity { slopes: Buffer, mask: Buffer, to: Buffer },
-    /// Divides `slopes` by the root of `floor` plus the [`Activity`](Self::Activity) of their `surroundings`, and fades them
-    /// out towards where half of those are masked.
-    Temper { slopes: Buffer, surroundings: Buffer, floor: f32 },
 
     /// Puts the middle of `taps` on the origin, and transforms down.
     Place { taps: &'a Plane, to: Buffer },

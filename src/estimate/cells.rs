@@ -6,7 +6,7 @@ use std::iter;
 use rayon::prelude::*;
 
 use super::borrowing::{Lender, borrowed};
-use super::driver::{Candidate, Model, coarse_to_fine};
+use super::driver::{Ascent, Model, coarse_to_fine};
 use super::fit::Workspace;
 use super::trained::{READING, Turn, turn, window_for};
 use crate::analysis::Analysis;
@@ -15,7 +15,7 @@ use crate::engine::Shape;
 use crate::model::grid::Grid;
 use crate::model::plane::{Plane, Rect};
 use crate::model::support::{
-    centroid, drop_below, drop_strays, point, reach, resampled, spread, trimmed, without_checks,
+    centroid, drop_below, drop_strays, likeness, point, reach, resampled, spread, trimmed, without_checks,
 };
 use crate::{Kernel, Result, Stage};
 
@@ -69,6 +69,17 @@ pub struct Cells {
     spacing: f32,
     /// The log odds that the blur took place in linear light.
     pub light: f32,
+    /// The mean of [`Turn::doubt`].
+    doubt: f32,
+}
+
+/// What the cells say of their own work.
+#[derive(Debug, Clone, Copy)]
+pub struct Consensus {
+    /// See [`Turn::doubt`].
+    pub doubt: f32,
+    /// The mean [`likeness`] of a cell's kernel to its nearest neighbour's, if there are several.
+    pub agreement: Option<f32>,
 }
 
 /// The columns and rows of square cells, with so many `along` the longer side.
@@ -90,10 +101,10 @@ fn worth(taps: &Plane, doubt: f32, richness: f32) -> f32 {
 
 impl Cells {
     /// Climbs from a point.
-    pub fn find(work: &mut Workspace<'_>, analysis: &Analysis, layout: Layout) -> Result<Candidate<Self>> {
+    pub fn find(work: &mut Workspace<'_>, analysis: &Analysis, layout: Layout) -> Result<Ascent<Self>> {
         let shorter = analysis.whole.width.min(analysis.whole.height) as f32;
         let level = (2.0 * (shorter / FIRST_SIDE).log2()).max(0.0) as usize;
-        let mut found = Candidate::new(Self { layout, lenders: Vec::new(), spacing: 0.0, light: 0.0 }, level);
+        let mut found = Ascent::new(Self { layout, lenders: Vec::new(), spacing: 0.0, light: 0.0, doubt: 0.0 }, level);
         coarse_to_fine(work, analysis, &mut found, 0)?;
         Ok(found)
     }
@@ -102,6 +113,16 @@ impl Cells {
     fn mean(&self, values: impl Iterator<Item = f32>) -> f32 {
         let worths = || self.lenders.iter().map(|lender| lender.worth);
         values.zip(worths()).map(|(value, worth)| value * worth).sum::<f32>() / worths().sum::<f32>()
+    }
+
+    pub fn consensus(&self) -> Consensus {
+        let agreement = |(index, own): (usize, &Lender)| {
+            let apart = |other: &&Lender| (own.place[0] - other.place[0]).hypot(own.place[1] - other.place[1]);
+            let others = self.lenders[..index].iter().chain(&self.lenders[index + 1..]);
+            others.min_by(|a, b| apart(a).total_cmp(&apart(b))).map(|other| likeness(&own.taps, &other.taps))
+        };
+        let each: Option<Vec<f32>> = self.lenders.iter().enumerate().map(agreement).collect();
+        Consensus { doubt: self.doubt, agreement: each.map(|each| each.iter().sum::<f32>() / each.len() as f32) }
     }
 
     fn reach(&self) -> f32 {
@@ -134,7 +155,7 @@ impl Cells {
     }
 }
 
-impl Candidate<Cells> {
+impl Ascent<Cells> {
     /// The kernel at `place`, at the photo's size, in a window of at `most` this side.
     pub fn taps_at(&self, place: [f32; 2], most: usize) -> Plane {
         let mut taps = self.model.kernel_at(place, 1.0 / scale_of(self.level), LAST_REACH);
@@ -154,7 +175,9 @@ impl Candidate<Cells> {
 impl Model for Cells {
     fn learn(&mut self, work: &mut Workspace<'_>, analysis: &Analysis, level: usize, zoom: f32) -> Result<()> {
         let (whole, scale) = (&analysis.whole, scale_of(level));
-        work.monitor.report(Stage::Estimate, 0.7 * scale)?;
+        if self.layout.cells > 1 {
+            work.monitor.report(Stage::Estimate, 0.35 + 0.4 * scale)?;
+        }
         let counts =
             counts(whole, (scale * whole.width.max(whole.height) as f32 / LEAST_PITCH).min(self.layout.cells as f32));
         let cell = |middle: [f32; 2]| (middle, self.crop(analysis, middle, counts, scale));
@@ -170,13 +193,13 @@ impl Model for Cells {
                 drop_strays(&mut taps);
                 Ok((
                     Lender { worth: worth(&taps, doubt, analysis.structure.richness(&crop)), taps, place: focus },
-                    light,
+                    [light, doubt],
                 ))
             })?;
-            let lights: Vec<f32>;
-            (self.lenders, lights) = found.into_iter().unzip();
-            (self.light, self.spacing) =
-                (self.mean(lights.into_iter()), (whole.area() as f32 / cells.len() as f32).sqrt());
+            let said: Vec<[f32; 2]>;
+            (self.lenders, said) = found.into_iter().unzip();
+            [self.light, self.doubt] = [0, 1].map(|index| self.mean(said.iter().map(|said| said[index])));
+            self.spacing = (whole.area() as f32 / cells.len() as f32).sqrt();
         }
         log::debug!(
             "on level {level}, {counts:?} cells reach {:.1}; the light's log odds are {:.1}",

@@ -25,7 +25,7 @@ pub trait Model {
 
 /// A blur on its way up the pyramid.
 #[derive(Debug, Clone)]
-pub struct Candidate<M> {
+pub struct Ascent<M> {
     pub model: M,
     /// The level that the model belongs to.
     pub level: usize,
@@ -33,7 +33,7 @@ pub struct Candidate<M> {
     learned: bool,
 }
 
-impl<M> Candidate<M> {
+impl<M> Ascent<M> {
     /// A first guess on `level`.
     pub fn new(model: M, level: usize) -> Self {
         Self { model, level, learned: false }
@@ -45,14 +45,14 @@ pub fn first_level(extent: f32) -> usize {
     (2.0 * (extent / FIRST_WINDOW as f32).log2()).ceil().max(0.0) as usize
 }
 
-/// Takes a candidate to level `goal`, or as far as finer levels have something to add. It can be taken on from there.
+/// Takes an ascent to level `goal`, or as far as finer levels have something to add. It can be taken on from there.
 pub fn coarse_to_fine(
     work: &mut Workspace<'_>,
     analysis: &Analysis,
-    candidate: &mut Candidate<impl Model>,
+    ascent: &mut Ascent<impl Model>,
     goal: usize,
 ) -> Result<()> {
-    let Candidate { model, level, learned } = candidate;
+    let Ascent { model, level, learned } = ascent;
     if !std::mem::replace(learned, true) {
         model.learn(work, analysis, *level, 1.0)?;
     }

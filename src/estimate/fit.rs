@@ -44,20 +44,6 @@ impl Workspace<'_> {
         };
         done.into_iter().map(join).collect()
     }
-
-    /// What two unlike tasks make, side by side.
-    pub fn both<A: Send, B: Send>(
-        &mut self,
-        first: impl Fn(&mut Workspace<'_>) -> Result<A> + Sync,
-        second: impl Fn(&mut Workspace<'_>) -> Result<B> + Sync,
-    ) -> Result<(A, B)> {
-        let done = self.each(&[true, false], |work, &is_first| match is_first {
-            true => Ok((Some(first(work)?), None)),
-            false => Ok((None, Some(second(work)?))),
-        })?;
-        let (first, second) = done.into_iter().fold((None, None), |all, own| (all.0.or(own.0), all.1.or(own.1)));
-        Ok(first.zip(second).expect("each lane gives its result"))
-    }
 }
 
 /// `schedule`, told of the noise in `view`.

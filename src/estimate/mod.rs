@@ -1,13 +1,16 @@
-//! Finding a blur from coarse to fine: one driver, and the models that it drives.
+//! Finding a blur from coarse to fine: one driver, the models that it drives, and the list of candidates that they give.
 
 mod borrowing;
 pub mod burst;
+pub mod candidates;
 pub mod cells;
 pub mod driver;
 pub mod fit;
+mod nearest;
 pub mod poses;
 pub mod schedules;
+pub mod search;
 pub mod shapes;
-pub mod trail;
+pub mod survey;
 pub mod trained;
 pub mod uniform;

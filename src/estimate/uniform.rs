@@ -2,7 +2,7 @@
 
 use std::f32::consts::SQRT_2;
 
-use super::driver::{Candidate, FIRST_WINDOW, Model};
+use super::driver::{Ascent, FIRST_WINDOW, Model};
 use super::fit::{Workspace, fit};
 use super::schedules;
 use crate::analysis::pyramid::{Weighting, scale_of};
@@ -11,7 +11,7 @@ use crate::model::plane::{Plane, Rect};
 use crate::model::support::{centred, drop_islands, extent, normalise, spread, touches_edge, trim_skirt, with_room};
 use crate::vb::schedule::Schedule;
 use crate::vb::turn::Aim;
-use crate::{Options, Result, Stage};
+use crate::{Options, Result};
 
 /// The side of the region in which a kernel is refined and polished.
 const REFINE_SIDE: usize = 400;
@@ -55,14 +55,13 @@ pub struct Uniform<'a> {
     pub search: Schedule<'a>,
     /// Once its shape is trusted, the share of its variance that each level must leave it, or it has collapsed.
     pub least_kept: f32,
-    /// Whether lights call for caution from here on.
+    /// Whether it has once been about to collapse, as among lights. That calls for caution from there on.
     pub cautious: bool,
     pub options: &'a Options,
 }
 
 impl Model for Uniform<'_> {
     fn learn(&mut self, work: &mut Workspace<'_>, analysis: &Analysis, level: usize, zoom: f32) -> Result<()> {
-        work.monitor.report(Stage::Estimate, 0.7 * scale_of(level))?;
         let ample = level <= 1 || analysis.whole.area() as f32 * scale_of(level).powi(2) > MEETING_SIDE.powi(2);
         let shaped = ample && zoom * zoom / self.taps.sum_of_squares() > SHAPED || (level == 0 && zoom > 1.0);
         if !shaped && !self.cautious {
@@ -156,23 +155,22 @@ pub fn meeting_level(whole: &Rect) -> usize {
 }
 
 /// Learns a kernel once more on its level, as after a change of its weighting.
-pub fn refine(work: &mut Workspace<'_>, analysis: &Analysis, found: &mut Candidate<Uniform<'_>>) -> Result<()> {
+pub fn refine(work: &mut Workspace<'_>, analysis: &Analysis, found: &mut Ascent<Uniform<'_>>) -> Result<()> {
     let schedule = schedules::refine(&found.model.options.method);
     visit_unless_collapsed(work, analysis, &mut found.model, found.level, 1.0, &schedule, REFINE_SIDE).map(drop)
 }
 
 /// A kernel merely magnified to the photo's size.
-pub fn at_full_size(found: &Candidate<Uniform<'_>>) -> Plane {
+pub fn at_full_size(found: &Ascent<Uniform<'_>>) -> Plane {
     with_room(&found.model.taps, 1.0 / scale_of(found.level), 0, usize::MAX)
 }
 
 /// The polished kernel at the photo's size, with its centroid on its middle tap.
-pub fn finish(work: &mut Workspace<'_>, analysis: &Analysis, found: Candidate<Uniform<'_>>) -> Result<Plane> {
-    let Candidate { model: mut blur, mut level, .. } = found;
+pub fn finish(work: &mut Workspace<'_>, analysis: &Analysis, found: Ascent<Uniform<'_>>) -> Result<Plane> {
+    let Ascent { model: mut blur, mut level, .. } = found;
     let method = &blur.options.method;
     let tuned = method.preset.is_tuned();
     if tuned {
-        work.monitor.report(Stage::Estimate, 0.8)?;
         visit_unless_collapsed(work, analysis, &mut blur, level, 1.0, &schedules::polish(method), POLISH_SIDE)?;
     }
     let stopped = level > 0 && tuned;

@@ -7,7 +7,7 @@ use super::holes::Holes;
 use super::metadata::Native;
 use super::orientation::Orientation;
 use super::photo::Photo;
-use super::{depth, field, gain_map, memory};
+use super::{depth, gain_map, memory};
 use crate::model::scale::Scale;
 use crate::simulate::Simulation;
 use crate::{BlurField, Burst, BurstFrame, Deblurrer, Error, Light, Options, Outcome, Report, Result, Verdict, steer};
@@ -146,7 +146,8 @@ impl Photo {
         }
         let orientation = self.metadata.orientation();
         let kernel = orientation.inverse().turn_kernel(&report.kernel)?;
-        orientation.turn_field(&field::uniform(&kernel, self.picture.width(), self.picture.height())?)
+        let field = BlurField::of_kernel([self.picture.width(), self.picture.height()], &kernel)?;
+        orientation.turn_field(&field.with_treatment(report.evidence.map(|_| report.treatment())))
     }
 
     fn require_memory_for_job(&self) -> Result<()> {

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use crate::model::blur::Blur;
+use crate::model::field::Treatment;
 use crate::model::grid::Grid;
-use crate::model::plane::Plane;
+use crate::model::plane::{Plane, Rect};
 use crate::{BlurField, Kernel, Mask, Picture, Pose, Region, Result, Samples};
 
 /// From stored to displayed: first the mirrors, then the swap of the axes.
@@ -42,8 +43,12 @@ impl Orientation {
     }
 
     pub fn turn_kernel(self, kernel: &Kernel) -> Result<Kernel> {
-        let (width, height) = self.size(kernel.width(), kernel.height());
-        kernel.map(|taps| Plane { width, height, values: self.turn(&taps.values, taps.width, taps.height) })
+        kernel.map(|taps| self.turn_plane(taps))
+    }
+
+    fn turn_plane(self, plane: &Plane) -> Plane {
+        let (width, height) = self.size(plane.width, plane.height);
+        Plane { width, height, values: self.turn(&plane.values, plane.width, plane.height) }
     }
 
     /// A region that lies in a picture of this size.
@@ -63,6 +68,19 @@ impl Orientation {
     }
 
     pub fn turn_field(self, field: &BlurField) -> Result<BlurField> {
+        let turn_rect = |Rect { left, top, width, height }: Rect| {
+            let turned = self.turn_region(Region::new(left, top, width, height), (field.width(), field.height()));
+            Rect { left: turned.x, top: turned.y, width: turned.width, height: turned.height }
+        };
+        let mut treatment = field.treatment.clone();
+        if let Some(Treatment { spared, .. }) = &mut treatment {
+            (spared.inside, spared.fade) =
+                (spared.inside.map(turn_rect), spared.fade.as_ref().map(|fade| self.turn_plane(fade)));
+        }
+        Ok(self.turn_blur(field)?.with_treatment(treatment))
+    }
+
+    fn turn_blur(self, field: &BlurField) -> Result<BlurField> {
         let (width, height) = self.size(field.width(), field.height());
         if let Blur::Grid(grid) = &field.blur {
             let cells = self.turn(&grid.kernels.iter().collect::<Vec<&Kernel>>(), grid.columns, grid.rows);

@@ -45,7 +45,7 @@ impl Blur {
         if is_there { taps } else { moved(&taps, [x - common[0], y - common[1]]) }
     }
 
-    /// See [`Grid::uncertainty`]. One kernel is taken on trust, so that it gives the same result whether it was found or given.
+    /// See [`Grid::uncertainty`]. One kernel is taken on trust.
     pub fn uncertainty(&self) -> f32 {
         match self {
             Self::Kernel(_) => 0.0,

@@ -4,9 +4,13 @@ use super::blur::Blur;
 use super::grid::Grid;
 use super::plane::{Plane, Rect};
 use super::poses::{Pose, Poses, shifts_of};
+use super::response::Response;
+use super::spared::Spared;
 use crate::{Error, Kernel, Result};
 
 /// The blur at every place of a picture of one size: a mix of camera poses, or a grid of kernels.
+///
+/// One that a job has found also holds the light and the fade, so that it gives the same result again.
 #[derive(Debug, Clone, PartialEq)]
 pub struct BlurField {
     width: usize,
@@ -14,6 +18,17 @@ pub struct BlurField {
     focal_length: Option<f32>,
     poses: Vec<Pose>,
     pub(crate) blur: Blur,
+    /// There if a job found this field.
+    pub(crate) treatment: Option<Treatment>,
+}
+
+/// All but the blur and the settings that decides how a photo is restored.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Treatment {
+    pub response: Response,
+    /// See [`Grid::uncertainty`].
+    pub uncertainty: f32,
+    pub spared: Spared,
 }
 
 impl BlurField {
@@ -44,7 +59,8 @@ impl BlurField {
                 Kernel::MAX_SIDE
             ));
         }
-        Ok(Self { width, height, focal_length, poses, blur: mix.as_kernel().map_or(Blur::Poses(mix), Blur::Kernel) })
+        let blur = mix.as_kernel().map_or(Blur::Poses(mix), Blur::Kernel);
+        Ok(Self { width, height, focal_length, poses, blur, treatment: None })
     }
 
     pub(crate) fn of_grid([width, height]: [usize; 2], grid: Grid) -> Result<Self> {
@@ -55,7 +71,17 @@ impl BlurField {
             focal_length: None,
             poses: shifts_of(&grid.taps_at([0.5; 2])),
             blur: Blur::Grid(grid),
+            treatment: None,
         })
+    }
+
+    /// One kernel all over the frame.
+    pub(crate) fn of_kernel([width, height]: [usize; 2], kernel: &Kernel) -> Result<Self> {
+        Self::new(width, height, None, shifts_of(kernel.plane()))
+    }
+
+    pub(crate) fn with_treatment(self, treatment: Option<Treatment>) -> Self {
+        Self { treatment, ..self }
     }
 
     /// The picture's width.
@@ -89,7 +115,6 @@ impl BlurField {
     }
 
     /// The field of a `part` of the picture, once that has been brought to `size`.
-    #[cfg_attr(not(feature = "io"), allow(dead_code))]
     pub(crate) fn part(&self, part: Rect, size: [usize; 2]) -> Result<Self> {
         let zoom = [size[0] as f32 / part.width as f32, size[1] as f32 / part.height as f32];
         let shares = |[x, y]: [usize; 2]| [x as f32 / self.width as f32, y as f32 / self.height as f32];

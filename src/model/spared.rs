@@ -6,15 +6,15 @@ use super::picture::{Sample, with_samples};
 use super::plane::{Plane, Rect};
 use crate::{Picture, Result, Samples};
 
-/// Maps are stretched over the whole photo, whatever their size.
+/// The fade is stretched over the whole photo, whatever its size.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Spared {
     /// What lies inside bars or a border, if there are any.
     pub inside: Option<Rect>,
-    /// From ½ up where something lies over the photo. Like bars, it says nothing of the scene.
-    pub overlay: Option<Plane>,
     /// The share of the restoration that each place gets.
     pub fade: Option<Plane>,
+    /// Whether that keeps the change to a region and what is like it. Otherwise it is the judge's alone.
+    pub is_of_region: bool,
     /// If the picture at hand is not the photo itself: the photo's size, and the part of it that the picture shows.
     pub part: Option<([usize; 2], Rect)>,
 }
@@ -33,10 +33,9 @@ impl Spared {
         let whole = self.part.map_or(size, |part| part.0);
         let [left, top] = [0, 1].map(|axis| (place[axis] * whole[axis] as f32) as usize);
         self.inside.is_some_and(|inside| !inside.contains(&Rect { left, top, width: 1, height: 1 }))
-            || self.overlay.as_ref().is_some_and(|overlay| overlay.stretched(place) >= 0.5)
     }
 
-    /// `picture` with bars and overlays made transparent, if it has any.
+    /// `picture` with bars made transparent, if it has any.
     pub fn hide(&self, picture: &Picture) -> Result<Option<Picture>> {
         fn with_alpha<T: Sample>(spared: &Spared, picture: &Picture, samples: &[T]) -> Vec<T> {
             let (size, channels) = ([picture.width(), picture.height()], picture.channels());
@@ -55,7 +54,7 @@ impl Spared {
             });
             result
         }
-        if self.inside.is_none() && self.overlay.is_none() {
+        if self.inside.is_none() {
             return Ok(None);
         }
         let samples = match picture.samples() {
@@ -69,7 +68,7 @@ impl Spared {
 
     /// `original` with the colours of `restored`, which may have been [hidden](Self::hide), as far as the fade lets them in.
     pub fn merge(&self, original: &Picture, mut restored: Picture) -> Picture {
-        if self.inside.is_some() || self.overlay.is_some() {
+        if self.inside.is_some() {
             let (hidden, channels) = (std::mem::replace(&mut restored, original.clone()), original.channels());
             with_samples!(restored.samples_mut(), samples => {
                 let colours = bytemuck::cast_slice(hidden.bytes()).chunks(channels.colours() + 1);

@@ -15,8 +15,6 @@ const LEAST_ISLAND: f32 = 0.05;
 /// Taps that lie within so many pixels of each other are a group, and one with less than this share of the heaviest is a stray.
 const STRAY_GAP: usize = 3;
 const LEAST_STRAY: f32 = 0.25;
-/// A tap above this share of the [`body`] is a strong one.
-const STRONG: f32 = 0.15;
 /// A fast stretch of a path can be too faint to find. It leaves a gap of at most this many pixels, or this share of
 /// the extent, between pieces that have this share of the weight.
 const WIDEST_GAP: (usize, f32) = (15, 0.08);
@@ -126,6 +124,13 @@ pub fn resampled(taps: &Plane, zoom: f32, middle: [f32; 2], [width, height]: [us
     result
 }
 
+/// The cosine between two kernels, once both are about their centroids and a little softened: 1 if they are the same.
+pub fn likeness(first: &Plane, second: &Plane) -> f32 {
+    let window = [first.width.max(second.width) + 4, first.height.max(second.height) + 4];
+    let [first, second] = [first, second].map(|taps| resampled(taps, 1.0, centroid(taps), window).smoothed(1.0));
+    first.dot(&second) / (first.sum_of_squares() * second.sum_of_squares()).sqrt()
+}
+
 /// `taps` shrunk by `zoom` about their centroid.
 pub fn shrunk(taps: &Plane, zoom: f32) -> Plane {
     let [x, y] = centroid(taps).map(f32::round);
@@ -221,15 +226,6 @@ fn with_halo(taps: &Plane, indices: impl Iterator<Item = usize>) -> Plane {
     kept
 }
 
-/// The heaviest of the pieces that a kernel's strong taps form, with a halo of one pixel.
-pub fn heaviest_piece(taps: &Plane) -> Plane {
-    let weight = |island: &Vec<usize>| island.iter().map(|&at| taps.values[at]).sum::<f32>();
-    let heaviest = taps.islands(STRONG * body(taps), 1).into_iter().max_by(|a, b| weight(a).total_cmp(&weight(b)));
-    let mut piece = with_halo(taps, heaviest.into_iter().flatten());
-    normalise(&mut piece);
-    piece
-}
-
 /// Drops light islands, keeping a halo of one pixel round the rest.
 pub fn drop_islands(taps: &mut Plane) {
     let heavy = islands(taps, 1).into_iter().filter(|island| island.1 >= LEAST_ISLAND);
@@ -294,7 +290,6 @@ mod tests {
             })
         };
         assert!(is_broken(&dashes(20, 1.0)));
-        assert_eq!(outline(&heaviest_piece(&dashes(20, 0.5)), 0.0), Rect { left: 0, top: 1, width: 10, height: 1 });
         assert!(!is_broken(&dashes(10, 1.0)) && !is_broken(&dashes(20, 0.1)) && !is_broken(&blob()));
     }
 }

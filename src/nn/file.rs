@@ -26,7 +26,7 @@ pub fn tensor(file: &SafeTensors<'_>, name: &str) -> Result<(Vec<usize>, Vec<f32
 }
 
 /// Layer `index`, whose window has this `side`.
-fn layer(file: &SafeTensors<'_>, index: usize, side: usize) -> Result<Layer> {
+pub(super) fn layer(file: &SafeTensors<'_>, index: usize, side: usize) -> Result<Layer> {
     let (shape, weights) = tensor(file, &format!("layers.{index}.weight"))?;
     let (_, biases) = tensor(file, &format!("layers.{index}.bias"))?;
     let (outputs, channels, taps) = (biases.len(), shape.get(1).copied().unwrap_or(0), side * side);

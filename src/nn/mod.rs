@@ -1,9 +1,11 @@
 //! A network as a list of layers that read and write numbered maps. `training/nn/network.py` runs the same list.
 
 mod file;
+mod perceptron;
 #[cfg(test)]
 pub mod tests;
 
+pub use self::perceptron::Perceptron;
 use crate::engine::{Buffer, Engine, LayerOp, Map, Op};
 use crate::model::layer::Layer;
 

@@ -34,6 +34,8 @@ const NOISE_RANGE: [f32; 2] = [0.001, 0.08];
 const STARS: [f32; 2] = [1.5, 6.0];
 /// With less noise than this a photo is clean, unless it has been a JPEG.
 const CLEAN_NOISE: f32 = 0.009;
+/// The first stages leave little to mend in such a photo, and the network does best with this share of its change.
+const CLEAN_SHARE: f32 = 0.7;
 /// With more, half the size would leave it speckled with colour.
 const GRAINY_NOISE: f32 = 0.018;
 /// A pixel is dark below this much light. Where the first share of a photo is dark and the second clipped, it has lamps on a
@@ -105,6 +107,7 @@ impl Recipe {
         let clean = !is_processed && noise_sigma < CLEAN_NOISE;
         let trained_for = if network && !has_stars { (noise_sigma / NOISE_RANGE[0]).min(1.0) } else { 0.0 };
         let is_gentle = !network && !has_stars && uncertainty > 0.0;
+        let is_bounded = !matches!(picture.samples(), Samples::F32(_)) || !picture.tone().is_linear();
         let is_night = dark > NIGHT[0] && clipped > NIGHT[1];
         Self {
             uncertainty,
@@ -112,9 +115,9 @@ impl Recipe {
             two_sizes: response.is_linear() && !clean && !is_gentle && !is_night && grain < GRAINY_NOISE,
             chroma: CHROMA * boldness.min(1.0),
             clip: response.curve(picture.tone()).to_linear(clip_level(picture) - 0.5 * grain.min(0.02)),
-            network_share: trained_for * strength.powf(-0.5).min(1.0),
+            network_share: trained_for * strength.powf(-0.5).min(if clean { CLEAN_SHARE } else { 1.0 }),
             gentleness: if is_gentle { (uncertainty / GENTLE_UNCERTAINTY).min(1.0) / strength.max(1.0) } else { 0.0 },
-            confines_colour: !clean && !(matches!(picture.samples(), Samples::F32(_)) && picture.tone().is_linear()),
+            confines_colour: !clean && is_bounded,
             ..Self::plain(picture, response, noise_sigma, boldness)
         }
     }

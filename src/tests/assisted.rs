@@ -10,13 +10,8 @@ use crate::simulate::photograph::Photograph;
 use crate::simulate::trajectory::{Course, MOMENTS};
 use crate::simulate::{Camera, scene};
 
-pub fn assisted(blur: BlurModel) -> Options {
-    Options {
-        blur,
-        force: true,
-        method: Method { preset: Preset::Assisted, ..Method::default() },
-        ..Options::default()
-    }
+fn forced(blur: BlurModel) -> Options {
+    Options { blur, force: true, ..Options::default() }
 }
 
 /// A phone's photo of leaves, whose blur is a level line that grows from left to right and tilts from top to bottom.
@@ -37,7 +32,7 @@ fn swept() -> (Photograph, [Picture; 2]) {
 fn a_grid_follows_the_blur_from_place_to_place_and_beats_one_kernel() {
     let ((photograph, [blurred, sharp]), deblurrer) = (swept(), &mut on_cpu(2));
     let [grid, one] =
-        [BlurModel::Auto, BlurModel::Uniform].map(|blur| deblurrer.deblur(&blurred, &assisted(blur)).unwrap());
+        [BlurModel::Auto, BlurModel::Uniform].map(|blur| deblurrer.deblur(&blurred, &forced(blur)).unwrap());
     let scores = [&blurred, &one.picture, &grid.picture].map(|picture| psnr(picture, &sharp));
     assert!(scores[2] > scores[0].max(scores[1]) + 1.0, "{scores:?}");
     assert_eq!((grid.report.evidence.unwrap().kind, one.report.field), (BlurKind::Grid, None));
@@ -49,10 +44,10 @@ fn a_grid_follows_the_blur_from_place_to_place_and_beats_one_kernel() {
 }
 
 #[test]
-fn the_loop_makes_the_trained_steps_kernel_as_good_as_its_own() {
+fn a_clean_photo_gains_as_much_as_from_the_loop_alone() {
     let (sharp, simulation) = (leaves(256, 224, 4), shake(13.0, 2));
     let (blurred, deblurrer) = (simulation.apply(&sharp).unwrap(), &mut on_cpu(2));
-    let [found, own] = [assisted(BlurModel::Uniform), Options::default()]
+    let [found, own] = [forced(BlurModel::Uniform), tuned()]
         .map(|options| psnr(&deblurrer.deblur(&blurred, &options).unwrap().picture, &sharp));
     assert!(found > own - 1.0 && found > psnr(&blurred, &sharp) + 4.0, "{found} against {own}");
 }
@@ -60,7 +55,7 @@ fn the_loop_makes_the_trained_steps_kernel_as_good_as_its_own() {
 #[test]
 fn a_grid_does_not_depend_on_the_threads_and_keeps_to_a_given_window() {
     let blurred = shake(9.0, 1).apply(&leaves(200, 120, 1)).unwrap();
-    let options = Options { kernel_size: Some(7), ..assisted(BlurModel::Varying) };
+    let options = Options { kernel_size: Some(7), ..forced(BlurModel::Varying) };
     let [one, three] = [1, 3].map(|threads| on_cpu(threads).estimate(&blurred, &options).unwrap().field.unwrap());
     assert!(one == three);
     assert_eq!(one.blur.window([200, 120]).into_iter().max(), Some(7));
@@ -71,18 +66,16 @@ fn force_applies_a_doubted_blur_and_says_so() {
     let grey =
         |width, height| Picture::new(width, height, Channels::Grey, Samples::U8(vec![90; width * height])).unwrap();
     let deblurrer = &mut on_cpu(2);
-    for forced in
-        [assisted(BlurModel::Auto), assisted(BlurModel::Uniform), Options { force: true, ..Options::default() }]
-    {
+    for options in [forced(BlurModel::Auto), forced(BlurModel::Uniform), Options { force: true, ..tuned() }] {
         for (picture, doubt) in [(leaves(130, 96, 1), "sharp already"), (grey(300, 50), "too few edges")] {
-            let unforced = deblurrer.deblur(&picture, &Options { force: false, ..forced.clone() }).unwrap();
+            let unforced = deblurrer.deblur(&picture, &Options { force: false, ..options.clone() }).unwrap();
             assert!(unforced.picture == picture && unforced.report.warnings.is_empty());
-            let report = deblurrer.deblur(&picture, &forced).unwrap().report;
+            let report = deblurrer.deblur(&picture, &options).unwrap().report;
             assert_eq!((report.verdict, report.confidence), (Verdict::Deblurred, unforced.report.confidence));
             assert!(report.warnings[0].contains(doubt), "{:?}", report.warnings);
         }
         // In so small a picture no blur is looked for, so there is none to apply.
-        assert_eq!(deblurrer.estimate(&grey(20, 20), &forced).unwrap().verdict, Verdict::Unreliable(Doubt::TooSmall));
+        assert_eq!(deblurrer.estimate(&grey(20, 20), &options).unwrap().verdict, Verdict::Unreliable(Doubt::TooSmall));
     }
 }
 

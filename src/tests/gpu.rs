@@ -116,7 +116,7 @@ fn on_both(job: impl Fn(&mut Deblurrer) -> (Picture, Report)) -> Option<Report> 
 }
 
 fn small(blur: BlurModel) -> Options {
-    Options { blur, kernel_size: Some(7), light: Some(Light::Encoded), ..Options::default() }
+    Options { blur, kernel_size: Some(7), light: Some(Light::Encoded), ..tuned() }
 }
 
 #[test]
@@ -144,12 +144,10 @@ fn a_whole_varying_job_equals_the_cpus() {
 #[ignore = "slow on a software adapter; .ci/gpu runs it"]
 fn a_whole_assisted_job_equals_the_cpus() {
     let blurred = Simulation { roll: 1.5, ..shake(5.0, 1) }.apply(&leaves(144, 80, 1)).unwrap();
-    for blur in [BlurModel::Uniform, BlurModel::Varying] {
-        on_both(|deblurrer| {
-            let outcome = deblurrer.deblur(&blurred, &assisted::assisted(blur)).unwrap();
-            (outcome.picture, outcome.report)
-        });
-    }
+    on_both(|deblurrer| {
+        let outcome = deblurrer.deblur(&blurred, &Options { force: true, ..Options::default() }).unwrap();
+        (outcome.picture, outcome.report)
+    });
 }
 
 #[test]

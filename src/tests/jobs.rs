@@ -32,14 +32,12 @@ fn the_light_of_a_blur_is_found() {
 }
 
 #[test]
-fn the_result_depends_neither_on_the_threads_nor_on_whether_the_kernel_was_saved() {
+fn the_result_does_not_depend_on_the_threads() {
     assert_eq!(workers_for(engine::Shape::holding(360, 300), 3), 3, "the picture is too small to be shared out");
     let blurred = shake(11.0, 4).apply(&leaves(360, 300, 2)).unwrap();
     let first = on_cpu(1).deblur(&blurred, &Options::default()).unwrap();
     assert_ne!(first.picture, blurred);
     assert!(on_cpu(3).deblur(&blurred, &Options::default()).unwrap().picture == first.picture);
-    let given = Options { kernel: Some(first.report.kernel), ..Options::default() };
-    assert!(on_cpu(2).deblur(&blurred, &given).unwrap().picture == first.picture);
 }
 
 #[test]
@@ -47,7 +45,6 @@ fn pictures_with_nothing_to_remove_or_to_go_by_are_left_alone() {
     let grey = |width, height, value: &dyn Fn(usize) -> u8| {
         Picture::new(width, height, Channels::Grey, Samples::U8((0..width * height).map(value).collect())).unwrap()
     };
-    let drowned = Simulation { noise: 0.3, ..shake(25.0, 1) }.apply(&leaves(128, 128, 5)).unwrap();
     let cases = [
         (leaves(200, 160, 3), Verdict::AlreadySharp),
         (grey(90, 70, &|_| 0), Verdict::Unreliable(Doubt::TooFewEdges)),
@@ -56,7 +53,6 @@ fn pictures_with_nothing_to_remove_or_to_go_by_are_left_alone() {
         (grey(1, 1, &|_| 9), Verdict::Unreliable(Doubt::TooSmall)),
         (grey(5000, 2, &|at| at as u8), Verdict::Unreliable(Doubt::TooSmall)),
         (leaves(30, 47, 3), Verdict::Unreliable(Doubt::TooSmall)),
-        (drowned, Verdict::Unreliable(Doubt::TooMuchNoise)),
     ];
     for (picture, verdict) in cases {
         let outcome = on_cpu(2).deblur(&picture, &Options::default()).unwrap();
@@ -66,8 +62,9 @@ fn pictures_with_nothing_to_remove_or_to_go_by_are_left_alone() {
 }
 
 #[test]
-fn blurs_that_no_camera_path_explains_are_doubted() {
-    let sharp = values(&leaves(200, 160, 5));
+fn a_double_image_gains_and_hopeless_photos_are_not_harmed() {
+    let scene = leaves(200, 160, 5);
+    let sharp = values(&scene);
     // Each pixel is the mean of those at its `offsets`, which count pixels row by row.
     let smeared = |offsets: &dyn Fn(usize, usize) -> Vec<usize>| {
         let mean = |at: usize| {
@@ -80,10 +77,18 @@ fn blurs_that_no_camera_path_explains_are_doubted() {
     let doubled = smeared(&|_, _| vec![0, 1, 200, 201, 22, 23, 222, 223]);
     let square = |side: usize| (0..side * side).map(|at| at % side + at / side * 200).collect();
     let deepening = smeared(&|x, _| square(9 + x / 10));
-    let verdicts = [(doubled, 35), (deepening, 41)].map(|(picture, size)| {
-        on_cpu(1).estimate(&picture, &Options { kernel_size: Some(size), ..Options::default() }).unwrap().verdict
-    });
-    assert_eq!(verdicts, [Doubt::Pattern, Doubt::UnevenBlur].map(Verdict::Unreliable));
+    let drowned = Simulation { noise: 0.3, ..shake(25.0, 1) }.apply(&scene.colour(0)).unwrap();
+    // The smears start at each pixel, so the truth is moved to their middle.
+    let truths = [smeared(&|_, _| vec![11]), smeared(&|_, _| vec![9 * 201]), scene.colour(0)];
+    let score = |picture: &Picture, truth: &Picture| {
+        let part = |picture: &Picture, left: usize| picture.cropped(Rect { left, top: 0, width: 150, height: 140 });
+        (0..=24).map(|left| psnr(&part(picture, left), &part(truth, 12))).fold(0.0, f32::max)
+    };
+    for ((photo, least), truth) in [(doubled, 2.0), (deepening, -0.5), (drowned, -0.5)].iter().zip(&truths) {
+        let result = on_cpu(2).deblur(photo, &Options { kernel_size: Some(41), ..Options::default() }).unwrap().picture;
+        let gain = score(&result, truth) - score(photo, truth);
+        assert!(gain > *least, "{gain} dB, and not over {least}");
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod assisted;
 mod cameras;
 mod gpu;
 mod jobs;
+mod judgement;
 mod measurements;
 mod restoration;
 mod scales;
@@ -18,6 +19,11 @@ use crate::*;
 
 fn on_cpu(threads: usize) -> Deblurrer {
     Deblurrer::new(&Setup { backend: Backend::Cpu, threads: Some(threads), device: None }).unwrap()
+}
+
+/// The paper's loop alone.
+fn tuned() -> Options {
+    Options { method: Method { preset: Preset::Tuned, ..Method::default() }, ..Options::default() }
 }
 
 fn shake(size: f32, seed: u64) -> Simulation {

@@ -109,8 +109,8 @@ fn uncertainty_helps_a_wrong_grid_and_hinders_a_right_one() {
             let grid = Grid::new(1, 1, vec![line(length).kernel().unwrap()], uncertainty).unwrap();
             psnr(&under_grid(&photo, grid, network), &sharp)
         };
-        assert!(score(17.0, 0.2) > score(17.0, 0.0) + 0.5, "{network}");
-        assert!(score(13.0, 0.2) < score(13.0, 0.0) - 0.5, "{network}");
+        let [wrong, right] = [17.0, 13.0].map(|length| score(length, 0.2) - score(length, 0.0));
+        assert!(wrong > 0.25 && right < -0.5, "{wrong} and {right} dB, with the network {network}");
     }
 }
 

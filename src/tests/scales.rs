@@ -45,7 +45,8 @@ fn dim_data_gains_as_bright_data_does() {
     let (before, full) = (psnr(&floats(&shaken, 1.0), &floats(&sharp, 1.0)), score(words(65535.0), 1.0));
     assert!(full > before + 2.0);
     assert!(score(words(4095.0), 4095.0 / 65535.0) > full - 1.0);
-    assert!(score(floats(&shaken, 0.01), 0.01) > full - 1.0);
+    let dim = score(floats(&shaken, 0.01), 0.01);
+    assert!(dim > full - 1.0, "{dim} against {full}");
     let dark = grey(Samples::U8(shaken.iter().map(|value| (value * 56.0 + 0.5) as u8).collect()));
     assert!(score(dark, 56.0 / 255.0) > before + 1.0);
 }

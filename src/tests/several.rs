@@ -7,13 +7,15 @@ use crate::model::plane::Rect;
 fn auto_takes_the_varying_model_for_a_turning_camera_only() {
     let sharp = leaves(560, 420, 1);
     let turned = Simulation { roll: 2.0, ..shake(11.0, 2) }.apply(&sharp).unwrap();
-    let [uniform, auto] = [BlurModel::Uniform, BlurModel::Auto]
-        .map(|blur| on_cpu(2).deblur(&turned, &Options { blur, ..Options::default() }).unwrap());
-    assert!(uniform.report.field.is_none() && auto.report.field.is_some());
-    assert!(psnr(&auto.picture, &sharp) > psnr(&uniform.picture, &sharp) + 1.5);
-    let given = Options { field: auto.report.field, ..Options::default() };
-    assert!(on_cpu(2).deblur(&turned, &given).unwrap().picture == auto.picture);
-    assert!(on_cpu(2).estimate(&shake(11.0, 2).apply(&sharp).unwrap(), &Options::default()).unwrap().field.is_none());
+    for options in [Options::default(), tuned()] {
+        let [uniform, auto] = [BlurModel::Uniform, BlurModel::Auto]
+            .map(|blur| on_cpu(2).deblur(&turned, &Options { blur, ..options.clone() }).unwrap());
+        assert!(uniform.report.field.is_none() && auto.report.field.is_some());
+        assert!(psnr(&auto.picture, &sharp) > psnr(&uniform.picture, &sharp) + 1.5);
+        let given = Options { field: auto.report.field, ..Options::default() };
+        assert!(on_cpu(2).deblur(&turned, &given).unwrap().picture == auto.picture);
+        assert!(on_cpu(2).estimate(&shake(11.0, 2).apply(&sharp).unwrap(), &options).unwrap().field.is_none());
+    }
 }
 
 #[test]

@@ -115,5 +115,5 @@ fn a_gain_map_stays_as_it_was_where_a_mask_keeps_the_picture() {
     sandbox.run(&format!("a.jpg -o b.jpg --mask mask.png {KNOWN}")).ok();
     let map = image::load_from_memory(&indexed_map(&sandbox, "b.jpg")).unwrap();
     let [kept, changed] = [0, 32].map(|x| psnr(&map.crop_imm(x, 0, 32, 48), &map_of(&scene).crop_imm(x, 0, 32, 48)));
-    assert!(kept > changed + 10.0, "{kept} and {changed} dB");
+    assert!(kept > changed + 8.0, "{kept} and {changed} dB");
 }

@@ -96,7 +96,7 @@ fn raw_is_deblurred_in_linear_light_and_never_copied() {
     sandbox.write("a.dng", dng(96, 96, |x, y| scene[(x, y)].0));
     assert_eq!(sandbox.run(&format!("a.dng --json {KNOWN}")).ok().json()[0]["light"], "linear");
     sandbox.write("flat.dng", dng(96, 96, |_, _| [0.3; 3]));
-    sandbox.run("flat.dng --backend cpu").exits(3);
+    sandbox.run("flat.dng --backend cpu").exits(3).says("only converted to TIFF");
     assert_eq!(sandbox.open("flat-deblurred.tif").color(), image::ColorType::Rgb16);
 }
 
@@ -108,6 +108,15 @@ fn a_raw_file_and_the_jpeg_beside_it_do_not_clash() {
     assert_eq!(sandbox.list("one"), ["a-deblurred.jpg", "a-deblurred.tif"]);
     sandbox.run(&format!("in -o two --format png --save-kernel two {KNOWN}")).ok();
     assert_eq!(sandbox.list("two"), ["a-deblurred.png", "a-dng-deblurred.png", "a-dng-kernel.csv", "a-kernel.csv"]);
+
+    // A result that was written for one of them alone does not pass for the other's.
+    let resume = format!("in -o three --format png --skip-existing {KNOWN}");
+    sandbox.run(&format!("in/a.DNG -o three --format png {KNOWN}")).ok();
+    sandbox.run(&resume).exits(1).says("may be the result of another photo");
+    std::fs::remove_file(sandbox.path("three/a-deblurred.png")).unwrap();
+    sandbox.run(&resume).ok();
+    sandbox.run(&resume).ok();
+    assert_eq!(sandbox.list("three"), ["a-deblurred.png", "a-dng-deblurred.png"]);
 }
 
 #[test]

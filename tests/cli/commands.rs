@@ -36,10 +36,9 @@ fn a_shaken_photo_is_deblurred_with_nothing_set() {
     let (before, after) = (panel(12), panel(816));
     assert!(psnr(&before, &sandbox.open("shaken.png")) > psnr(&after, &sandbox.open("shaken.png")) + 3.0);
 
-    sandbox.run("estimate shaken.png --backend cpu").ok();
+    sandbox.run("estimate shaken.png -o shaken-kernel.csv --save-field f.json --backend cpu").ok();
     assert_eq!(sandbox.read("shaken-kernel.csv"), sandbox.read("found.csv"));
-    let light = report["light"].as_str().unwrap();
-    sandbox.run(&format!("shaken.png -o again.png --backend cpu --kernel found.csv --light {light}")).ok();
+    sandbox.run("shaken.png -o again.png --backend cpu --field f.json").ok();
     assert!(sandbox.read("again.png") == sandbox.read("shaken-deblurred.png"));
 }
 

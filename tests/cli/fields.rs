@@ -163,6 +163,7 @@ fn unusable_fields_get_one_line() {
         (VERSION_1.replace("[0.0,0.0]", "[0.0]"), "pose 2: \"shift\" must be two numbers"),
         (VERSION_1.replace("0.625", "-0.625"), "weight"),
         (VERSION_1.replace("160", "161"), "161×120"),
+        (VERSION_1.replace("\"width", "\"restoration\": {\"light\": \"dim\"}, \"width"), "\"light\" must be"),
         ("1,2,1\n".into(), "--kernel"),
         ("{}".into(), "not a blur field"),
     ] {
@@ -196,19 +197,19 @@ fn a_version_2_file_gives_each_cell_its_kernel_and_its_poses_are_the_middles_tap
 }
 
 #[test]
-fn what_the_trained_step_finds_is_saved_and_gives_the_same_pixels() {
+fn what_is_found_is_saved_with_its_fade_and_gives_the_same_pixels_in_any_orientation() {
     let sandbox = sandbox();
-    sandbox.run("blur a.png -o b.png --shake 7 --roll 2 --camera day").ok();
-    for (blur, version) in [("uniform", 1), ("varying", 2)] {
-        let line = format!("b.png -o {blur}.png --preset assisted --force --blur {blur} --save-field {blur}.json");
-        assert_eq!(sandbox.run(&format!("{line} --backend cpu --json")).ok().json()[0]["blur"], blur);
-        assert_eq!(
-            serde_json::from_slice::<Value>(&sandbox.read(&format!("{blur}.json"))).unwrap()["version"],
-            version
-        );
-        sandbox
-            .run(&format!("b.png -o again.png --overwrite --field {blur}.json --preset assisted --backend cpu"))
-            .ok();
-        assert!(sandbox.read("again.png") == sandbox.read(&format!("{blur}.png")), "{blur}");
+    sandbox.run("blur a.png -o b.png --shake 9 --roll 2 --camera day").ok();
+    // A sharp corner is faded, and shows which way round the fade lies.
+    let mut photo = sandbox.open("b.png");
+    image::imageops::replace(&mut photo, &sandbox.open("a.png").crop_imm(0, 0, 30, 20), 0, 0);
+    for (blur, tag) in [("uniform", 6), ("varying", 7), ("auto", 1)] {
+        sandbox.write("b.tif", turned_tiff(&photo, tag));
+        let flags = "--overwrite --backend cpu";
+        sandbox.run(&format!("b.tif -o first.png --force --blur {blur} --save-field f.json {flags}")).ok();
+        let saved: Value = serde_json::from_slice(&sandbox.read("f.json")).unwrap();
+        assert!(saved["restoration"]["fade"].is_object(), "{blur}");
+        sandbox.run(&format!("b.tif -o again.png --field f.json {flags}")).ok();
+        assert!(sandbox.read("again.png") == sandbox.read("first.png"), "{blur}");
     }
 }

@@ -41,7 +41,8 @@ fn the_gpu_recovers_a_known_kernel_and_agrees_with_the_cpu() {
     sandbox.run("blur sharp.png -o a.png --kernel k.csv --light encoded").ok();
     let [gpu, _] = ["gpu", "cpu"].map(|name| {
         let line = format!(
-            "a.png -o {name}.png --save-kernel {name}.csv --backend {name} --kernel-size 7 --light encoded --json"
+            "a.png -o {name}.png --save-kernel {name}.csv --backend {name} --kernel-size 7 --light encoded --json \
+             --preset tuned --force"
         );
         sandbox.run(&line).ok().json().remove(0)
     });

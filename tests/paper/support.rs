@@ -1,7 +1,7 @@
 //! Seeded cases, and small photos with a known blur.
 
 use gpudeblur::simulate::{Shape, Simulation};
-use gpudeblur::{Backend, Channels, Deblurrer, Kernel, Light, Method, Options, Picture, Prior, Samples, Setup};
+use gpudeblur::{Backend, Channels, Deblurrer, Kernel, Light, Method, Options, Picture, Preset, Prior, Samples, Setup};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -33,6 +33,7 @@ pub fn cpu() -> Deblurrer {
 pub fn options(change: impl FnOnce(&mut Method)) -> Options {
     let mut options = Options::default();
     (options.kernel_size, options.light, options.trace) = (Some(9), Some(Light::Encoded), true);
+    options.method.preset = Preset::Tuned;
     change(&mut options.method);
     options
 }

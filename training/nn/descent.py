@@ -2,6 +2,7 @@
 
 import copy
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,12 @@ WARM_UP = 150
 COOL_DOWN = 0.6
 # The mean of the weights reaches back about this many steps.
 MEMORY = 300
+
+
+@cache
+def has_short_floats() -> bool:
+    """Where the processor has bfloat16 it halves the time, and elsewhere it would take far longer."""
+    return Path("/proc/cpuinfo").exists() and "avx512_bf16" in Path("/proc/cpuinfo").read_text()
 
 
 def orthogonalised(matrices: Tensor) -> Tensor:

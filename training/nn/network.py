@@ -75,6 +75,14 @@ class Network(nn.Module):
         self.load_state_dict(load_file(path))
 
 
+def block(target: int, spare: int, width: int) -> list[Layer]:
+    """Two convolutions, whose result is added to the map that they start from."""
+    return [
+        Layer("convolve", target, spare, "rectify", width, width),
+        Layer("convolve", spare, target, "add", width, width),
+    ]
+
+
 def u_net(inputs: int, widths: tuple[int, ...], outputs: int, pooled: bool, deeper: tuple[int, ...] = ()) -> Network:
     """Residual blocks at a half, a quarter and so on, and one more on each `deeper` level.
 
@@ -82,22 +90,18 @@ def u_net(inputs: int, widths: tuple[int, ...], outputs: int, pooled: bool, deep
     """
     spare, depth = len(widths) + 1, len(widths)
 
-    def block(level: int) -> list[Layer]:
-        width = widths[level - 1]
-        return [
-            Layer("convolve", level, spare, "rectify", width, width),
-            Layer("convolve", spare, level, "add", width, width),
-        ]
+    def blocks(level: int) -> list[Layer]:
+        return block(level, spare, widths[level - 1])
 
     layers: list[Layer] = []
     for level, (above, width) in enumerate(zip((inputs, *widths), widths, strict=False), 1):
-        layers += [Layer("descend", level - 1, level, "set", above, width), *block(level)]
+        layers += [Layer("descend", level - 1, level, "set", above, width), *blocks(level)]
     if pooled:
         layers.append(Layer("pool", depth, depth, "add", widths[-1], widths[-1]))
-    layers += block(depth)
+    layers += blocks(depth)
     for level in range(depth - 1, 0, -1):
-        layers += [Layer("ascend", level + 1, level, "add", widths[level], widths[level - 1]), *block(level)]
-        layers += block(level) if level in deeper else []
+        layers += [Layer("ascend", level + 1, level, "add", widths[level], widths[level - 1]), *blocks(level)]
+        layers += blocks(level) if level in deeper else []
     return Network([*layers, Layer("ascend", 1, 0, "set", widths[0], outputs)])
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from nn.descent import Descent
+from nn.descent import Descent, has_short_floats
 from torch import Tensor
 from torch.nn import functional
 
@@ -44,6 +44,9 @@ class Samples:
         chances = np.clip(np.abs(np.diff(truth)).mean((1, 2)), 0.01, 0.035) * ((photo > 1.7).mean((1, 2)) < 0.95)
         # Under a kernel that is plain wrong there is only one thing to learn.
         chances *= np.where(self.all["error"][self.used] > 0.7, 0.5, 1.0)
+        # A kernel that is said to be exact must mostly be so, or a stark scene is taken for ringing and blurred again.
+        is_trusted = self.all["hints"][self.used, -1] == 0
+        chances *= np.where(is_trusted, np.where(self.all["error"][self.used] < GRADES[1], 1.8, 0.15), 1.0)
         self.chances = chances / chances.sum()
         self.random = np.random.default_rng(1)
 
@@ -93,11 +96,9 @@ def fit(path: Path, checkpoint: Path, assets: Path, steps: int) -> None:
     samples, descent = Samples(path), Descent(Restorer(), steps, RATE)
     if checkpoint.exists():
         samples.random = descent.resume(checkpoint)
-    # Where the processor has such floats they halve the time, and elsewhere they would take far longer.
-    short_floats = "avx512_bf16" in Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else False
     while descent.step < steps:
         planes, hints = samples.batch()
-        with torch.autocast("cpu", enabled=short_floats):
+        with torch.autocast("cpu", enabled=has_short_floats()):
             result = descent.model(planes, hints)
         descent.descend(loss(result, planes))
         if descent.step % REPORT_EVERY == 0 or descent.step == steps:

@@ -78,7 +78,7 @@ pub fn save_field(paths: [&Option<PathBuf>; 2], photo: &Photo, report: &Report, 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Blur")]
 pub struct FieldOutputs {
-    /// Also write the blur of the whole frame, as camera poses: .json
+    /// Also write the blur of the whole frame, with its light and its fade: .json
     #[arg(long, value_name = "FILE|FOLDER")]
     save_field: Option<PathBuf>,
     /// Also draw the blur of the whole frame, as a grid of kernels

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use gpudeblur::io::Encoded;
+use gpudeblur::io::{Encoded, Format};
 use gpudeblur::{Backend, BurstFrame, Counters, Evidence, Kernel, Light, Mismatch, Report, Verdict};
 use serde_json::{Value, json};
 
@@ -18,6 +18,8 @@ pub struct Record {
     pub kernel_size: (usize, usize),
     /// Whether the output is the photo, with the verdict acted on.
     pub restored: bool,
+    /// The output's format, if the photo was not changed and that is not its own.
+    pub converted: Option<Format>,
     /// The frames of a burst.
     pub frames: Vec<(PathBuf, BurstFrame)>,
     pub warnings: Vec<String>,
@@ -107,7 +109,11 @@ impl Record {
 
     pub fn line(&self, job: &Job) -> String {
         let (width, height) = self.kernel_size;
-        let kept = if self.restored { ", left as it was" } else { "" };
+        let kept = match self.converted {
+            _ if !self.restored => String::new(),
+            Some(format) => format!(", so only converted to {format}"),
+            None => ", left as it was".into(),
+        };
         let blur = match self.frames.iter().filter(|(_, frame)| frame.weight > 0.0).count() {
             _ if self.report.is_none() => format!("{width}×{height} kernel"),
             0 if self.is_varying() => format!("varying blur, {width}×{height} kernel at the middle"),
@@ -146,6 +152,7 @@ fn frame((path, frame): &(PathBuf, BurstFrame)) -> Value {
 fn evidence(evidence: Evidence) -> Value {
     json!({
         "kind": evidence.kind.to_string(),
+        "predicted_gain": rounded(evidence.predicted_gain),
         "gain": rounded(evidence.gain),
         "gain_over_blob": rounded(evidence.gain_over_blob),
         "texture_gain": rounded(evidence.texture_gain),

@@ -26,9 +26,9 @@ pub struct Research {
     /// The noise variance, where white is 1: learned[:FLOOR], annealed[:BETA[,FLOOR]] or fixed:VARIANCE
     #[arg(long, value_name = "RULE", default_value = "learned", value_parser = noise)]
     noise: Noise,
-    /// The paper's method with its best schedule, its updates as printed, or the trained step before it
-    #[arg(long, default_value = "tuned", value_parser = choice(&[
-        ("tuned", Preset::Tuned), ("literal", Preset::Literal), ("assisted", Preset::Assisted),
+    /// The paper's loop with the trained step, alone with its best schedule, or with its updates as printed
+    #[arg(long, default_value = "assisted", value_parser = choice(&[
+        ("assisted", Preset::Assisted), ("tuned", Preset::Tuned), ("literal", Preset::Literal),
     ]))]
     preset: Preset,
     /// Also write the cost, noise variance and kernel change of every update, as .csv

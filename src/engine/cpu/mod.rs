@@ -11,7 +11,6 @@ mod stack;
 mod state;
 mod transpose;
 
-mod activity;
 mod advance;
 mod begin;
 mod blend;
@@ -60,7 +59,6 @@ mod step;
 mod store;
 mod strike;
 mod structure_tensor;
-mod temper;
 mod tint;
 mod warp;
 mod window;
@@ -108,8 +106,6 @@ impl Engine for Cpu {
             Op::Differences { observed, copy, mask, flaw_limit, surroundings } => {
                 self.differences([observed, copy, mask], flaw_limit, surroundings)
             }
-            Op::Activity { slopes, mask, to } => self.activity(slopes, mask, to),
-            Op::Temper { slopes, surroundings, floor } => self.temper(slopes, surroundings, floor),
             Op::Place { taps, to } => self.place(taps, to),
             Op::ColumnFft { from, to } => self.column_fft(from, to),
             Op::InverseColumnFft { buffer } => self.inverse_column_fft(buffer),

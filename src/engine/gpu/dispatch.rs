@@ -136,17 +136,6 @@ impl Gpu {
                 self.recorder.dispatch(DIFFERENCES, &bindings, &params, all);
                 self.leave(Sum::Space, all);
             }
-            Op::Activity { slopes, mask, to } => {
-                self.recorder.dispatch(
-                    ACTIVITY,
-                    &[read(slopes), read(mask), write(to)],
-                    &params!(count: self.shape.area()),
-                    all,
-                );
-            }
-            Op::Temper { slopes, surroundings, floor } => {
-                self.recorder.dispatch(TEMPER, &[read(surroundings), update(slopes)], &params!(least: floor), all);
-            }
             Op::Place { taps, to } => {
                 let params = params!(taps: self.recorder.upload(&taps.values), width: taps.width, height: taps.height);
                 self.recorder.dispatch(PLACE, &[write(to)], &params, self.columns(to));

@@ -60,7 +60,6 @@ macro_rules! shaders {
 }
 
 shaders! {
-    ACTIVITY: "activity",
     ADVANCE: "advance" + "fft" + "reduce" + "prior",
     ASCEND: "layers/ascend" + "layer",
     BEGIN: "begin" + "speck",
@@ -115,7 +114,6 @@ shaders! {
     STORE: "store" + "tone" + "opponent" + "perceptual",
     STRIKE: "strike" + "speck",
     STRUCTURE_TENSOR: "structure_tensor",
-    TEMPER: "temper",
     TINT: "tint" + "doubled" + "opponent" + "perceptual",
     TOTAL: "total" + "sweep" + "reduce",
     UPLOAD: "layers/upload",

@@ -172,8 +172,5 @@ fn the_differences_keep_away_from_flaws() {
             let op = Op::Differences { observed, copy, mask, flaw_limit, surroundings };
             bench.check("differences", op, &[observed, copy, mask], Some(Sum::Space));
         }
-        bench.check("activity", Op::Activity { slopes: observed, mask, to: copy }, &[copy], None);
-        let surroundings = bench.random();
-        bench.check("temper", Op::Temper { slopes: observed, surroundings, floor: 0.1 }, &[observed], None);
     });
 }

@@ -5,7 +5,7 @@ pub mod align;
 use rayon::prelude::*;
 
 use self::align::Sketch;
-use super::driver::{Candidate, FIRST_WINDOW, Model, coarse_to_fine, first_level};
+use super::driver::{Ascent, FIRST_WINDOW, Model, coarse_to_fine, first_level};
 use super::fit::{Workspace, above_noise, reading};
 use super::schedules;
 use crate::analysis::Analysis;
@@ -162,10 +162,10 @@ pub fn find_kernels(
         largest,
         shaped: finest + SHAPED_LEVELS,
     };
-    let mut candidate = Candidate::new(frames, coarsest);
-    coarse_to_fine(work, analysis, &mut candidate, finest)?;
+    let mut ascent = Ascent::new(frames, coarsest);
+    coarse_to_fine(work, analysis, &mut ascent, finest)?;
 
-    let (mut frames, scale) = (candidate.model, scale_of(finest));
+    let (mut frames, scale) = (ascent.model, scale_of(finest));
     let at_full_size = |kernels: &[Plane]| with_room(kernels, 1.0 / scale, (1.2 * largest) as usize);
     let response = light_of(work, &at_full_size(&frames.kernels)[0])?;
     let changed = response.light != std::mem::replace(&mut frames.weighting, Weighting::of(response)).response.light;

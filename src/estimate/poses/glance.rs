@@ -17,9 +17,8 @@ const GLANCE_EXTENT: f32 = 32.0;
 /// …though to no less than this. It takes patches of this side…
 const LEAST_EXTENT: f32 = 5.0;
 const GLANCE_PATCH: f32 = 144.0;
-/// …and goes on if the kernels of opposite corners correlate this much less than fully, or that much where the
-/// uniform kernel is settled.
-const DISAGREEMENT: [f32; 2] = [0.04, 0.07];
+/// …and goes on if the kernels of opposite corners correlate this much less than fully.
+const DISAGREEMENT: f32 = 0.05;
 /// A kernel of up to this extent hardly drifts by itself.
 const STEADY_EXTENT: f32 = 15.0;
 
@@ -37,13 +36,7 @@ pub fn telling_patches(analysis: &Analysis, uniform: &Plane, weighting: Weightin
 }
 
 /// Whether the kernel drifts apart in the opposite corners of `all` those patches, when each is left to itself.
-pub fn corners_disagree(
-    work: &mut Workspace<'_>,
-    analysis: &Analysis,
-    uniform: &Plane,
-    all: &[View],
-    settled: bool,
-) -> Result<bool> {
+pub fn corners_disagree(work: &mut Workspace<'_>, analysis: &Analysis, uniform: &Plane, all: &[View]) -> Result<bool> {
     let (whole, scale) = (analysis.whole, all[0].scale);
     let columns = GRID[usize::from(whole.width < whole.height)];
     // Of the cell in a corner and the two beside it, the richest.
@@ -74,8 +67,7 @@ pub fn corners_disagree(
     let unlike =
         |pair: &[Plane]| 1.0 - pair[0].dot(&pair[1]) / (pair[0].sum_of_squares() * pair[1].sum_of_squares()).sqrt();
     // A kernel that is large beside its patch drifts by itself.
-    let allowed =
-        DISAGREEMENT[usize::from(settled)] * (scale * extent(uniform) as f32 / STEADY_EXTENT).max(1.0).powi(2);
+    let allowed = DISAGREEMENT * (scale * extent(uniform) as f32 / STEADY_EXTENT).max(1.0).powi(2);
     let unlikeness = [unlike(&blur.kernels[..2]), unlike(&blur.kernels[2..])];
     log::debug!("opposite corners differ by {unlikeness:.3?}; {allowed:.3} is allowed");
     Ok(0.5 * (unlikeness[0] + unlikeness[1]) > allowed)

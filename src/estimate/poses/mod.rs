@@ -10,7 +10,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use self::glance::{corners_disagree, telling_patches};
 use self::lattice::{Frame, Lattice, centred};
 use self::patches::{GRID, learn_patches, patches_free_energy};
-use super::driver::{Candidate, Model, coarse_to_fine};
+use super::driver::{Ascent, Model, coarse_to_fine};
 use super::fit::Workspace;
 use super::schedules;
 use crate::analysis::Analysis;
@@ -19,7 +19,7 @@ use crate::model::plane::Plane;
 use crate::model::support::{extent, point, shrunk, spread};
 use crate::vb::kernels::Blur;
 use crate::vb::turn::Aim;
-use crate::{BlurField, BlurModel, Doubt, Options, Pose, Result, Verdict};
+use crate::{BlurField, BlurModel, Options, Pose, Result};
 
 /// A patch's side on its level: across more, roll changes the kernel so much that no blur explains it better…
 const PATCH_SIDE: f32 = 76.0;
@@ -44,7 +44,7 @@ const HOPEFUL_GAIN: [f32; 2] = [0.02, 0.05];
 const LEAST_GAIN: f32 = 0.035;
 /// What the field may lose to the uniform kernel, which has been through finer levels.
 const MOST_LOSS: f32 = 0.05;
-/// What it must gain over no blur, or else by its roll, to be taken unasked or trusted where the uniform kernel is not.
+/// What it must gain over no blur, or else by its roll, to be taken unasked.
 const LEAST_GAIN_OVER_NONE: f32 = 0.2;
 const PROVING_GAIN: f32 = 0.08;
 /// A kernel with less variance than this is slight.
@@ -54,17 +54,6 @@ const POSES_FLOOR: f32 = 0.003;
 /// Finer levels are left out once the kernels or the poses are this many.
 const MOST_WINDOW: usize = 80;
 const MOST_POSES: usize = 900;
-
-/// A field, and how much better than no blur it explains each value.
-#[derive(Debug)]
-pub struct Found {
-    pub field: BlurField,
-    pub gain: f32,
-    /// Whether it can be trusted where the uniform kernel is not.
-    pub proven: bool,
-    /// Whether it does about as well as the uniform kernel, or better. Only one that was asked for can fail to.
-    pub holds: bool,
-}
 
 /// How much better a field explains each value of the patches than its rivals do.
 #[derive(Debug)]
@@ -76,11 +65,9 @@ struct Gains {
 }
 
 impl Gains {
-    /// Among lights and noise the right blur gains little over none, so unless one kernel is `settled`, roll is proof too.
-    /// Where the `uniform` kernel is slight, any blob gains over none.
-    fn are_proof(&self, settled: bool, uniform: &Plane) -> bool {
-        (self.over_none > LEAST_GAIN_OVER_NONE && (spread(uniform)[0] > SLIGHT_SPREAD || self.roll > PROVING_GAIN))
-            || (self.roll > PROVING_GAIN && !settled)
+    /// Among lights and noise the right blur gains little over none. Where the `uniform` kernel is slight, any blob does.
+    fn are_proof(&self, uniform: &Plane) -> bool {
+        self.roll > PROVING_GAIN || (self.over_none > LEAST_GAIN_OVER_NONE && spread(uniform)[0] > SLIGHT_SPREAD)
     }
 }
 
@@ -99,16 +86,9 @@ struct Poses<'a> {
     weighting: Weighting,
     uniform: &'a Plane,
     options: &'a Options,
-    /// Where one kernel has failed, a field need not show that it beats one.
-    rescue: bool,
-    settled: bool,
     /// The levels that it has been learned on.
     levels: usize,
     standing: Standing,
-    /// Over no blur, when it was last weighed.
-    gain: f32,
-    proven: bool,
-    holds: bool,
     finished: bool,
 }
 
@@ -131,10 +111,7 @@ impl Model for Poses<'_> {
             || self.frame.scale > 0.9 * analysis.finest_scale
             || lattice.kernels().iter().any(|taps| extent(taps) > MOST_WINDOW);
         if self.standing == Standing::OnTrial {
-            let gains = gains(work, analysis, &views, &lattice, self.uniform)?;
-            (self.standing, self.gain, self.proven) =
-                (self.standing_with(&gains), gains.over_none, gains.are_proof(self.settled, self.uniform));
-            self.holds = gains.over_uniform >= -MOST_LOSS;
+            self.standing = self.standing_with(&gains(work, analysis, &views, &lattice, self.uniform)?);
         }
         Ok(())
     }
@@ -152,10 +129,7 @@ impl Poses<'_> {
         } else {
             roll > LEAST_GAIN
         };
-        if self.options.blur == BlurModel::Varying {
-            Standing::Sure
-        } else if !(enough || self.rescue) || over_uniform < -MOST_LOSS || !gains.are_proof(self.settled, self.uniform)
-        {
+        if !enough || over_uniform < -MOST_LOSS || !gains.are_proof(self.uniform) {
             Standing::Rejected
         } else if roll > SURE_GAIN || self.levels > TRIAL_LEVELS {
             Standing::Sure
@@ -165,63 +139,37 @@ impl Poses<'_> {
     }
 }
 
-/// The varying blur, starting from the `uniform` kernel and the verdict on it; none where one kernel is asked for or
-/// explains as much. It takes more to unseat a kernel that is `settled`.
+/// The varying blur, starting from the `uniform` kernel; none where one kernel is asked for or explains as much.
 pub fn find_field(
     work: &mut Workspace<'_>,
     analysis: &Analysis,
     options: &Options,
     uniform: &Plane,
     weighting: Weighting,
-    (verdict, settled): (Verdict, bool),
-) -> Result<Option<Found>> {
+) -> Result<Option<BlurField>> {
     let whole = analysis.whole;
     let side = whole.width.max(whole.height);
-    let rescue = matches!(verdict, Verdict::Unreliable(Doubt::UnevenBlur | Doubt::NoBlurFits));
-    let patches = || telling_patches(analysis, uniform, weighting);
-    let worthwhile = match options.blur {
-        BlurModel::Uniform => false,
-        BlurModel::Varying => true,
-        BlurModel::Auto => {
-            let Some(patches) = &patches() else { return Ok(None) };
-            side.min(3 * whole.width.min(whole.height)) >= LEAST_SIDE
-                && !matches!(verdict, Verdict::AlreadySharp | Verdict::Unreliable(Doubt::Pattern))
-                && (rescue || corners_disagree(work, analysis, uniform, patches, settled)?)
+    let standing = match (options.blur, telling_patches(analysis, uniform, weighting)) {
+        (BlurModel::Varying, _) => Standing::Sure,
+        (BlurModel::Auto, Some(patches))
+            if side.min(3 * whole.width.min(whole.height)) >= LEAST_SIDE
+                && corners_disagree(work, analysis, uniform, &patches)? =>
+        {
+            Standing::OnTrial
         }
+        _ => return Ok(None),
     };
-    if !worthwhile {
-        return Ok(None);
-    }
     let first = (FIRST_SIDE / side as f32).max((FIRST_EXTENT / extent(uniform) as f32).min(0.25)).min(1.0);
     let level = (-2.0 * first.log2()).round() as usize;
     let radius = 0.5 * (whole.width as f32).hypot(whole.height as f32);
     let frame = Frame { scale: FRAC_1_SQRT_2.powi(level as i32), radius, focal_length: options.focal_length };
     let poses = frame.rolled(&shrunk(uniform, frame.scale), FIRST_ROLLS);
-    let start = Poses {
-        poses,
-        frame,
-        weighting,
-        uniform,
-        options,
-        rescue,
-        settled,
-        levels: 0,
-        standing: Standing::OnTrial,
-        gain: 0.0,
-        proven: false,
-        holds: false,
-        finished: false,
-    };
-    let mut candidate = Candidate::new(start, level);
-    coarse_to_fine(work, analysis, &mut candidate, 0)?;
-    let Poses { poses, frame, standing, gain, proven, holds, .. } = candidate.model;
-    if standing == Standing::Rejected {
-        return Ok(None);
-    }
-    let field = BlurField::new(whole.width, whole.height, options.focal_length, frame.filled(&centred(&poses)))?;
-    // Poses that start from a pattern, or from a kernel too large for their patches, can explain any scene.
-    let can_tell = verdict != Verdict::Unreliable(Doubt::Pattern) && patches().is_some();
-    Ok(Some(Found { field, gain, proven: proven && can_tell, holds }))
+    let start = Poses { poses, frame, weighting, uniform, options, levels: 0, standing, finished: false };
+    let mut ascent = Ascent::new(start, level);
+    coarse_to_fine(work, analysis, &mut ascent, 0)?;
+    let Poses { poses, frame, standing, .. } = ascent.model;
+    let field = || BlurField::new(whole.width, whole.height, options.focal_length, frame.filled(&centred(&poses)));
+    (standing != Standing::Rejected).then(field).transpose()
 }
 
 fn gains(

@@ -5,7 +5,7 @@ use jxl_oxide::{AllocTracker, AuxBoxData, InitializeResult, JxlImage, JxlImageBu
 
 use crate::io::format::{Format, Source};
 use crate::io::metadata::{Metadata, Native};
-use crate::io::refusal::{damaged, refusal, require};
+use crate::io::refusal::{damaged, out_of_memory, refusal, require};
 use crate::io::{depth, limit::Limit};
 use crate::{Picture, Result, Samples};
 
@@ -15,7 +15,13 @@ const PIXEL_BYTES: usize = 16;
 const OVERHEAD: usize = 64 << 20;
 
 fn broken(cause: impl std::fmt::Display) -> crate::Error {
-    damaged(Source::Jxl, cause)
+    // The decoder's errors are boxed, and tell their kind only in words.
+    let cause = cause.to_string();
+    if ["failed to allocate", "out of memory"].iter().any(|words| cause.contains(words)) {
+        out_of_memory(cause)
+    } else {
+        damaged(Source::Jxl, cause)
+    }
 }
 
 /// The file up to the end of its main header, or little more.

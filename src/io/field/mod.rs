@@ -2,6 +2,8 @@
 
 mod drawing;
 mod text;
+mod treatment;
+mod values;
 
 use std::path::Path;
 
@@ -9,8 +11,7 @@ pub use drawing::draw_field;
 pub use text::{decode_field, encode_field};
 
 use super::disk;
-use crate::model::poses::shifts_of;
-use crate::{BlurField, Kernel, Result};
+use crate::{BlurField, Result};
 
 /// Room for a grid of the largest kernels, as the trained step finds them.
 const MOST_BYTES: u64 = 128 << 20;
@@ -23,9 +24,4 @@ pub fn load_field(path: impl AsRef<Path>) -> Result<BlurField> {
 /// Writes a field file. Any file of that name is replaced.
 pub fn save_field(path: impl AsRef<Path>, field: &BlurField) -> Result<()> {
     disk::write(path.as_ref(), encode_field(field).as_bytes())
-}
-
-/// One kernel as a field.
-pub fn uniform(kernel: &Kernel, width: usize, height: usize) -> Result<BlurField> {
-    BlurField::new(width, height, None, shifts_of(kernel.plane()))
 }

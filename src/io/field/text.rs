@@ -2,9 +2,12 @@
 
 use serde_json::{Value, json};
 
+use super::treatment;
+use super::values::{count, number, numbers, shortened, whole};
 use crate::io::refusal::{refusal, refuse, require};
 use crate::model::blur::Blur;
 use crate::model::grid::Grid;
+use crate::model::plane::Rect;
 use crate::{BlurField, Kernel, Pose, Result};
 
 const FORMAT: &str = "gpudeblur-field";
@@ -21,6 +24,11 @@ pub fn encode_field(field: &BlurField) -> String {
         Blur::Grid(grid) => (VERSIONS[1], grid_text(grid)),
         _ => (VERSIONS[0], String::new()),
     };
+    let restoration = field
+        .treatment
+        .as_ref()
+        .map(|own| format!(",\n  \"restoration\": {}", treatment::encode(own)))
+        .unwrap_or_default();
     format!(
         r#"{{
   "format": "{FORMAT}",
@@ -30,7 +38,7 @@ pub fn encode_field(field: &BlurField) -> String {
   "focal_length": {focal_length},
   "poses": [
     {poses}
-  ]{grid}
+  ]{grid}{restoration}
 }}
 "#
     )
@@ -38,9 +46,7 @@ pub fn encode_field(field: &BlurField) -> String {
 
 fn grid_text(Grid { columns, rows, kernels, uncertainty }: &Grid) -> String {
     let line = |kernel: &Kernel| {
-        let taps: Vec<Value> =
-            kernel.taps().iter().map(|&tap| if tap == 0.0 { json!(0) } else { json!(tap) }).collect();
-        json!({ "width": kernel.width(), "height": kernel.height(), "taps": taps }).to_string()
+        json!({ "width": kernel.width(), "height": kernel.height(), "taps": shortened(kernel.taps()) }).to_string()
     };
     let uncertainty = json!(uncertainty);
     let kernels = kernels.iter().map(line).collect::<Vec<String>>().join(",\n      ");
@@ -75,8 +81,15 @@ pub fn decode_field(bytes: &[u8]) -> Result<BlurField> {
         Some(version) if version >= first => version,
         _ => refuse!("\"version\" must be a whole number from 1"),
     };
-    let side = |key: &str| count(&root, key, "pixels");
-    if version > first {
+    let field = blur(&root, version > first)?;
+    let whole = Rect::whole(field.width(), field.height());
+    let saved = root.get("restoration").filter(|value| !value.is_null());
+    Ok(field.with_treatment(saved.map(|value| treatment::decode(value, whole)).transpose()?))
+}
+
+fn blur(root: &Value, is_grid: bool) -> Result<BlurField> {
+    let side = |key: &str| count(root, key, "pixels");
+    if is_grid {
         return BlurField::of_grid([side("width")?, side("height")?], grid(&root["grid"])?);
     }
     let focal_length = match &root["focal_length"] {
@@ -101,16 +114,6 @@ fn flaw(bytes: &[u8], error: &serde_json::Error) -> String {
     }
 }
 
-/// Some programs write every number with a point.
-fn whole(value: &Value) -> Option<u64> {
-    value.as_f64().filter(|number| *number >= 0.0 && number.fract() == 0.0).map(|number| number as u64)
-}
-
-fn count(object: &Value, key: &str, things: &str) -> Result<usize> {
-    let count: Option<u32> = whole(&object[key]).and_then(|count| count.try_into().ok());
-    count.map(|count| count as usize).ok_or_else(|| refusal(format!("\"{key}\" must be a whole number of {things}")))
-}
-
 fn grid(value: &Value) -> Result<Grid> {
     let listed = value["kernels"].as_array().ok_or_else(|| refusal("\"grid\" must have a list of \"kernels\""))?;
     let numbered = listed.iter().zip(1_usize..);
@@ -129,8 +132,7 @@ fn grid(value: &Value) -> Result<Grid> {
 }
 
 fn kernel(value: &Value) -> Result<Kernel> {
-    let taps: Option<Vec<f32>> = value["taps"].as_array().and_then(|taps| taps.iter().map(number).collect());
-    let taps = taps.ok_or_else(|| refusal("\"taps\" must be a list of numbers"))?;
+    let taps = numbers(&value["taps"]).ok_or_else(|| refusal("\"taps\" must be a list of numbers"))?;
     Kernel::new(count(value, "width", "pixels")?, count(value, "height", "pixels")?, taps)
 }
 
@@ -147,15 +149,16 @@ fn pose(value: &Value) -> Result<Pose> {
     ))
 }
 
-fn number(value: &Value) -> Option<f32> {
-    value.as_f64().map(|number| number as f32)
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::Light;
+    use crate::model::field::Treatment;
+    use crate::model::plane::Plane;
+    use crate::model::response::Response;
+    use crate::model::spared::Spared;
 
     fn fields() -> impl Strategy<Value = BlurField> {
         let kernel = prop::collection::vec(prop_oneof![Just(0.0_f32), 0.0_f32..1.0], 14)
@@ -165,7 +168,21 @@ mod tests {
                 BlurField::of_grid([300, 200], Grid::new(columns, 6 / columns, kernels, uncertainty).unwrap()).unwrap()
             },
         );
-        prop_oneof![poses(), grids]
+        let treatment =
+            (0.0_f32..0.6, any::<bool>(), prop::collection::vec(prop_oneof![Just(1.0_f32), 0.0_f32..1.0], 6)).prop_map(
+                |(contrast, is_spared, values)| {
+                    let (inside, fade) =
+                        (Rect { left: 3, top: 9, width: 80, height: 70 }, Plane { width: 3, height: 2, values });
+                    let spared = Spared {
+                        inside: is_spared.then_some(inside),
+                        fade: is_spared.then_some(fade),
+                        is_of_region: contrast < 0.2,
+                        part: None,
+                    };
+                    Treatment { response: Response { light: Light::Linear, contrast }, uncertainty: contrast, spared }
+                },
+            );
+        (prop_oneof![poses(), grids], prop::option::of(treatment)).prop_map(|(field, own)| field.with_treatment(own))
     }
 
     fn poses() -> impl Strategy<Value = BlurField> {

@@ -5,12 +5,12 @@ use fastrand::Rng;
 use super::occasion::stray_blur;
 use super::wrong_kernel::wrong;
 use crate::analysis::Analysis;
+use crate::estimate::candidates::by_trained_step;
 use crate::estimate::cells::{Cells, Layout};
 use crate::estimate::fit::Workspace;
 use crate::model::morph::moved;
 use crate::model::plane::Plane;
 use crate::model::support::{centroid, extent};
-use crate::propose::assisted;
 use crate::simulate::photograph::Photograph;
 use crate::simulate::random::{between, chance, normal_pair};
 use crate::{BlurModel, Options, Result};
@@ -72,7 +72,7 @@ impl Belief {
             ..STRAY => {
                 let (blur, light) = (BlurModel::Uniform, Some(photograph.light));
                 let options = Options { blur, light, kernel_size: Some(WINDOW), ..Options::default() };
-                aligned(&assisted::find(work, analysis, &options)?.taps, &truth)
+                aligned(by_trained_step(work, analysis, &options)?.list[0].kernel.plane(), &truth)
             }
             _ => aligned(&stray_blur(random), &truth),
         };

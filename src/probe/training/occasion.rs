@@ -10,7 +10,7 @@ use crate::simulate::trajectory::{Course, MOMENTS};
 use crate::simulate::{Camera, scene};
 use crate::{Light, Picture, Result};
 
-fn course(random: &mut Rng) -> Course {
+pub fn course(random: &mut Rng) -> Course {
     match random.f32() {
         ..0.48 => Course::Drift,
         ..0.7 => Course::Knot,

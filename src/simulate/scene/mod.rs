@@ -3,6 +3,8 @@
 mod panel;
 pub mod print;
 
+use std::f32::consts::TAU;
+
 use fastrand::Rng;
 
 use super::expose::mirror;
@@ -42,5 +44,30 @@ pub fn furnish(planes: &mut [Plane; 3], random: &mut Rng) {
         planes.iter_mut().for_each(|plane| *plane = plane.map(|value| shade + kept * (value - shade)));
     }
     let areas = (planes[0].values.len() as f32 / PANEL_AREA).max(1.0);
-    (0..(between(random, 2.0, 13.0) * areas) as usize).for_each(|_| panel::paint(planes, random));
+    (0..(between(random, 2.0, 13.0) * areas) as usize).for_each(|_| panel::paint(planes, None, random));
+}
+
+/// Leaves a view little of its contrast.
+pub fn fog(planes: &mut [Plane; 3], random: &mut Rng) {
+    let (shade, kept) = (0.3 + 0.55 * random.f32(), between(random, 0.06, 0.4));
+    planes.iter_mut().for_each(|plane| *plane = plane.map(|value| shade + kept * (value - shade)));
+}
+
+/// Prints a view through a halftone screen, which each colour has at its own angle or all at one.
+pub fn screen(planes: &mut [Plane; 3], random: &mut Rng) {
+    let (pace, first) = (TAU / between(random, 3.5, 12.0), TAU * random.f32());
+    let turn = if random.bool() { 0.0 } else { TAU / 12.0 };
+    for (colour, plane) in planes.iter_mut().enumerate() {
+        let (sin, cos) = (first + turn * colour as f32).sin_cos();
+        *plane = Plane::from_fn(plane.width, plane.height, |x, y| {
+            let [u, v] = [cos * x as f32 + sin * y as f32, cos * y as f32 - sin * x as f32];
+            let threshold = 0.5 + 0.25 * ((pace * u).cos() + (pace * v).cos());
+            0.08 + 0.85 * (0.5 + 3.0 * (plane[(x, y)] - threshold) / pace).clamp(0.0, 1.0)
+        });
+    }
+}
+
+/// Covers all of a view with one wall, fence, bar code or page.
+pub fn paper(planes: &mut [Plane; 3], random: &mut Rng) {
+    panel::paint(planes, Some(planes[0].width.max(planes[0].height) as f32), random);
 }

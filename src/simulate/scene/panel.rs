@@ -23,6 +23,11 @@ enum Pattern {
         period: f32,
         rail: f32,
     },
+    /// A bar code: each bit is a bar or a gap.
+    Bars {
+        module: f32,
+        code: u128,
+    },
     Print {
         print: Print,
         size: f32,
@@ -30,13 +35,14 @@ enum Pattern {
 }
 
 impl Pattern {
-    fn random(random: &mut Rng) -> Self {
+    fn random(may_be_blank: bool, random: &mut Rng) -> Self {
         let period = [(); 2].map(|()| between(random, 7.0, 130.0));
         let line = between(random, 0.8, 0.4 * period[0].min(period[1]));
-        match random.u8(..10) {
+        match random.u8(if may_be_blank { 0 } else { 3 }..11) {
             0..3 => Self::Blank,
             3..5 => Self::Wall { period, joint: line, staggered: random.bool() },
             5..7 => Self::Fence { period: period[0], rail: line },
+            7 => Self::Bars { module: between(random, 2.0, 9.0), code: random.u128(..) },
             _ => Self::Print { print: Print::random(random), size: between(random, 9.0, 90.0) },
         }
     }
@@ -51,6 +57,14 @@ impl Pattern {
                 line(x + shift, period[0], joint).max(line(y, period[1], joint))
             }
             Self::Fence { period, rail } => line(x, period, rail),
+            Self::Bars { module, code } => {
+                let (at, within) = ((x / module).floor(), x.rem_euclid(module));
+                let is_bar = |at: f32| code >> (at as i32).rem_euclid(128) & 1 == 1;
+                let edges = [(at - 1.0, within), (at + 1.0, module - within)]
+                    .into_iter()
+                    .filter(|edge| is_bar(edge.0) != is_bar(at));
+                edges.map(|edge| edge.1).fold(module, f32::min) * if is_bar(at) { 1.0 } else { -1.0 }
+            }
             Self::Print { print, size } => size * print.depth([x / size, y / size]),
         }
     }
@@ -61,15 +75,15 @@ fn colour(random: &mut Rng) -> [f32; 3] {
     [(); 3].map(|()| (shade * (1.0 - saturation * random.f32())).min(1.0))
 }
 
-/// Paints a random panel, seen in perspective, over red, green and blue.
-pub fn paint(planes: &mut [Plane; 3], random: &mut Rng) {
+/// Paints a random panel, seen in perspective, over red, green and blue. If its `reach` is given, it has a pattern.
+pub fn paint(planes: &mut [Plane; 3], reach: Option<f32>, random: &mut Rng) {
     let (width, height) = (planes[0].width, planes[0].height);
     let middle = [width, height].map(|side| side as f32 * random.f32());
-    let half = [(); 2].map(|()| between(random, 15.0, 260.0));
+    let half = [(); 2].map(|()| reach.unwrap_or_else(|| between(random, 15.0, 260.0)));
     let tilt = if chance(random, 0.7) { 0.08 * normal_pair(random)[0] * random.f32() } else { PI * random.f32() };
     let (sin, cos) = (tilt + 0.5 * PI * f32::from(chance(random, 0.3))).sin_cos();
     let depth_slope = [0, 1].map(|axis| 0.4 * (random.f32() - 0.5) * random.f32() / half[axis]);
-    let (pattern, round) = (Pattern::random(random), chance(random, 0.2));
+    let (pattern, round) = (Pattern::random(reach.is_none(), random), chance(random, 0.2));
     let (ground, shading) = (colour(random), normal_pair(random).map(|slope| 0.1 * slope));
     let (other, contrast) = (colour(random), between(random, 0.3, 1.0));
     // A fence may be all that there is. Else a little of what lay below stays, as the texture of the paint.

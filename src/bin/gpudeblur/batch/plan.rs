@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::io::{self, IsTerminal};
+use std::iter::repeat;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail, ensure};
@@ -150,10 +151,24 @@ pub fn plan<'a>(
     let jobs: Vec<Job> = found.photos.iter().map(|input| job(input, false)).collect();
     let mut wanted: HashMap<PathBuf, usize> = HashMap::new();
     jobs.iter().flat_map(Job::paths).for_each(|path| *wanted.entry(identity(path)).or_default() += 1);
-    for (input, plain) in found.photos.iter().zip(jobs) {
-        // A camera may write a RAW or a HEIC beside a JPEG of the same name.
-        let gives_way = Format::named(&input.path).is_none() && plain.paths().any(|path| wanted[&identity(path)] > 1);
-        plan.add(if gives_way { job(input, true) } else { plain }, targets[0].kind, &mut claims, existing)?;
+    // A camera may write a RAW or a HEIC beside a JPEG of the same name. It gives way, and goes first: if its result is then missing
+    // and the plain name is taken, that was written when it was alone, or the JPEG was.
+    let gives_way = |(input, plain): &(&Input, Job)| {
+        Format::named(&input.path).is_none() && plain.paths().any(|path| wanted[&identity(path)] > 1)
+    };
+    let (marked, rest): (Vec<_>, Vec<_>) = found.photos.iter().zip(jobs).partition(gives_way);
+    let is_unclear = |(input, plain): &&(&Input, Job)| {
+        existing == Existing::Skip && output::exists(&plain.output) && !output::exists(&job(input, true).output)
+    };
+    let unclear: HashSet<PathBuf> = marked.iter().filter(is_unclear).map(|pair| identity(&pair.1.output)).collect();
+    let is_contested = |path: &PathBuf| wanted[path] > 1 && unclear.contains(path);
+    for ((input, plain), is_marked) in marked.into_iter().zip(repeat(true)).chain(rest.into_iter().zip(repeat(false))) {
+        if is_contested(&identity(&plain.output)) {
+            let cause = anyhow!("{} may be the result of another photo of this name; delete it", shown(&plain.output));
+            plan.refused.push((plain.input, cause));
+        } else {
+            plan.add(if is_marked { job(input, true) } else { plain }, targets[0].kind, &mut claims, existing)?;
+        }
     }
     Ok(plan)
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use gpudeblur::io::{self, Deblurred, Encoded, Format, Photo};
-use gpudeblur::{BlurModel, Deblurrer, Monitor, Options};
+use gpudeblur::{BlurModel, Deblurrer, Monitor, Options, Verdict};
 
 use crate::args::{Files, Inputs, Machine, Messages, Model, Restoring, Search, Writing};
 use crate::batch::{self, Job, Kind, Target};
@@ -162,6 +162,9 @@ impl Task for Deblur<'_> {
             record.warn_of_kernel_file();
         }
         let file = photo.encode(&self.args.writing.encoding(&job.output))?;
+        let is_kept = record.verdict() != Some(Verdict::Deblurred) && job.input.is_file();
+        record.converted =
+            Some(file.format).filter(|format| is_kept && matches!(format.is_of_file(&job.input), Ok(false)));
         record.warnings.extend(motion_warning(job, &file));
         let existing = self.args.files.existing();
         match self.args.in_place {

@@ -1,0 +1,72 @@
+//! What the judge is told of a candidate, besides its trial: its kernel, the cells' agreement and the free energy.
+
+use super::evidence::{ASSENT, Closeup, DISSENT, share_of};
+use crate::Result;
+use crate::analysis::Analysis;
+use crate::estimate::candidates::{Candidate, Candidates, Origin};
+use crate::estimate::fit::Workspace;
+use crate::estimate::shapes::roundness;
+use crate::estimate::survey::{Survey, mean_gain};
+use crate::model::support::{blob, extent, is_broken, likeness, shrunk, spread};
+
+pub const FACTS: usize = 24;
+/// All candidates are surveyed on one scale: that where the first spans at most this many pixels, and each at most that many.
+const SURVEYED_EXTENTS: [f32; 2] = [28.0, 64.0];
+
+/// For each candidate, whose trial has shrunk the photo by `step`. `training/judge/prospect.py` knows their order.
+pub fn gather(
+    work: &mut Workspace<'_>,
+    analysis: &Analysis,
+    candidates: &Candidates,
+    closeup: Closeup,
+    step: usize,
+) -> Result<Vec<[f32; FACTS]>> {
+    let fitting = |(index, candidate): (usize, &Candidate)| {
+        SURVEYED_EXTENTS[index.min(1)] / extent(candidate.kernel.plane()) as f32
+    };
+    let (list, scale) = (&candidates.list, candidates.list.iter().enumerate().map(fitting).fold(1.0, f32::min));
+    let survey = Survey::in_patches(analysis, scale, candidates.weighting);
+    let kernel = |index: usize, place| {
+        list.get(index).map_or_else(blob, |candidate| survey.shrunk(&candidate.taps_at(place), 1.0))
+    };
+    let surveyed = survey.under_fields(work, analysis, list.len() + 1, kernel)?;
+    let gains: Vec<f32> = surveyed.iter().map(|places| mean_gain(places)).collect();
+    let (best_gain, blob_gain) = (gains[..list.len()].iter().copied().fold(f32::MIN, f32::max), gains[list.len()]);
+    let small: Vec<_> = list.iter().map(|candidate| shrunk(candidate.kernel.plane(), 1.0 / step as f32)).collect();
+    let (doubt, agreement) = candidates.consensus.map_or((None, None), |cells| (Some(cells.doubt), cells.agreement));
+    let facts = |index: usize| {
+        let (taps, places) = (&small[index], &surveyed[index]);
+        let is = |origins: &[Origin]| f32::from(origins.contains(&list[index].origin));
+        let others = || (0..list.len()).filter(|&other| other != index).map(|other| likeness(taps, &small[other]));
+        let size = spread(taps)[0].max(0.0).sqrt();
+        [
+            is(&[Origin::Step]),
+            is(&[Origin::Grid, Origin::Poses]),
+            is(&[Origin::Refined]),
+            is(&[Origin::Disc]),
+            is(&[Origin::Line]),
+            (size + 0.3).ln(),
+            1.0 / (1.0 + size * size),
+            roundness(taps),
+            (taps.sum_of_squares() * (1.0 + size)).ln(),
+            f32::from(is_broken(taps)),
+            gains[index].clamp(-1.0, 2.0),
+            (gains[index] - blob_gain).clamp(-0.5, 1.0),
+            share_of(places, |place| place.gain > ASSENT),
+            share_of(places, |place| place.gain < DISSENT && !place.lit),
+            share_of(places, |place| place.lit),
+            closeup.crispness.clamp(-1.0, 1.0),
+            closeup.noise_share,
+            // The rest needs the trained step, and is 0 without it.
+            f32::from(doubt.is_some()),
+            doubt.unwrap_or(0.0),
+            (best_gain - gains[index]).min(0.5).sqrt(),
+            others().fold(0.0, f32::max),
+            others().sum::<f32>() / (list.len() - 1).max(1) as f32,
+            // And this needs its grid.
+            f32::from(agreement.is_some()),
+            agreement.unwrap_or(0.0),
+        ]
+    };
+    Ok((0..list.len()).map(facts).collect())
+}

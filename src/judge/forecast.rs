@@ -1,0 +1,153 @@
+//! The judge's first network: from a photo and its restoration to the error of both, place by place.
+//!
+//! The plain numbers here belong to its weights.
+
+use std::sync::LazyLock;
+
+use crate::analysis::pyramid::{Pyramid, View};
+use crate::engine::{Crop, Engine, Op, Shape, StepOp};
+use crate::estimate::trained::READING;
+use crate::model::defects::shown;
+use crate::model::picture::with_samples;
+use crate::model::plane::Plane;
+use crate::nn::Network;
+use crate::{Picture, Result};
+
+static NETWORK: LazyLock<Network> =
+    LazyLock::new(|| Network::built_in(include_bytes!("../../assets/forecast.safetensors")));
+
+/// The side of a place, in pixels.
+const PLACE: usize = 8;
+/// The factor on the differences that the network is shown.
+const UNIT: f32 = 25.0;
+/// Numbers that it gives each place, and that sum up any number of places.
+const OUTPUTS: usize = 6;
+pub const SUMMARY: usize = 12;
+/// The shares are smoothed over so many places, so that the fade has no edges.
+const SMOOTHING: f32 = 1.5;
+/// A place gets none of the restoration if its best share is the first, and all of it from the second up. Under ½ all would harm.
+const FADE: [f32; 2] = [0.2, 0.55];
+
+/// What is foreseen of one place. Errors are mean squares against the sharp scene, and none is under 10⁻⁴.
+#[derive(Debug, Clone, Copy)]
+pub struct Place {
+    /// The error of the photo, of the restoration, and of the restoration once it is faded.
+    pub before: f32,
+    pub after: f32,
+    pub faded: f32,
+    /// The share of the restoration that leaves the least error.
+    pub share: f32,
+    /// The mean square of the sharp scene's differences.
+    pub detail: f32,
+    /// The chance that the place has detail, and that the photo shows it sharp.
+    pub crisp: f32,
+}
+
+pub fn logistic(odds: f32) -> f32 {
+    1.0 / (1.0 + (-odds).exp())
+}
+
+impl Place {
+    fn new(&[before, after, faded, share, detail, crisp]: &[f32; OUTPUTS]) -> Self {
+        let level = |logarithm: f32| logarithm.clamp(-12.0, 2.0).exp();
+        let start = 2.0 * before - 7.0;
+        Self {
+            before: level(start),
+            after: level(start + after),
+            faded: level(start + faded),
+            share: logistic(2.0 * share + 1.0),
+            detail: level(2.0 * detail - 7.0),
+            crisp: logistic(2.0 * crisp - 2.0),
+        }
+    }
+}
+
+/// Whether the middle of a place is.
+fn is_shown(picture: &Picture, place: [usize; 2]) -> bool {
+    let [x, y] = [(place[0], picture.width()), (place[1], picture.height())]
+        .map(|(at, side)| (PLACE * at + PLACE / 2).min(side - 1));
+    let (channels, at) = (picture.channels(), y * picture.width() + x);
+    with_samples!(picture.samples(), samples => shown(&samples[at * channels.count()..][..channels.count()], channels, 1).count() == 1)
+}
+
+#[derive(Debug)]
+pub struct Forecast {
+    columns: usize,
+    /// Row by row. Nothing is foreseen of a place that is hidden.
+    pub places: Vec<Option<Place>>,
+}
+
+impl Forecast {
+    /// `pictures` are the photo and its restoration.
+    pub fn new(engine: &mut dyn Engine, pictures: [&Picture; 2]) -> Result<Self> {
+        let (width, height) = (pictures[0].width().max(2), pictures[0].height().max(2));
+        let shape = Shape::halvable(width, height);
+        engine.prepare(shape);
+        let ([surroundings, linear], maps) = ([(); 2].map(|()| engine.buffer(1)), NETWORK.maps(engine));
+        let [photo, result] = pictures.map(|picture| {
+            let crop = Crop { linear, stored: engine.buffer(1), shade: engine.buffer(1) };
+            let mut pyramid = Pyramid::new(picture);
+            pyramid.show(engine, View { rect: pyramid.whole(), scale: 1.0, weighting: READING });
+            engine.run(Op::Brightness { to: surroundings });
+            engine.run(Op::Step(StepOp::Slopes { surroundings, crop }));
+            crop
+        });
+        // The trained step's features serve here too: the photo's differences, their change, the result's, and the change of the values.
+        let change = result.shade;
+        engine.run(Op::Blend {
+            to: change,
+            kept: 1.0,
+            from: photo.shade,
+            added: -1.0,
+            doubt: None,
+            keeps_unseen: false,
+        });
+        let crop = Crop { linear: photo.stored, stored: result.stored, shade: photo.shade };
+        engine.run(Op::Step(StepOp::Features { crop, guesses: [result.stored, change], unit: UNIT, map: maps[0] }));
+        NETWORK.run(engine, &maps, [shape.width, shape.height]);
+
+        let [columns, rows] = [width, height].map(|side| side.div_ceil(PLACE));
+        let outputs = engine.download(maps[0], [OUTPUTS * shape.width / PLACE, rows]);
+        let outputs = engine.read()?.get(outputs)?;
+        let said = (0..rows).flat_map(|row| &outputs.row(row).as_chunks().0[..columns]);
+        let place = |(index, said)| is_shown(pictures[0], [index % columns, index / columns]).then(|| Place::new(said));
+        let places = said.enumerate().map(place).collect();
+        Ok(Self { columns, places })
+    }
+
+    /// The share of the restoration that each place should get, in steps of 1/255, unless all should get all.
+    pub fn fade(&self) -> Option<Plane> {
+        let map = |value: fn(&Place) -> f32| {
+            let values = self.places.iter().map(|place| place.as_ref().map_or(f32::EPSILON.powi(2), value)).collect();
+            Plane { width: self.columns, height: self.places.len() / self.columns, values }.smoothed(SMOOTHING)
+        };
+        // A place has the more say, the more is at stake there.
+        let (mut fade, stakes) = (map(|place| place.share * place.after), map(|place| place.after));
+        for (share, stake) in fade.values.iter_mut().zip(stakes.values) {
+            *share = (255.0 * ((*share / stake - FADE[0]) / (FADE[1] - FADE[0])).clamp(0.0, 1.0)).round() / 255.0;
+        }
+        fade.values.iter().any(|&share| share < 1.0).then_some(fade)
+    }
+}
+
+/// What the second network is told of all the places of some parts, if any is shown.
+pub fn summary(parts: &[Forecast]) -> Option<[f32; SUMMARY]> {
+    let places = || parts.iter().flat_map(|part| part.places.iter().flatten());
+    let count = places().count() as f32;
+    let mean = |value: fn(&Place) -> f32| places().map(value).sum::<f32>() / count;
+    let (before, detail) = (mean(|place| place.before), mean(|place| place.detail));
+    (count > 0.0).then_some([
+        (before / mean(|place| place.faded)).ln(),
+        (before / mean(|place| place.after)).ln(),
+        mean(|place| (place.before / place.faded).ln()),
+        mean(|place| (place.before / place.after).ln()),
+        (mean(|place| (place.after - place.before).max(0.0)) / before + 0.01).ln(),
+        mean(|place| place.share),
+        mean(|place| place.share * place.before) / before,
+        before.ln(),
+        (before / detail).ln(),
+        mean(|place| (place.before / place.detail).ln() * place.detail) / detail,
+        (mean(|place| place.crisp) + 0.003).ln(),
+        (mean(|place| place.crisp * place.detail) / detail + 0.003).ln(),
+    ])
+}

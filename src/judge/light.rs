@@ -1,0 +1,87 @@
+//! Whether a blur took place in linear light or in the stored values.
+//!
+//! A crop is restored each way. A wrong way leaves halos beside bright edges, so its result is the busier.
+
+use crate::analysis::Analysis;
+use crate::analysis::pyramid::{Pyramid, View, Weighting};
+use crate::analysis::structure::cells_of;
+use crate::engine::Cells;
+use crate::estimate::fit::Workspace;
+use crate::estimate::trained::{is_linear, turn, window_for};
+use crate::model::blur::Blur;
+use crate::model::plane::{Plane, Rect};
+use crate::model::response::Response;
+use crate::model::support::{centred, centroid, extent, reach, resampled};
+use crate::restore::recipe::Recipe;
+use crate::restore::tiling::USUAL_SIDE;
+use crate::restore::{Subject, restore};
+use crate::{Kernel, Light, Monitor, Result};
+
+/// The side of the crop, unless the kernel needs more.
+const SIDE: usize = 320;
+/// The trained step sees it at a size where the kernel reaches at most this many pixels.
+const TRAINED_REACH: f32 = 14.0;
+/// The restoration is a smooth and a brief one: that shows halos well enough.
+const STRENGTH: f32 = 0.7;
+const MOST_ADMM_STEPS: usize = 6;
+/// Slopes with a mean square below this are calm, and so are those that noise makes.
+const CALM: f32 = 3e-5;
+/// Linear light must be calmer by the first of these. It may be busier by the second in a photo that the trained step takes for a
+/// camera's, which it does for some editors' blurs too; and by the third in a JPEG.
+const HANDICAPS: [f32; 3] = [0.12, -0.025, -0.25];
+
+/// The log odds that the trained step gives for linear light, in the richest part of the photo.
+fn trained_odds(work: &mut Workspace<'_>, analysis: &Analysis, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<f32> {
+    let taps = kernel_at(analysis.structure.best_region(&analysis.whole, SIDE).middle());
+    let scale = (TRAINED_REACH / reach(&taps)).min(1.0);
+    let start = resampled(&taps, scale, centroid(&taps), window_for(TRAINED_REACH));
+    let odds =
+        turn(work, analysis.structure.best_region(&analysis.whole, (SIDE as f32 / scale) as usize), scale, &start)?
+            .light;
+    log::debug!("the trained step gives log odds of {odds:.1} for linear light");
+    Ok(odds)
+}
+
+/// The response under which the photo restores best, among those in the `given` light. `kernel_at` gives the kernel at
+/// a place of the photo. The `trained` step has a say only if that is set.
+pub fn likeliest_response(
+    work: &mut Workspace<'_>,
+    analysis: &Analysis,
+    (given, trained): (Option<Light>, bool),
+    kernel_at: &dyn Fn([f32; 2]) -> Plane,
+) -> Result<Response> {
+    let from_camera = analysis.noise.from_camera;
+    let mut rivals = match (work.pyramid.picture.tone().is_linear(), from_camera) {
+        (true, _) => return Ok(Response { light: given.unwrap_or(Light::Linear), contrast: 0.0 }),
+        (false, true) => vec![Response::ENCODED, Response::CAMERA],
+        (false, false) => vec![Response::ENCODED, Response::CAMERA, Response::LINEAR],
+    };
+    rivals.retain(|response| given.is_none_or(|light| response.light == light));
+    if let [only] = rivals[..] {
+        return Ok(only);
+    }
+    let taps = centred(&kernel_at(analysis.structure.best_region(&analysis.whole, SIDE).middle()));
+    let region = analysis.structure.best_region(&analysis.whole, SIDE.max(4 * extent(&taps)));
+    let crop = work.pyramid.picture.cropped(region).green();
+    let blur = Blur::Kernel(Kernel::from_plane(taps)?);
+    let view = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, weighting: Weighting::STORED };
+    let calm = CALM + 2.0 * analysis.noise.effective_sigma.powi(2);
+    work.monitor.check()?;
+    let handicap = match from_camera {
+        true => HANDICAPS[2],
+        false => {
+            HANDICAPS[usize::from(trained && given.is_none() && is_linear(trained_odds(work, analysis, kernel_at)?))]
+        }
+    };
+    let costs = work.each(&rivals, |work, &response| {
+        let usual = Recipe::plain(&crop, response, analysis.restoration_sigma(), STRENGTH);
+        let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), ..usual };
+        let restored = restore(work.engine, Subject::photo(&crop, &blur), &recipe, USUAL_SIDE, &Monitor::default())?;
+        let [Cells { cells, .. }] = cells_of(work.engine, &mut Pyramid::new(&restored), [view])?;
+        let busyness =
+            cells.iter().map(|cell| (cell.xx + cell.yy + calm).ln()).sum::<f32>() / cells.len().max(1) as f32;
+        log::debug!("{response:?} has a busyness of {busyness:.3}");
+        Ok((busyness + if response.is_linear() { handicap } else { 0.0 }, response))
+    })?;
+    Ok(costs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(rivals[0], |best| best.1))
+}

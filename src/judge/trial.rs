@@ -1,0 +1,152 @@
+//! Trial restorations: of the green alone, on few pixels, and always at the usual strength and with the network.
+
+use crate::analysis::Analysis;
+use crate::analysis::pyramid::Weighting;
+use crate::engine::Engine;
+use crate::estimate::candidates::Candidate;
+use crate::estimate::fit::Workspace;
+use crate::model::blur::Blur;
+use crate::model::plane::Rect;
+use crate::model::response::Response;
+use crate::model::shrink::shrunk;
+use crate::model::support::{extent, reduced};
+use crate::restore::recipe::Recipe;
+use crate::restore::{Subject, restore};
+use crate::{Options, Picture, Result};
+
+/// The photo is shrunk until the first candidate spans at most this many pixels, and all of them at most that many. The judge has
+/// learned on such blurs.
+const MOST_EXTENTS: [usize; 2] = [56, 110];
+/// The patches along the frame's longer and shorter side, and the side of each without its margin.
+const PATCHES: [usize; 2] = [3, 2];
+const PATCH_SIDE: usize = 176;
+/// A frame of up to this many pixels costs no more than its patches.
+const SMALL_AREA: usize = 350_000;
+/// The most pixels, and the longest side, of a frame that is tried whole for its fade.
+const FRAME_AREA: f32 = 800_000.0;
+const FRAME_SIDE: f32 = 1600.0;
+/// A blur that then spans fewer pixels hardly shows, and the trial would say nothing of its removal.
+const LEAST_EXTENT: usize = 5;
+/// The parts that are restored side by side, each in the memory of a torus of this side.
+const AT_ONCE: usize = 6;
+const SIDE: usize = 768;
+
+/// A part of the photo, shrunk.
+#[derive(Debug)]
+pub struct Part {
+    /// What is restored, in the photo's pixels.
+    pub seen: Rect,
+    /// What is judged, in those of `picture`.
+    pub judged: Rect,
+    picture: Picture,
+}
+
+#[derive(Debug)]
+pub struct Trial<'a> {
+    photo: &'a Picture,
+    pub step: usize,
+    pub parts: Vec<Part>,
+    response: Response,
+    noise: f32,
+}
+
+fn step_for(candidates: &[Candidate]) -> usize {
+    let extents = candidates.iter().map(|candidate| extent(candidate.kernel.plane()));
+    let steps = extents.enumerate().map(|(index, extent)| extent.div_ceil(MOST_EXTENTS[index.min(1)]));
+    steps.max().unwrap_or(1).max(1)
+}
+
+impl<'a> Trial<'a> {
+    /// Patches from all over the frame, or all of a small one.
+    pub fn of_patches(
+        photo: &'a Picture,
+        analysis: &Analysis,
+        candidates: &[Candidate],
+        response: Response,
+    ) -> Result<Self> {
+        let (whole, step) = (analysis.whole, step_for(candidates));
+        if whole.area() <= SMALL_AREA * step * step && whole.width.max(whole.height) / step <= FRAME_SIDE as usize {
+            return Self::new(photo, analysis, &[[whole; 2]], step, response);
+        }
+        let margin = (extent(candidates[0].kernel.plane()) / 2 / step + 8) * step;
+        let with_margin = |rect: Rect| {
+            // Whole steps, and whole blocks of a JPEG.
+            let [left, top] = [rect.left, rect.top].map(|start| start.saturating_sub(margin) / 8 * 8);
+            let (right, bottom) =
+                ((rect.right() + margin).min(whole.width), (rect.bottom() + margin).min(whole.height));
+            [Rect { left, top, width: right - left, height: bottom - top }, rect]
+        };
+        let patches = analysis.patches(PATCHES, (PATCH_SIDE * step) as f32, 1.0, Weighting::STORED);
+        let rects: Vec<[Rect; 2]> = patches.iter().map(|view| with_margin(view.rect)).collect();
+        Self::new(photo, analysis, &rects, step, response)
+    }
+
+    /// All of the frame, as large as can be afforded, if the blur shows at that size.
+    pub fn of_frame(
+        photo: &'a Picture,
+        analysis: &Analysis,
+        candidate: &Candidate,
+        response: Response,
+    ) -> Result<Option<Self>> {
+        let affordable = (1.0 / analysis.whole.scale_within(FRAME_AREA, FRAME_SIDE)).ceil() as usize;
+        let step = step_for(std::slice::from_ref(candidate)).max(affordable);
+        let shows = step == 1 || extent(candidate.kernel.plane()) >= LEAST_EXTENT * step;
+        shows.then(|| Self::new(photo, analysis, &[[analysis.whole; 2]], step, response)).transpose()
+    }
+
+    /// `rects` are what is seen and what is judged of each part, in the photo's pixels.
+    fn new(
+        photo: &'a Picture,
+        analysis: &Analysis,
+        rects: &[[Rect; 2]],
+        step: usize,
+        response: Response,
+    ) -> Result<Self> {
+        let part = |&[seen, judged]: &[Rect; 2]| {
+            let [left, top] = [judged.left - seen.left, judged.top - seen.top].map(|start| start / step);
+            let [width, height] = [judged.width, judged.height].map(|side| side.div_ceil(step));
+            Ok(Part { seen, judged: Rect { left, top, width, height }, picture: shrunk(photo, seen, step)?.green() })
+        };
+        let parts = rects.iter().map(part).collect::<Result<_>>()?;
+        Ok(Self { photo, step, parts, response, noise: analysis.restoration_sigma() })
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.parts.len() == 1
+    }
+
+    /// What `look` makes of each part and its restoration, candidate by candidate.
+    pub fn run<T: Send>(
+        &self,
+        work: &mut Workspace<'_>,
+        candidates: &[Candidate],
+        look: impl Fn(&mut dyn Engine, [&Picture; 2]) -> Result<T> + Sync,
+    ) -> Result<Vec<Vec<T>>> {
+        let recipe = |candidate: &Candidate| {
+            let uncertainty = candidate.uncertainty(self.response);
+            Recipe::new(self.photo, self.response, self.noise, uncertainty, &Options::default()).shrunk(self.step)
+        };
+        let with_parts = |candidate| {
+            let recipe = recipe(candidate);
+            self.parts.iter().map(move |part| (candidate, recipe, part))
+        };
+        let tasks: Vec<(&Candidate, Recipe, &Part)> = candidates.iter().flat_map(with_parts).collect();
+        let tried =
+            |work: &mut Workspace<'_>,
+             (candidate, recipe, Part { seen, judged, picture }): &(&Candidate, Recipe, &Part)| {
+                let blur = match &candidate.field {
+                    Some(field) => field.part(*seen, [picture.width(), picture.height()])?.blur,
+                    None => Blur::Kernel(candidate.kernel.map(|taps| reduced(taps, self.step))?),
+                };
+                let restored =
+                    restore(work.engine, Subject::photo(picture, &blur), recipe, SIDE, &work.monitor.silenced())?;
+                look(work.engine, [&picture.cropped(*judged), &restored.cropped(*judged)])
+            };
+        let mut seen = Vec::new();
+        for some in tasks.chunks(AT_ONCE) {
+            seen.extend(work.each(some, tried)?);
+        }
+        let mut seen = seen.into_iter();
+        Ok(candidates.iter().map(|_| seen.by_ref().take(self.parts.len()).collect()).collect())
+    }
+}

@@ -1,0 +1,125 @@
+//! The photos that the judge learns from: shaken ones, and all kinds that should be left alone. When it misjudges a kind, add it here.
+
+use fastrand::Rng;
+
+use super::occasion::{self, course};
+use crate::model::plane::Plane;
+use crate::model::spared::fade;
+use crate::simulate::optics::Optics;
+use crate::simulate::photograph::Photograph;
+use crate::simulate::random::{between, chance};
+use crate::simulate::trajectory::Course;
+use crate::simulate::{Camera, scene};
+use crate::{Light, Picture, Result, Samples};
+
+const SIDE: usize = 352;
+
+#[derive(Debug)]
+pub struct Case {
+    pub photo: Picture,
+    pub truth: Picture,
+    /// Whether the photo is as its photographer wanted it: sharp, or with a sharp subject.
+    pub meant: bool,
+}
+
+fn still(random: &mut Rng) -> Optics {
+    Optics { softness: 1.05 * random.f32(), ..Optics::still() }
+}
+
+fn defocused(diameter: f32, random: &mut Rng) -> Optics {
+    Optics { defocus: diameter, softness: 0.3 + 0.08 * diameter * random.f32(), ..Optics::still() }
+}
+
+/// Puts fog, a printer's screen or one pattern over all of a scene, at times.
+fn disguise(planes: &mut [Plane; 3], random: &mut Rng) {
+    match random.f32() {
+        ..0.07 => scene::fog(planes, random),
+        ..0.1 => scene::screen(planes, random),
+        ..0.26 => scene::paper(planes, random),
+        _ => {}
+    }
+}
+
+/// How much of each pixel a thing in the frame takes up.
+fn silhouette(random: &mut Rng) -> impl Fn(usize, usize) -> f32 + Sync + use<> {
+    let middle = [(); 2].map(|()| SIDE as f32 * (0.25 + 0.5 * random.f32()));
+    let radii = [(); 2].map(|()| SIDE as f32 * between(random, 0.14, 0.45));
+    let (lobes, phase, rim) = (f32::from(random.u8(2..7)), 7.0 * random.f32(), between(random, 1.5, 30.0));
+    move |x, y| {
+        let [u, v] = [(x as f32 - middle[0]) / radii[0], (y as f32 - middle[1]) / radii[1]];
+        let outline = 1.0 + 0.2 * (lobes * v.atan2(u) + phase).sin();
+        (0.5 + (outline - u.hypot(v)) * radii[0].min(radii[1]) / rim).clamp(0.0, 1.0)
+    }
+}
+
+impl Case {
+    /// From `photo`, which is in RGB.
+    pub fn random(photo: &Picture, random: &mut Rng) -> Result<Self> {
+        let (mut photograph, mut planes, _) = occasion::random(photo, SIDE, random);
+        disguise(&mut planes, random);
+        (photograph.frame, photograph.middle) = (SIDE as f32 * between(random, 1.0, 4.0), [0.5 * SIDE as f32; 2]);
+        if photograph.light == Light::Linear && chance(random, 0.08) {
+            photograph.camera.shot_noise = between(random, 0.04, 0.15);
+        }
+        photograph.overlaid = chance(random, 0.15);
+        let (lot, size) = (random.f32(), between(random, 7.0, 62.0));
+        photograph.optics = match lot {
+            ..0.13 => still(random),
+            ..0.18 => defocused(size.min(between(random, 6.0, 40.0)), random),
+            ..0.22 => Optics::shaken(if random.bool() { Course::Line } else { course(random) }, size, random),
+            ..0.29 => Optics::shaken(course(random), between(random, 3.0, 8.0), random),
+            ..0.35 => defocused(between(random, 3.5, 26.0), random),
+            ..0.4 => {
+                let deep = Optics::still().hand_held(0.0, random);
+                let (aperture, focus) = (between(random, 5.0, 30.0), random.f32());
+                Optics { nearness: deep.nearness, aperture, focus, ..defocused(between(random, 4.0, 16.0), random) }
+            }
+            ..0.56 => {
+                let (read_noise, quality) =
+                    (between(random, 0.002, 0.012), chance(random, 0.2).then(|| random.u8(60..98)));
+                (photograph.camera, photograph.light) =
+                    (Camera { read_noise, quality, ..Camera::default() }, Light::Encoded);
+                if chance(random, 0.12) {
+                    photograph.camera.read_noise = between(random, 0.05, 0.35);
+                }
+                let course = if random.bool() { Course::Drift } else { Course::Knot };
+                Optics { softness: 0.5 * random.f32(), ..Optics::shaken(course, between(random, 11.0, 62.0), random) }
+            }
+            ..0.76 => Optics::shaken(course(random), size, random),
+            _ => Optics::shaken(course(random), size, random).hand_held(size, random),
+        };
+        if lot > 0.56 && chance(random, 0.04) {
+            photograph.optics.flash = (between(random, 0.1, 0.6), 0);
+        }
+        let [mut blurred, mut truth] = photograph.take(&planes)?;
+        let again = (photograph.clone(), planes.clone());
+        if (0.13..0.22).contains(&lot) {
+            // A sharp subject on a soft or panned ground, or a sharp ground round a subject that moves.
+            let (inside, is_subject) = (silhouette(random), lot < 0.21);
+            let other = if chance(random, 0.7) { occasion::random(photo, SIDE, random).1 } else { planes };
+            let sharp = Photograph { optics: still(random), ..photograph }.take(&other)?;
+            for (picture, sharp) in [&mut blurred, &mut truth].into_iter().zip(&sharp) {
+                fade(picture, sharp, |x, y| if is_subject { 1.0 - inside(x, y) } else { inside(x, y) });
+            }
+        } else if lot > 0.56 && chance(random, 0.025) {
+            // A video's two fields.
+            let shift = [(); 2].map(|()| 24.0 * (random.f32() - 0.5));
+            let later = planes.map(|plane| {
+                let at = |at: usize, axis: usize| (at as f32 + shift[axis]).clamp(0.0, SIDE as f32 - 1.0);
+                Plane::from_fn(SIDE, SIDE, |x, y| plane.sample(at(x, 0), at(y, 1)))
+            });
+            fade(&mut blurred, &photograph.take(&later)?[0], |_, y| (y % 2) as f32);
+        }
+        if lot > 0.4 && chance(random, 0.08) {
+            // A thing that moves in its own way.
+            let (inside, optics) =
+                (silhouette(random), Optics::shaken(course(random), between(random, 5.0, 30.0), random));
+            fade(&mut blurred, &Photograph { optics, ..again.0 }.take(&again.1)?[0], |x, y| 1.0 - inside(x, y));
+        }
+        if let (true, Samples::U8(samples)) = (chance(random, 0.07), blurred.samples_mut()) {
+            // Hot pixels.
+            (0..random.usize(10..200)).for_each(|_| samples[3 * random.usize(..SIDE * SIDE)..][..3].fill(255));
+        }
+        Ok(Self { photo: blurred, truth, meant: lot < 0.22 })
+    }
+}

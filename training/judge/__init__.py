@@ -1,0 +1,1 @@
+"""The judge: src/judge carries out what is fitted here."""
