@@ -20,10 +20,8 @@ const USUAL: RangeInclusive<f32> = 0.25..=4.0;
 /// further below 0 than the second.
 const NARROW: f32 = 0.75;
 const NEGATIVE: f32 = 0.1;
-/// So do linear floats with even noise, from this share up. A smaller offset does no harm.
-const OFFSET: f32 = 0.25;
 /// Black is put this share of the range under the darkest value, since the sharp scene is darker than its blur.
-const FOOTROOM: f32 = 0.1;
+const FOOTROOM: f32 = 0.3;
 /// More than one value in this many is no dead pixel or row.
 const DARK_RARITY: usize = 20;
 /// Enough pixels to find the bright level in.
@@ -81,11 +79,8 @@ impl Scale {
             Samples::F32(values) => dark_levels(values, picture, defects),
         };
         // Noise that grows with the light shows that 0 is black.
-        let is_offset = |dark: f32| {
-            dark > NARROW * level
-                || dark < -NEGATIVE * level
-                || (free && dark > OFFSET * level && has_even_noise(picture))
-        };
+        let is_offset =
+            |dark: f32| dark > NARROW * level || dark < -NEGATIVE * level || (free && has_even_noise(picture));
         if let Some([lowest, dark]) = darkest.filter(|&[_, dark]| is_offset(dark)) {
             let range = bright(dark);
             (black, level) = (dark - FOOTROOM * range, (1.0 + FOOTROOM) * range);

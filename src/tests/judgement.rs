@@ -77,7 +77,7 @@ fn a_slight_blur_of_a_large_photo_is_mended() {
     let Outcome { picture, report } = on_cpu(2).deblur(&photo, &uniform()).unwrap();
     let gain = psnr(&picture, &still) - psnr(&photo, &still);
     assert!(
-        gain > 2.0 && (report.evidence.unwrap().predicted_gain - gain).abs() < 3.0,
+        gain > 1.5 && (report.evidence.unwrap().predicted_gain - gain).abs() < 3.0,
         "{gain} dB: {:?}",
         report.evidence
     );

@@ -55,7 +55,8 @@ def tabulated(model: Forecast, samples: list[Sample]) -> Table:
         gains.append(10 * (totals[0] / totals[1:]).log10().T)
     present = pad_sequence([torch.ones(len(row), dtype=torch.bool) for row in gains], True)
     meant = torch.tensor([sample.meant for sample in samples])
-    return Table(pad_sequence(inputs, True), *pad_sequence(gains, True).unbind(2), present, meant)
+    faded, unfaded = pad_sequence(gains, True).unbind(2)
+    return Table(pad_sequence(inputs, True), faded, unfaded, present, meant)
 
 
 @torch.no_grad()

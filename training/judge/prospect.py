@@ -106,4 +106,5 @@ def fitted(table: Table) -> Prospect:
     for layer in (model.hidden, model.last):
         layer.weight.data[:, -INPUTS:] /= deviation
         layer.bias.data -= layer.weight.data[:, -INPUTS:] @ mean
-    return model.eval()
+    model.eval()
+    return model
