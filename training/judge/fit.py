@@ -13,7 +13,7 @@ from .forecast import PLACE, Forecast, Places
 from .prospect import LEAST_GAIN, Prospect, Table
 from .samples import BORDER, Sample, read
 
-STEPS = 16_000
+STEPS = 22_000
 CROP = 128
 BATCH = 10
 # Every sample of one scene in so many is kept out of training, to report on.
