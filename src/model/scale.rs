@@ -79,8 +79,11 @@ impl Scale {
             Samples::F32(values) => dark_levels(values, picture, defects),
         };
         // Noise that grows with the light shows that 0 is black.
-        let is_offset =
-            |dark: f32| dark > NARROW * level || dark < -NEGATIVE * level || (free && has_even_noise(picture));
+        let is_offset = |dark: f32| {
+            dark > NARROW * level
+                || dark < -NEGATIVE * level
+                || (free && defects.mend(picture).is_ok_and(|mended| has_even_noise(&mended)))
+        };
         if let Some([lowest, dark]) = darkest.filter(|&[_, dark]| is_offset(dark)) {
             let range = bright(dark);
             (black, level) = (dark - FOOTROOM * range, (1.0 + FOOTROOM) * range);

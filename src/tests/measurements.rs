@@ -80,23 +80,22 @@ fn an_offset_makes_no_difference() {
 #[test]
 fn values_that_stand_for_no_data_stay_and_disturb_nothing() {
     let (sharp, photo, options) = shaken();
-    // A border that is missing costs as much as the photo's own does.
     let inner = Rect { left: 12, top: 12, width: SIDE - 24, height: SIDE - 24 };
     let score = |result: Vec<f32>| psnr(&floats(result).cropped(inner), &sharp.cropped(inner));
     let usual = score(restored(&floats(photo.clone()), &options));
     let holes: [fn(usize) -> bool; 2] = [|at| at == 80 * SIDE + 70, |at| at % SIDE < 9 || at / SIDE > SIDE - 9];
-    for (marker, is_hole) in
-        [-9999.0, f32::MIN, -1.0, 9.97e36].into_iter().flat_map(|marker| holes.map(|hole| (marker, hole)))
-    {
-        let mut result = restored(
-            &floats((0..SIDE * SIDE).map(|at| if is_hole(at) { marker } else { photo[at] }).collect()),
-            &options,
-        );
-        for (at, truth) in values(&sharp).into_iter().enumerate().filter(|(at, _)| is_hole(*at)) {
-            assert_eq!(std::mem::replace(&mut result[at], truth), marker);
-        }
-        let reached = score(result);
-        assert!(reached > usual - 1.0, "{marker}: {reached} against {usual}");
+    // With pixels missing it is another photo, which may get another recipe. What stands for them makes no difference.
+    for is_hole in holes {
+        let scores = [-9999.0, f32::MIN, -1.0, 9.97e36].map(|marker| {
+            let marked = (0..SIDE * SIDE).map(|at| if is_hole(at) { marker } else { photo[at] }).collect();
+            let mut result = restored(&floats(marked), &options);
+            for (at, truth) in values(&sharp).into_iter().enumerate().filter(|(at, _)| is_hole(*at)) {
+                assert_eq!(std::mem::replace(&mut result[at], truth), marker);
+            }
+            score(result)
+        });
+        assert!(scores[0] > usual - 2.5, "{scores:?} against {usual}");
+        assert!(scores.iter().all(|other| (other - scores[0]).abs() < 0.01), "{scores:?}");
     }
 }
 
