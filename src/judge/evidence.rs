@@ -10,8 +10,8 @@ use crate::model::support::{blob, is_broken, spread};
 use crate::{Evidence, Result};
 
 /// A place that gains this much speaks for the kernel, and one that loses this much against it.
-pub const ASSENT: f32 = 0.1;
-pub const DISSENT: f32 = -0.25;
+const ASSENT: f32 = 0.1;
+const DISSENT: f32 = -0.25;
 /// The side of the region that is looked at for crispness. The place that counts is the last of the crispest sixth.
 const CLOSE_SIDE: usize = 316;
 const CRISPEST: usize = 6;
@@ -27,6 +27,14 @@ pub struct Closeup {
 
 pub fn share_of(places: &[Place], says: impl Fn(&Place) -> bool) -> f32 {
     places.iter().filter(|place| says(place)).count() as f32 / places.len() as f32
+}
+
+pub fn assent(places: &[Place]) -> f32 {
+    share_of(places, |place| place.gain > ASSENT)
+}
+
+pub fn dissent(places: &[Place]) -> f32 {
+    share_of(places, |place| place.gain < DISSENT && !place.lit)
 }
 
 pub fn closeup(work: &mut Workspace<'_>, analysis: &Analysis) -> Result<Closeup> {
@@ -68,8 +76,8 @@ pub fn gather(
         gain: mean_gain(places),
         gain_over_blob: mean_gain(places) - mean_gain(blob),
         texture_gain: 0.0,
-        assent: share_of(places, |place| place.gain > ASSENT),
-        dissent: share_of(places, |place| place.gain < DISSENT && !place.lit),
+        assent: assent(places),
+        dissent: dissent(places),
         size_doubt: lost / all,
         echoes: 0.0,
         crispness,

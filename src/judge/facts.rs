@@ -1,6 +1,6 @@
 //! What the judge is told of a candidate, besides its trial: its kernel, the cells' agreement and the free energy.
 
-use super::evidence::{ASSENT, Closeup, DISSENT, share_of};
+use super::evidence::{Closeup, assent, dissent, share_of};
 use crate::Result;
 use crate::analysis::Analysis;
 use crate::estimate::candidates::{Candidate, Candidates, Origin};
@@ -52,8 +52,8 @@ pub fn gather(
             f32::from(is_broken(taps)),
             gains[index].clamp(-1.0, 2.0),
             (gains[index] - blob_gain).clamp(-0.5, 1.0),
-            share_of(places, |place| place.gain > ASSENT),
-            share_of(places, |place| place.gain < DISSENT && !place.lit),
+            assent(places),
+            dissent(places),
             share_of(places, |place| place.lit),
             closeup.crispness.clamp(-1.0, 1.0),
             closeup.noise_share,

@@ -70,7 +70,7 @@ impl<'a> Trial<'a> {
         }
         let margin = (extent(candidates[0].kernel.plane()) / 2 / step + 8) * step;
         let with_margin = |rect: Rect| {
-            // Whole steps, and whole blocks of a JPEG.
+            // Whole blocks of a JPEG.
             let [left, top] = [rect.left, rect.top].map(|start| start.saturating_sub(margin) / 8 * 8);
             let (right, bottom) =
                 ((rect.right() + margin).min(whole.width), (rect.bottom() + margin).min(whole.height));

@@ -98,7 +98,6 @@ impl Kernel {
     }
 
     /// The kernel with a `change` made to the taps of each colour.
-    #[cfg_attr(not(feature = "io"), allow(dead_code))]
     pub(crate) fn map(&self, change: impl Fn(&Plane) -> Plane) -> Result<Self> {
         let changed = |kernel: &Self| Self::from_plane(change(&kernel.taps));
         match self.colours() {

@@ -1,7 +1,7 @@
 //! How much work a photo's restoration gets, and how strong its prior is. It is the same for every tile, so that tiles agree.
 
 use crate::analysis::jpeg::has_been_jpeg;
-use crate::engine::{HINTS, LEAST_ALPHA, clip_level};
+use crate::engine::{HINTS, clip_level};
 use crate::model::defects::shown;
 use crate::model::even::has_even_noise;
 use crate::model::picture::{Sample, with_samples};
@@ -91,7 +91,7 @@ impl Recipe {
     /// For a photo with so much `grain`, and a kernel of this uncertainty.
     pub fn new(picture: &Picture, response: Response, grain: f32, uncertainty: f32, options: &Options) -> Self {
         let &Options { strength, network, .. } = options;
-        let Extremes { clipped, dark, has_stars, .. } = extremes(picture);
+        let extremes @ Extremes { clipped, dark, has_stars, .. } = extremes(picture);
         // Linear values can do without the perceptual scale. It would make even noise uneven, and change a star's light.
         let response = if picture.tone().is_linear() && (has_stars || has_even_noise(picture)) {
             Response::ENCODED
@@ -118,16 +118,19 @@ impl Recipe {
             network_share: trained_for * strength.powf(-0.5).min(if clean { CLEAN_SHARE } else { 1.0 }),
             gentleness: if is_gentle { (uncertainty / GENTLE_UNCERTAINTY).min(1.0) / strength.max(1.0) } else { 0.0 },
             confines_colour: !clean && is_bounded,
-            ..Self::plain(picture, response, noise_sigma, boldness)
+            ..Self::of_extremes(picture, extremes, response, noise_sigma, boldness)
         }
     }
 
     /// The first two stages alone, at one size, for an exact kernel.
     pub fn plain(picture: &Picture, response: Response, noise_sigma: f32, strength: f32) -> Self {
+        Self::of_extremes(picture, extremes(picture), response, noise_sigma, strength)
+    }
+
+    fn of_extremes(picture: &Picture, extremes: Extremes, response: Response, noise_sigma: f32, strength: f32) -> Self {
         let weight = (WEIGHT[0] + WEIGHT[1] * noise_sigma * noise_sigma) / (strength * strength);
         let admm_steps = (ADMM_STEPS[1] * (CLEAN_WEIGHT / weight).powf(0.7)).clamp(ADMM_STEPS[0], ADMM_STEPS[1]);
-        let (curve, Extremes { clipped, darkest, peak, has_stars, .. }) =
-            (response.curve(picture.tone()), extremes(picture));
+        let (curve, Extremes { clipped, darkest, peak, has_stars, .. }) = (response.curve(picture.tone()), extremes);
         Self {
             response,
             noise_sigma: (noise_sigma / strength).clamp(NOISE_RANGE[0], NOISE_RANGE[1]),
@@ -176,6 +179,7 @@ impl Recipe {
 }
 
 /// What a sample of the visible pixels holds.
+#[derive(Clone, Copy)]
 struct Extremes {
     /// The shares of them that are clipped, and that are dark.
     clipped: f32,
@@ -191,14 +195,11 @@ fn extremes(picture: &Picture) -> Extremes {
     let (channels, white, black) = (picture.channels(), clip_level(picture), picture.tone().to_stored(DARK));
     let stride = (picture.width() * picture.height() / 50_000) | 1;
     let (mut visible, mut clipped, mut dark, mut darkest) = (0, 0, 0, 0.0_f32);
-    with_samples!(picture.samples(), samples => for pixel in samples.chunks_exact(channels.count()).step_by(stride) {
-        let (colours, alpha) = pixel.split_at(channels.colours());
-        if alpha.iter().all(|alpha| alpha.unit() >= LEAST_ALPHA) {
-            visible += 1;
-            clipped += usize::from(colours.iter().any(|sample| sample.unit() >= white));
-            dark += usize::from(colours.iter().all(|sample| sample.unit() < black));
-            darkest = colours.iter().map(|sample| sample.unit()).fold(darkest, f32::min);
-        }
+    with_samples!(picture.samples(), samples => for colours in shown(samples, channels, stride) {
+        visible += 1;
+        clipped += usize::from(colours.iter().any(|sample| sample.unit() >= white));
+        dark += usize::from(colours.iter().all(|sample| sample.unit() < black));
+        darkest = colours.iter().map(|sample| sample.unit()).fold(darkest, f32::min);
     });
     let [clipped, dark] = [clipped, dark].map(|count| count as f32 / visible.max(1) as f32);
     let (mut peak, mut has_stars) = (1.0_f32, false);

@@ -16,20 +16,17 @@ use crate::model::picture::{Sample, with_samples};
 use crate::model::shrink::shrunk;
 use crate::{Monitor, Options, Picture, Result, job};
 
-/// One random sample from `photo`, which is in RGB, or nothing if the job would not look for its blur.
-pub fn trials(photo: &Picture, scene: usize, seed: u64) -> Result<Vec<u8>> {
-    let Case { photo, truth, meant } = Case::random(photo, &mut Rng::with_seed(seed))?;
-    trials_of([&photo, &truth], scene, meant)
-}
-
 fn bytes(picture: &Picture) -> Vec<u8> {
     let pixels = picture.channels().count();
     with_samples!(picture.samples(), samples => samples.iter().step_by(pixels).map(|sample| u8::nearest(sample.unit())).collect())
 }
 
-/// As floats: `scene`, whether the photo is as it was `meant`, the counts of candidates and of parts, each part's width and height, and
+/// One random sample from `source`, which is in RGB, or nothing if the job would not look for its blur.
+///
+/// As floats: `scene`, whether the photo is as it was meant, the counts of candidates and of parts, each part's width and height, and
 /// each candidate's facts. Then as bytes, part by part: the truth, the photo and each candidate's restoration.
-fn trials_of([photo, truth]: [&Picture; 2], scene: usize, meant: bool) -> Result<Vec<u8>> {
+pub fn trials(source: &Picture, scene: usize, seed: u64) -> Result<Vec<u8>> {
+    let &Case { ref photo, ref truth, meant } = &Case::random(source, &mut Rng::with_seed(seed))?;
     let (engine, monitor): (&mut dyn Engine, _) = (&mut Cpu::default(), &Monitor::default());
     let work = &mut Workspace { engine, pyramid: Pyramid::new(photo), monitor, trace: Vec::new() };
     let mut analysis = analyse(work.engine, &mut work.pyramid)?;
