@@ -33,3 +33,26 @@ pub(crate) use vectorised;
 pub fn add_scaled(sums: &mut [f32], factor: f32, terms: &[f32]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
 }
+
+/// A long sum is kept in so many parts, so that no addition waits for the last. Their order is the same on every processor.
+const PARTS: usize = 8;
+
+/// The sum of a `term` of each value.
+#[inline(always)]
+pub fn total(values: &[f32], term: impl Fn(f32) -> f64) -> f64 {
+    let (mut parts, (runs, rest)) = ([0.0; PARTS], values.as_chunks::<PARTS>());
+    for run in runs {
+        parts.iter_mut().zip(run).for_each(|(part, &value)| *part += term(value));
+    }
+    parts.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
+}
+
+/// Of two slices of one length.
+#[inline(always)]
+pub fn dot(left: &[f32], right: &[f32]) -> f32 {
+    let (mut parts, (left, right)) = ([0.0; PARTS], (left.as_chunks::<PARTS>(), right.as_chunks::<PARTS>()));
+    for (left, right) in left.0.iter().zip(right.0) {
+        (0..PARTS).for_each(|at| parts[at] += left[at] * right[at]);
+    }
+    parts.into_iter().chain(left.1.iter().zip(right.1).map(|(a, b)| a * b)).sum()
+}

@@ -3,8 +3,9 @@
 //! Optimal transport matches each kernel with the plain mix of all. Each is then bent to where the matches lie on
 //! average, and only those bent kernels are mixed.
 
-use super::plane::Plane;
+use super::plane::{Plane, split};
 use super::support::{normalise, spread};
+use crate::vectors::{add_scaled, dot, vectorised};
 
 /// Matches are found among clusters of taps. A cluster's side is this share of the mix's standard deviation along its
 /// long axis, which makes some thirty of a path; and at least this many pixels.
@@ -47,6 +48,7 @@ struct Point {
     mass: f32,
 }
 
+#[inline(always)]
 fn squared_distance(a: [f32; 2], b: [f32; 2]) -> f32 {
     (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)
 }
@@ -60,17 +62,24 @@ fn weighted(values: impl Iterator<Item = [f32; 2]>, weights: impl Iterator<Item 
     [x, y].map(|sum| sum / total.max(f32::MIN_POSITIVE))
 }
 
-/// `points`, which lie within `reach` of the origin, gathered on a lattice of this `pitch`. Each is shared among the
-/// four nearest clusters, so that those move smoothly with it.
-fn clusters(points: impl Iterator<Item = Point>, reach: f32, pitch: f32) -> Vec<Point> {
+/// `points`, which lie within `reach` of the origin, gathered on a lattice of this `pitch`: their moments across and down, and
+/// their mass. Each is shared among the four nearest clusters, so that those move smoothly with it.
+fn gathered(points: &[Point], reach: f32, pitch: f32) -> [Plane; 3] {
     let half = (reach / pitch).ceil();
-    let mut sums = [(); 3].map(|()| Plane::zeros(2 * half as usize + 1, 2 * half as usize + 1));
-    for Point { at: [x, y], mass } in points {
+    let mut sums = [(); 3].map(|()| Plane::zeros(2 * half as usize + 2, 2 * half as usize + 2));
+    for &Point { at: [x, y], mass } in points {
+        let [(left, across), (top, down)] = [x, y].map(|at| split((at / pitch + half).clamp(0.0, 2.0 * half)));
         for (sums, amount) in sums.iter_mut().zip([x * mass, y * mass, mass]) {
-            sums.splat(x / pitch + half, y / pitch + half, amount);
+            for (row, amount) in [(top, amount * (1.0 - down)), (top + 1, amount * down)] {
+                let pair = &mut sums.values[row as usize * sums.width + left as usize..][..2];
+                add_scaled(pair, amount, &[1.0 - across, across]);
+            }
         }
     }
-    let [xs, ys, masses] = &sums;
+    sums
+}
+
+fn clusters([xs, ys, masses]: &[Plane; 3]) -> Vec<Point> {
     let least = LEAST_MASS.min(0.1 * masses.peak());
     let cluster =
         |(x, y, mass): (usize, usize, f32)| Point { at: [xs[(x, y)] / mass, ys[(x, y)] / mass], mass: mass - least };
@@ -87,8 +96,7 @@ fn transport(from: &[Point], to: &[Point], width: f32) -> Plane {
     let rows = Plane::from_fn(to.len(), from.len(), affinity);
     let columns = rows.transposed();
     let scaled = |matrix: &Plane, points: &[Point], others: &[f32]| -> Vec<f32> {
-        let total = |y: usize| matrix.row(y).iter().zip(others).map(|(a, b)| a * b).sum::<f32>();
-        points.iter().enumerate().map(|(y, point)| point.mass / total(y)).collect()
+        points.iter().enumerate().map(|(y, point)| point.mass / dot(matrix.row(y), others)).collect()
     };
     let (mut sent, mut taken) = (Vec::new(), to.iter().map(|point| point.mass).collect::<Vec<f32>>());
     for _ in 0..SINKHORN_STEPS {
@@ -100,23 +108,46 @@ fn transport(from: &[Point], to: &[Point], width: f32) -> Plane {
 
 /// Shares a point among sixteen taps by Catmull and Rom's weights, which unlike four do not thicken a path.
 fn splat(taps: &mut Plane, Point { at, mass }: Point) {
-    let [across, down] = [(at[0], taps.width), (at[1], taps.height)].map(|(at, side)| {
-        let (t, first) = (at - at.floor(), at.floor() as isize + side as isize / 2 - 1);
+    let [(left, across), (top, down)] = [(at[0], taps.width), (at[1], taps.height)].map(|(at, side)| {
+        let (below, t) = split(at);
         let (s, outer) = (1.0 - t, -0.5 * t * (1.0 - t));
         let weights = [outer * s, s - outer * (2.0 - 3.0 * t), t - outer * (2.0 - 3.0 * s), outer * t];
-        (first..).zip(weights).filter(move |&(at, _)| (0..side as isize).contains(&at))
+        (below + side as isize / 2 - 1, weights)
     });
-    for (y, share) in down {
-        across.clone().for_each(|(x, weight)| taps[(x as usize, y as usize)] += mass * share * weight);
+    let (width, height) = (taps.width as isize, taps.height as isize);
+    for (y, share) in (top..).zip(down).filter(|(y, _)| (0..height).contains(y)) {
+        let row = &mut taps.values[(y * width) as usize..][..width as usize];
+        if (0..width - 3).contains(&left) {
+            add_scaled(&mut row[left as usize..][..4], mass * share, &across);
+        } else {
+            let inside = (left..).zip(across).filter(|(x, _)| (0..width).contains(x));
+            inside.for_each(|(x, weight)| row[x as usize] += mass * share * weight);
+        }
     }
+}
+
+/// How far each of `points` is carried by the `moves` of the `clusters` near it, which have a say over about this `width`.
+fn carried(points: &[Point], clusters: &[Point], moves: &[[f32; 2]], width: f32) -> impl Iterator<Item = [f32; 2]> {
+    let [xs, ys]: [Vec<f32>; 2] = [0, 1].map(|axis| points.iter().map(|point| point.at[axis] / width).collect());
+    let [mut across, mut down, mut totals] = [(); 3].map(|()| vec![0.0; points.len()]);
+    vectorised!(_simd => for (cluster, step) in clusters.iter().zip(moves) {
+        let (middle, sums) = (cluster.at.map(|at| at / width), across.iter_mut().zip(&mut down).zip(&mut totals));
+        for (((across, down), total), (&x, &y)) in sums.zip(xs.iter().zip(&ys)) {
+            let far = 1.0 + squared_distance(middle, [x, y]);
+            let say = cluster.mass / (far * far * far);
+            (*across, *down, *total) = (*across + say * step[0], *down + say * step[1], *total + say);
+        }
+    });
+    across.into_iter().zip(down).zip(totals).map(|((x, y), total)| [x, y].map(|sum| sum / total.max(f32::MIN_POSITIVE)))
 }
 
 /// `taps` with the place `middle` among them laid on the middle of a window that holds them all.
 pub fn moved(taps: &Plane, middle: [f32; 2]) -> Plane {
     let part = Part { taps, middle, weight: 1.0, pull: 1.0 };
-    let side = |axis: usize| 2 * part.points().map(|point| point.at[axis].abs().ceil() as usize).max().unwrap_or(0) + 1;
+    let points: Vec<Point> = part.points().collect();
+    let side = |axis: usize| 2 * points.iter().map(|point| point.at[axis].abs().ceil() as usize).max().unwrap_or(0) + 1;
     let mut moved = Plane::zeros(side(0), side(1));
-    part.points().for_each(|point| splat(&mut moved, point));
+    points.into_iter().for_each(|point| splat(&mut moved, point));
     moved.values.iter_mut().for_each(|tap| *tap = tap.max(0.0));
     normalise(&mut moved);
     moved
@@ -124,13 +155,16 @@ pub fn moved(taps: &Plane, middle: [f32; 2]) -> Plane {
 
 /// The mean of `parts`, about the middle of a `window`.
 pub fn mean(parts: &[Part<'_>], window: [usize; 2]) -> Plane {
-    let reach = parts.iter().flat_map(Part::points).flat_map(|point| point.at).fold(1.0, |most, at| at.abs().max(most));
+    let points: Vec<Vec<Point>> = parts.iter().map(|part| part.points().collect()).collect();
+    let reach = points.iter().flatten().flat_map(|point| point.at).fold(1.0, |most, at| at.abs().max(most));
     let size: f32 = parts.iter().map(|part| part.weight * spread(part.taps)[0].sqrt()).sum();
     let pitch = (CLUSTER_SHARE * size).max(LEAST_CLUSTER).max(reach / MOST_CLUSTERS);
-    let shares =
-        parts.iter().flat_map(|part| part.points().map(|point| Point { mass: point.mass * part.weight, ..point }));
-    let mix = clusters(shares, reach, pitch);
-    let own: Vec<Vec<Point>> = parts.iter().map(|part| clusters(part.points(), reach, pitch)).collect();
+    let sums: Vec<[Plane; 3]> = points.iter().map(|points| gathered(points, reach, pitch)).collect();
+    let mut mixed = gathered(&[], reach, pitch);
+    for (part, sums) in parts.iter().zip(&sums) {
+        mixed.iter_mut().zip(sums).for_each(|(mixed, sums)| mixed.add(part.weight, sums));
+    }
+    let (mix, own): (_, Vec<Vec<Point>>) = (clusters(&mixed), sums.iter().map(clusters).collect());
     let plans: Vec<Plane> = own.iter().map(|own| transport(&mix, own, MATCH_WIDTH * pitch)).collect();
     // Where each cluster of the mix lies in each part, and where it is to lie.
     let lying = |(plan, own): (&Plane, &Vec<Point>)| -> Vec<[f32; 2]> {
@@ -141,15 +175,11 @@ pub fn mean(parts: &[Part<'_>], window: [usize; 2]) -> Plane {
     let goals: Vec<[f32; 2]> = (0..mix.len()).map(goal).collect();
 
     let mut taps = Plane::zeros(window[0], window[1]);
-    for (((part, own), plan), places) in parts.iter().zip(&own).zip(&plans).zip(&matches) {
+    for ((((part, points), own), plan), places) in parts.iter().zip(&points).zip(&own).zip(&plans).zip(&matches) {
         let gaps = || goals.iter().zip(places).map(|(goal, place)| [goal[0] - place[0], goal[1] - place[1]]);
         let moves: Vec<[f32; 2]> =
             (0..own.len()).map(|x| weighted(gaps(), (0..mix.len()).map(|y| plan[(x, y)]))).collect();
-        for Point { at, mass } in part.points() {
-            let nearness = |cluster: &Point| {
-                cluster.mass / (1.0 + squared_distance(cluster.at, at) / (MATCH_WIDTH * pitch).powi(2)).powi(3)
-            };
-            let step = weighted(moves.iter().copied(), own.iter().map(nearness));
+        for (Point { at, mass }, step) in points.iter().zip(carried(points, own, &moves, MATCH_WIDTH * pitch)) {
             splat(&mut taps, Point { at: [0, 1].map(|axis| at[axis] + step[axis]), mass: mass * part.weight });
         }
     }

@@ -4,10 +4,18 @@ use std::ops::{Index, IndexMut};
 
 use rayon::prelude::*;
 
-use crate::vectors::{add_scaled, vectorised};
+use crate::vectors::{add_scaled, dot, total, vectorised};
 
 /// The values that are worth a thread in [`Plane::smoothed`].
 const SMOOTHED_ALONE: usize = 100_000;
+
+/// The whole number below `at`, and what is left. Where the processor is not known, `floor` is a call into a library.
+#[inline(always)]
+pub fn split(at: f32) -> (isize, f32) {
+    let whole = at as i32;
+    let below = whole.saturating_sub(i32::from(whole as f32 > at));
+    (below as isize, at - below as f32)
+}
 
 /// A rectangle within a picture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -89,8 +97,7 @@ impl Plane {
 
     /// Bilinear interpolation, with zeros outside.
     pub fn sample(&self, x: f32, y: f32) -> f32 {
-        let (left, top) = (x.floor() as isize, y.floor() as isize);
-        let (fx, fy) = (x - x.floor(), y - y.floor());
+        let ((left, fx), (top, fy)) = (split(x), split(y));
         let row = |y: isize| self.at(left, y) * (1.0 - fx) + self.at(left + 1, y) * fx;
         row(top) * (1.0 - fy) + row(top + 1) * fy
     }
@@ -103,10 +110,12 @@ impl Plane {
 
     /// Shares `amount` among the four values round a place: the adjoint of [`sample`](Self::sample).
     pub fn splat(&mut self, x: f32, y: f32, amount: f32) {
-        let (left, top) = (x.floor(), y.floor());
-        for (column, row) in [(left, top), (left + 1.0, top), (left, top + 1.0), (left + 1.0, top + 1.0)] {
-            if (0.0..self.width as f32).contains(&column) && (0.0..self.height as f32).contains(&row) {
-                self[(column as usize, row as usize)] += amount * (1.0 - (x - column).abs()) * (1.0 - (y - row).abs());
+        let ((left, fx), (top, fy)) = (split(x), split(y));
+        for (row, amount) in [(top, amount * (1.0 - fy)), (top + 1, amount * fy)] {
+            for (column, amount) in [(left, amount * (1.0 - fx)), (left + 1, amount * fx)] {
+                if (0..self.width as isize).contains(&column) && (0..self.height as isize).contains(&row) {
+                    self[(column as usize, row as usize)] += amount;
+                }
             }
         }
     }
@@ -223,19 +232,19 @@ impl Plane {
     }
 
     pub fn dot(&self, other: &Self) -> f32 {
-        self.values.iter().zip(&other.values).map(|(a, b)| a * b).sum()
+        dot(&self.values, &other.values)
     }
 
     pub fn sum(&self) -> f32 {
-        self.values.iter().map(|&value| f64::from(value)).sum::<f64>() as f32
+        total(&self.values, f64::from) as f32
     }
 
     pub fn sum_of_squares(&self) -> f32 {
-        self.values.iter().map(|&value| f64::from(value * value)).sum::<f64>() as f32
+        total(&self.values, |value| f64::from(value * value)) as f32
     }
 
     pub fn peak(&self) -> f32 {
-        self.values.iter().copied().fold(0.0, f32::max)
+        self.values.iter().fold(0.0, |most, &value| if value > most { value } else { most })
     }
 }
 

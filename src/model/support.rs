@@ -1,6 +1,7 @@
 //! The shape of a kernel: where its weight lies, and how it passes from one level to the next.
 
-use super::plane::{Plane, Rect};
+use super::plane::{Plane, Rect, split};
+use crate::vectors::{add_scaled, total};
 
 /// Taps below this share of the [`body`] are not part of a kernel's outline.
 const FAINT: f32 = 0.02;
@@ -88,14 +89,20 @@ pub fn reach(taps: &Plane) -> f32 {
 }
 
 pub fn centroid(taps: &Plane) -> [f32; 2] {
-    let sum: f32 = taps.sum();
-    taps.cells().fold([0.0; 2], |[cx, cy], (x, y, tap)| [cx + x as f32 * tap / sum, cy + y as f32 * tap / sum])
+    let (mut columns, mut down): (Vec<f32>, f64) = (vec![0.0; taps.width], 0.0);
+    for y in 0..taps.height {
+        add_scaled(&mut columns, 1.0, taps.row(y));
+        down += y as f64 * total(taps.row(y), f64::from);
+    }
+    let across: f64 = columns.iter().enumerate().map(|(x, &column)| x as f64 * f64::from(column)).sum();
+    let sum = total(&columns, f64::from);
+    [across, down].map(|moment| (moment / sum) as f32)
 }
 
 /// A kernel's second moments about its centroid: xx, yy and xy.
 pub fn covariance(taps: &Plane) -> [f32; 3] {
     let [cx, cy] = centroid(taps);
-    taps.cells().fold([0.0_f32; 3], |[xx, yy, xy], (x, y, tap)| {
+    taps.cells().filter(|cell| cell.2 != 0.0).fold([0.0_f32; 3], |[xx, yy, xy], (x, y, tap)| {
         let (x, y) = (x as f32 - cx, y as f32 - cy);
         [xx + tap * x * x, yy + tap * y * y, xy + tap * x * y]
     })
@@ -112,14 +119,20 @@ pub fn spread(taps: &Plane) -> [f32; 2] {
 pub fn resampled(taps: &Plane, zoom: f32, middle: [f32; 2], [width, height]: [usize; 2]) -> Plane {
     // When shrinking, each new tap gathers from a grid of points, so that no thin line slips through.
     let points = (1.0 / zoom - 0.01).ceil().max(1.0) as usize;
-    let source = |at: usize, side: usize, point: usize, middle: f32| {
-        (at as f32 - (side / 2) as f32 + (point as f32 + 0.5) / points as f32 - 0.5) / zoom + middle
+    let turned_and_resampled = |taps: &Plane, side: usize, middle: f32| {
+        let mut result = Plane::zeros(taps.width, side);
+        for (at, sums) in result.values.chunks_exact_mut(taps.width).enumerate() {
+            for point in 0..points {
+                let from_middle = at as f32 - (side / 2) as f32 + (point as f32 + 0.5) / points as f32 - 0.5;
+                let (first, share) = split(from_middle / zoom + middle);
+                let rows = [(first, 1.0 - share), (first + 1, share)].into_iter();
+                rows.filter(|(row, _)| (0..taps.height as isize).contains(row))
+                    .for_each(|(row, share)| add_scaled(sums, share, taps.row(row as usize)));
+            }
+        }
+        result.transposed()
     };
-    let mut result = Plane::from_fn(width, height, |x, y| {
-        let sample =
-            |i: usize| taps.sample(source(x, width, i % points, middle[0]), source(y, height, i / points, middle[1]));
-        (0..points * points).map(sample).sum()
-    });
+    let mut result = turned_and_resampled(&turned_and_resampled(taps, height, middle[1]), width, middle[0]);
     normalise(&mut result);
     result
 }
