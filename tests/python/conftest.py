@@ -1,12 +1,15 @@
-"""The command, and pictures made with it."""
+"""The command, pictures made with it, and its page in a browser."""
 
+import contextlib
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 
@@ -46,3 +49,35 @@ def shaken(folder):
 @pytest.fixture(scope="session")
 def psf(folder):
     return np.loadtxt(folder / "true1.csv", delimiter=",")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    if not chromium:
+        (pytest.fail if "CI" in os.environ else pytest.skip)("needs chromium on the PATH, or CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, chromium_sandbox=os.geteuid() != 0)
+
+
+@pytest.fixture
+def visit(browser, program):
+    """Starts the program and opens its page, which must raise nothing and ask nothing of any other address."""
+    faults = []
+    with contextlib.ExitStack() as stack:
+
+        def visit(*words, width=1100, height=760):
+            line = [program, "ui", "--no-open", "--backend", "cpu", *words]
+            server = stack.enter_context(subprocess.Popen(line, stdout=subprocess.PIPE, text=True))
+            stack.callback(server.kill)
+            address = server.stdout.readline().strip()
+            page = browser.new_page(viewport={"width": width, "height": height})
+            stack.callback(page.close)
+            page.on("pageerror", lambda error: faults.append(error))
+            page.on("request", lambda sent: None if sent.url.startswith((address, "blob:")) else faults.append(sent))
+            page.goto(address)
+            page.wait_for_selector("body[data-ready]")
+            return page, server
+
+        yield visit
+    assert not faults

@@ -1,66 +1,15 @@
 """`gpudeblur ui`, driven in headless Chromium."""
 
-import contextlib
 import io
-import os
 import re
 import shlex
 import shutil
 import subprocess
 
 import numpy as np
-import pytest
+from pages import drop, settle
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
-
-expect.set_options(timeout=120_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
-    if not chromium:
-        (pytest.fail if "CI" in os.environ else pytest.skip)("needs chromium on the PATH, or CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, chromium_sandbox=os.geteuid() != 0)
-
-
-@pytest.fixture
-def visit(browser, program):
-    """Starts the program and opens its page, which must raise nothing and ask nothing of any other address."""
-    faults = []
-    with contextlib.ExitStack() as stack:
-
-        def visit(*words, width=1100):
-            line = [program, "ui", "--no-open", "--backend", "cpu", *words]
-            server = stack.enter_context(subprocess.Popen(line, stdout=subprocess.PIPE, text=True))
-            stack.callback(server.kill)
-            address = server.stdout.readline().strip()
-            page = browser.new_page(viewport={"width": width, "height": 760})
-            stack.callback(page.close)
-            page.on("pageerror", lambda error: faults.append(error))
-            page.on("request", lambda sent: None if sent.url.startswith((address, "blob:")) else faults.append(sent))
-            page.goto(address)
-            page.wait_for_selector("body[data-ready]")
-            return page, server
-
-        yield visit
-    assert not faults
-
-
-def drop(page, name, content):
-    script = """([name, bytes]) => {
-        const dataTransfer = new DataTransfer();
-        dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
-        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
-    }"""
-    page.evaluate(script, [name, list(content)])
-
-
-def settle(page):
-    """Waits until the whole result is made and shown."""
-    expect(page.locator("#verdict")).to_have_text("Deblurred")
-    expect(page.locator("body:not(.busy):has(#draft[hidden]) #stage")).to_have_attribute("aria-busy", "false")
+from playwright.sync_api import expect
 
 
 def on_screen(page):

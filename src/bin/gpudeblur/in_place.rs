@@ -60,6 +60,12 @@ impl Originals {
         Ok(())
     }
 
+    /// Whether the file holds what it did when it was read, or else what it was replaced by.
+    pub fn is_unchanged(&self, path: &Path) -> bool {
+        let now = File::open(path).and_then(digest);
+        now.is_ok_and(|now| self.0.lock().unwrap_or_else(PoisonError::into_inner).get(path) == Some(&now))
+    }
+
     /// Replaces the file, unless it has changed, or something in it would be lost and `existing` does not allow that.
     pub fn replace(&self, path: &Path, result: &Encoded, existing: Existing) -> Result<()> {
         let name = shown(path);
@@ -68,11 +74,12 @@ impl Originals {
             "{name} is not replaced, since something would be lost ({}); --overwrite accepts that",
             result.warnings.join("; ")
         );
-        let mut digests = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_unchanged = File::open(path).and_then(digest).is_ok_and(|now| digests.get(path) == Some(&now));
-        ensure!(is_unchanged, "{name} is not replaced, since another program has changed it since it was read");
+        ensure!(
+            self.is_unchanged(path),
+            "{name} is not replaced, since another program has changed it since it was read"
+        );
         output::write(path, &result.bytes, Existing::Overwrite)?;
-        digests.insert(path.to_owned(), digest(&result.bytes[..])?);
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned(), digest(&result.bytes[..])?);
         Ok(())
     }
 }

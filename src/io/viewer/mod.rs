@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::jobs::displayed_report;
 use super::photo::Photo;
 use super::refusal::refusal;
-use super::{colour, depth};
+use super::{codec, colour, depth};
 use crate::model::picture::Sample;
 use crate::model::plane::Rect;
 use crate::model::scale::Scale;
@@ -53,6 +53,13 @@ impl Viewer {
     /// The photo.
     pub fn photo(&self) -> &Photo {
         &self.photo
+    }
+
+    /// What the file of any result would not hold, of all that the photo's does.
+    pub fn losses(&self) -> Result<Vec<String>> {
+        let (Photo { picture, metadata, format, .. }, mut warnings) = (&self.photo, Vec::new());
+        codec::encode(picture, metadata, *format, None, &mut warnings)?;
+        Ok(warnings)
     }
 
     /// A view of the photo, or of a result of it.

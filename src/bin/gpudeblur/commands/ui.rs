@@ -12,7 +12,7 @@ use crate::exit::{Exit, usage};
 use crate::in_place;
 use crate::names::shown;
 use crate::output::Existing;
-use crate::ui::{Guard, Session, Site, serve};
+use crate::ui::{Guard, Replaced, Session, Site, serve};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -55,7 +55,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         setup: args.machine.setup(),
         limits: args.size.limits(),
         given: args.photos.clone(),
-        originals: in_place::Originals::default(),
+        replaced: Replaced::default(),
         in_place: args.in_place.then_some(if args.overwrite { Existing::Overwrite } else { Existing::Refuse }),
     };
     let address = guard.address();

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::str::FromStr;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
@@ -12,6 +12,8 @@ const MOST_HEAD_BYTES: u64 = 64 << 10;
 const MOST_HEADERS: usize = 64;
 /// A connection that is silent for this long is dropped.
 const PATIENCE: Duration = Duration::from_secs(30);
+/// A request's head must be whole within this time, however it trickles in.
+const HEAD_TIME: Duration = Duration::from_secs(10);
 /// So much of a refused body is read, for so long: closing on unread bytes could wipe out the answer.
 const LINGER: (u64, Duration) = (1 << 20, Duration::from_secs(1));
 
@@ -23,22 +25,38 @@ const POLICY: &str = "Content-Security-Policy: default-src 'none'; script-src 's
     Referrer-Policy: same-origin\r\n\
     Cache-Control: no-store\r\n";
 
+/// A connection that is read until a deadline, or with none for as long as it is not silent.
+struct Timed<'a> {
+    stream: &'a TcpStream,
+    deadline: Option<Instant>,
+}
+
+impl Read for Timed<'_> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        // A timeout of 0 is an error.
+        let left = self.deadline.map_or(PATIENCE, |deadline| deadline.saturating_duration_since(Instant::now()));
+        self.stream.set_read_timeout(Some(left))?;
+        self.stream.read(bytes)
+    }
+}
+
 /// A request's head, with the connection from which its body can be read.
 pub struct Request<'a> {
     pub method: String,
     pub path: String,
     query: String,
     headers: Vec<(String, String)>,
-    rest: BufReader<&'a TcpStream>,
+    rest: BufReader<Timed<'a>>,
 }
 
 impl<'a> Request<'a> {
     pub fn read(stream: &'a TcpStream) -> Result<Self, Response> {
         let malformed = || Response::refusal(400, "this is not an HTTP request, or its head is too long");
-        stream.set_read_timeout(Some(PATIENCE)).map_err(|_| malformed())?;
-        let (mut rest, mut head) = (BufReader::new(stream), Vec::new());
+        let timed = Timed { stream, deadline: Some(Instant::now() + HEAD_TIME) };
+        let (mut rest, mut head) = (BufReader::new(timed), Vec::new());
         let mut limited = rest.by_ref().take(MOST_HEAD_BYTES);
         while limited.read_until(b'\n', &mut head).map_err(|_| malformed())? > "\r\n".len() {}
+        rest.get_mut().deadline = None;
         let mut headers = [httparse::EMPTY_HEADER; MOST_HEADERS];
         let mut parsed = httparse::Request::new(&mut headers);
         let (Ok(httparse::Status::Complete(_)), Some(method), Some(target)) =
@@ -126,7 +144,7 @@ impl Response {
         stream.write_all(&body)?;
         drop(body);
         stream.shutdown(Shutdown::Write)?;
-        stream.set_read_timeout(Some(LINGER.1))?;
-        io::copy(&mut stream.take(LINGER.0), &mut io::sink()).map(drop)
+        let timed = Timed { stream, deadline: Some(Instant::now() + LINGER.1) };
+        io::copy(&mut timed.take(LINGER.0), &mut io::sink()).map(drop)
     }
 }

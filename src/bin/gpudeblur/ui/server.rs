@@ -1,8 +1,9 @@
 //! Taking connections until the page says to stop.
 
-use std::net::{TcpListener, TcpStream};
-use std::sync::Arc;
+use std::collections::VecDeque;
+use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::mpsc::{self, Sender};
+use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::Duration;
 
@@ -14,6 +15,8 @@ use super::site::Site;
 
 /// A browser keeps six connections to a host. Any beyond these are dropped.
 const MOST_CONNECTIONS: usize = 64;
+/// Of those that have shown no token yet, the oldest makes way for a new one beyond so many. A browser's shows it at once.
+const MOST_STRANGERS: usize = 24;
 /// A page that is only reloaded is back within this time.
 const RELOAD: Duration = Duration::from_secs(3);
 
@@ -30,9 +33,15 @@ pub fn serve(listener: TcpListener, guard: Guard, site: Site) {
     let shared = Arc::new((guard, site, sender));
     let listening = shared.clone();
     thread::spawn(move || {
+        let mut strangers: VecDeque<Weak<TcpStream>> = VecDeque::new();
         for stream in listener.incoming().flatten().filter(|_| Arc::strong_count(&listening) < MOST_CONNECTIONS) {
-            let shared = listening.clone();
-            let _ = thread::Builder::new().spawn(move || converse(&stream, &shared.0, &shared.1, &shared.2));
+            strangers.retain(|stranger| stranger.strong_count() > 0);
+            if strangers.len() >= MOST_STRANGERS {
+                let _ = strangers.pop_front().and_then(|oldest| oldest.upgrade()?.shutdown(Shutdown::Both).ok());
+            }
+            let (shared, Ok(stranger)) = (listening.clone(), stream.try_clone().map(Arc::new)) else { continue };
+            strangers.push_back(Arc::downgrade(&stranger));
+            let _ = thread::Builder::new().spawn(move || converse(&stream, stranger, &shared.0, &shared.1, &shared.2));
         }
     });
     let site = &shared.1;
@@ -47,10 +56,12 @@ pub fn serve(listener: TcpListener, guard: Guard, site: Site) {
     site.session.finish();
 }
 
-fn converse(stream: &TcpStream, guard: &Guard, site: &Site, events: &Sender<Event>) {
-    let mut last_word = None;
+/// `stranger` is the same connection, which can be cut for as long as that is kept.
+fn converse(stream: &TcpStream, stranger: Arc<TcpStream>, guard: &Guard, site: &Site, events: &Sender<Event>) {
+    let (mut last_word, mut stranger) = (None, Some(stranger));
     let response = Request::read(stream).and_then(|mut request| {
         let route = guard.admit(&request)?;
+        drop(stranger.take());
         match (request.method.as_str(), route.as_str()) {
             ("POST", "arrive") => drop(events.send(Event::Arrived)),
             ("POST", "leave") => drop(events.send(Event::Left)),

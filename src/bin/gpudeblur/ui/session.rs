@@ -31,6 +31,25 @@ impl Open {
         lock(&self.findings).clone().context("the blur has not been estimated yet")
     }
 
+    /// The whole result, which is made unless it is there.
+    fn result(&self, worker: &mut Deblurrer, monitor: Monitor, strength: f32) -> Result<Arc<Photo>> {
+        let mut findings = self.findings()?;
+        if let Some(result) = findings.result_at(strength) {
+            return Ok(result);
+        }
+        let mut options = findings.options(strength)?;
+        options.monitor = monitor;
+        findings.result = None;
+        *lock(&self.findings) = Some(findings.clone());
+        let result = Arc::new(self.viewer.photo().restore(worker, &findings.report, &options)?.photo);
+        *lock(&self.findings) = Some(Findings { result: Some((strength, result.clone())), ..findings });
+        Ok(result)
+    }
+
+    pub fn is_deblurred(&self) -> bool {
+        self.findings().is_ok_and(|findings| findings.report.verdict == Verdict::Deblurred)
+    }
+
     pub fn left_alone(&self) -> Result<Vec<u8>> {
         let (_, result) = self.findings()?.result.context("there is no result yet")?;
         Ok(self.viewer.left_alone(&result)?)
@@ -55,6 +74,8 @@ pub struct Session {
     opened: AtomicU64,
     /// Whoever holds this is the job that runs.
     worker: Mutex<Deblurrer>,
+    /// Held from the request for a save to its end. Only Cancel stops a save: other jobs, and the end, wait for it.
+    saving: Mutex<()>,
     /// Drafts have their own, so that the slider never waits for a job.
     drafter: Mutex<Deblurrer>,
     monitor: Mutex<Monitor>,
@@ -67,6 +88,7 @@ impl Session {
             open: Mutex::default(),
             opened: AtomicU64::new(0),
             worker: Mutex::new(Deblurrer::new(setup)?),
+            saving: Mutex::default(),
             drafter: Mutex::new(Deblurrer::new(setup)?),
             monitor: Mutex::default(),
             progress: Arc::default(),
@@ -95,20 +117,16 @@ impl Session {
         Ok(report)
     }
 
-    /// Makes the whole result, unless it is there, and hands it to `then` as part of the same job.
-    pub fn restore<T>(&self, open: &Open, strength: f32, then: impl FnOnce(&Photo) -> Result<T>) -> Result<T> {
+    pub fn restore(&self, open: &Open, strength: f32) -> Result<()> {
         let (mut worker, monitor) = self.begin();
-        let mut findings = open.findings()?;
-        if let Some(result) = findings.result_at(strength) {
-            return then(&result);
-        }
-        let mut options = findings.options(strength)?;
-        options.monitor = monitor;
-        findings.result = None;
-        *lock(&open.findings) = Some(findings.clone());
-        let result = Arc::new(open.viewer.photo().restore(&mut worker, &findings.report, &options)?.photo);
-        *lock(&open.findings) = Some(Findings { result: Some((strength, result.clone())), ..findings });
-        then(&result)
+        open.result(&mut worker, monitor, strength).map(drop)
+    }
+
+    /// Hands the whole result to `write`. The job that runs is likely to be making it, so that is not cancelled.
+    pub fn save<T>(&self, open: &Open, strength: f32, write: impl FnOnce(&Photo) -> Result<T>) -> Result<T> {
+        let _saving = lock(&self.saving);
+        let (mut worker, monitor) = (lock(&self.worker), self.next_monitor());
+        write(&*open.result(&mut worker, monitor, strength)?)
     }
 
     /// A view of the result if that is there, and else a draft of it.
@@ -136,12 +154,20 @@ impl Session {
 
     /// Cancels the job that runs, and takes its place.
     fn begin(&self) -> (MutexGuard<'_, Deblurrer>, Monitor) {
-        let progress = self.progress.clone();
-        let monitor = Monitor::new(move |stage, done| *lock(&progress) = Some((stage, done)));
-        std::mem::replace(&mut *lock(&self.monitor), monitor.clone()).cancel();
+        let saving = lock(&self.saving);
+        let monitor = self.next_monitor();
+        drop(saving);
         let worker = lock(&self.worker);
         *lock(&self.progress) = None;
         (worker, monitor)
+    }
+
+    /// Cancels the last one.
+    fn next_monitor(&self) -> Monitor {
+        let progress = self.progress.clone();
+        let monitor = Monitor::new(move |stage, done| *lock(&progress) = Some((stage, done)));
+        std::mem::replace(&mut *lock(&self.monitor), monitor.clone()).cancel();
+        monitor
     }
 }
 

@@ -5,28 +5,33 @@ use std::sync::Arc;
 
 use gpudeblur::io::viewer::View;
 use gpudeblur::io::{Encoding, Format, Limits, Photo};
-use gpudeblur::{Backend, Error, Report, Setup, Verdict};
+use gpudeblur::{Backend, Doubt, Error, Report, Setup, Verdict};
 use serde_json::{Value, json};
 
 use super::http::{Request, Response};
+use super::replaced::Replaced;
 use super::session::{Open, Session};
 use crate::exit::describe;
-use crate::in_place;
 use crate::names::text;
 use crate::output::Existing;
 
 /// A larger file can be named on the command line.
 const MOST_UPLOAD_BYTES: u64 = 1 << 30;
 
+/// The status of a save that is refused unless it is asked for anyway.
+const WOULD_LOSE: u16 = 412;
+
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 const PNG: &str = "image/png";
 
 /// The page's files: route, type and text.
-const FILES: [(&str, &str, &str); 9] = [
+const FILES: [(&str, &str, &str); 11] = [
     ("", "text/html; charset=utf-8", include_str!("page/index.html")),
     ("page.css", "text/css; charset=utf-8", include_str!("page/page.css")),
     ("icon.svg", "image/svg+xml", include_str!("page/icon.svg")),
     ("main.js", SCRIPT, include_str!("page/main.js")),
+    ("drops.js", SCRIPT, include_str!("page/drops.js")),
+    ("presence.js", SCRIPT, include_str!("page/presence.js")),
     ("gestures.js", SCRIPT, include_str!("page/gestures.js")),
     ("panel.js", SCRIPT, include_str!("page/panel.js")),
     ("server.js", SCRIPT, include_str!("page/server.js")),
@@ -44,7 +49,7 @@ pub struct Site {
     pub given: Vec<PathBuf>,
     /// Whether Save replaces those, and what it does if something would be lost.
     pub in_place: Option<Existing>,
-    pub originals: in_place::Originals,
+    pub replaced: Replaced,
 }
 
 impl Site {
@@ -63,7 +68,8 @@ impl Site {
                 json(findings(&*session.estimate(&*self.photo(request)?, request.optional("region")?)?))
             }
             ("POST", "restore") => {
-                json(session.restore(&*self.photo(request)?, request.required("strength")?, |_| Ok(json!({})))?)
+                session.restore(&*self.photo(request)?, request.required("strength")?)?;
+                json(json!({}))
             }
             ("POST", "save") => self.save(request),
             ("GET", "before") => {
@@ -116,14 +122,16 @@ impl Site {
         let open = match request.optional::<usize>("given")? {
             Some(index) => {
                 let path = self.given.get(index).ok_or_else(|| Response::refusal(404, "there is no such photo"))?;
-                self.session.open(Some(path.clone()), || {
-                    self.in_place.map(|_| self.originals.note(path)).transpose()?;
-                    Ok(Photo::open(path, &self.limits)?)
+                self.session.open(Some(path.clone()), || match self.in_place {
+                    Some(_) => self.replaced.open(path, &self.limits),
+                    None => Ok(Photo::open(path, &self.limits)?),
                 })?
             }
             None => {
                 let length = request.length(MOST_UPLOAD_BYTES)?;
-                self.session.open(None, || Ok(Photo::decode(request.body(length)?, &self.limits)?))?
+                // An upload that stalls must hold up nothing else.
+                let bytes = request.body(length).map_err(anyhow::Error::from)?;
+                self.session.open(None, || Ok(Photo::decode(bytes, &self.limits)?))?
             }
         };
         let photo = open.viewer.photo();
@@ -133,16 +141,33 @@ impl Site {
                 && Format::named(Path::new(&format!("a.{own}"))) == Some(photo.format())
         });
         let ((width, height), extension) = (photo.size(), own.as_deref().unwrap_or(photo.format().extension()));
-        Ok(Response::json(&json!({ "id": open.id, "width": width, "height": height, "extension": extension })))
+        let losses = match (self.in_place, &open.path) {
+            (Some(Existing::Refuse), Some(_)) => open.viewer.losses().map_err(anyhow::Error::from)?,
+            _ => Vec::new(),
+        };
+        Ok(Response::json(&json!({
+            "id": open.id,
+            "width": width,
+            "height": height,
+            "extension": extension,
+            "saved": open.path.as_ref().is_some_and(|path| self.replaced.is_saved(path)),
+            "losses": losses,
+        })))
     }
 
     /// The file, or nothing if it has taken the photo's place.
     fn save(&self, request: &Request<'_>) -> Answer {
-        let open = self.photo(request)?;
-        Ok(self.session.restore(&open, request.required("strength")?, |result| {
+        let (open, anyway) = (self.photo(request)?, request.optional("anyway")? == Some(true));
+        Ok(self.session.save(&open, request.required("strength")?, |result| {
             let mut file = result.encode(&Encoding::default())?;
             if let (Some(existing), Some(path)) = (self.in_place, &open.path) {
-                self.originals.replace(path, &file, existing)?;
+                if existing == Existing::Refuse && !anyway && !file.warnings.is_empty() {
+                    let cause = format!("something would be lost: {}", file.warnings.join("; "));
+                    return Ok(Response::refusal(WOULD_LOSE, cause));
+                }
+                if open.is_deblurred() || self.replaced.is_saved(path) {
+                    self.replaced.replace(path, &file, Existing::Overwrite)?;
+                }
                 file.bytes = Vec::new();
             }
             Ok(Response::of("application/octet-stream", file.bytes).with_warnings(&file.warnings))
@@ -159,11 +184,27 @@ fn view(request: &Request<'_>) -> Result<View, Response> {
     Ok(View { region: request.required("view")?, step: request.required("step")? })
 }
 
+/// What to try next, among the page's own means.
+fn advice(verdict: Verdict) -> Option<&'static str> {
+    Some(match verdict {
+        Verdict::Deblurred => return None,
+        Verdict::AlreadySharp => "If only a part is blurred, mark it as a region.",
+        Verdict::Unreliable(Doubt::TooSmall) => "Open the photo at its full size.",
+        Verdict::Unreliable(Doubt::TooMuchNoise) => {
+            "Reduce its noise in an editor first, or open the camera's RAW file."
+        }
+        Verdict::Unreliable(Doubt::UnevenBlur) => "Mark the part that matters most as a region.",
+        Verdict::Unreliable(Doubt::Pattern) => "Mark a region without the pattern.",
+        _ => "Mark a region with clear edges that run in several directions.",
+    })
+}
+
 fn findings(report: &Report) -> Value {
     let kernel = &report.kernel;
     json!({
         "verdict": report.verdict.to_string(),
         "cause": if let Verdict::Unreliable(doubt) = report.verdict { Some(doubt.to_string()) } else { None },
+        "advice": advice(report.verdict),
         "varying": report.field.is_some(),
         "noise": report.noise,
         "kernel": { "width": kernel.width(), "height": kernel.height(), "taps": kernel.taps() },

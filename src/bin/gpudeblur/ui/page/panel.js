@@ -11,7 +11,11 @@ export function showPhotos(photos, current, onChoose) {
     button.addEventListener("click", () => onChoose(photo));
     list.append(button);
   }
-  photos.forEach((photo, index) => list.children[index].setAttribute("aria-current", photo === current));
+  for (const [index, photo] of photos.entries()) {
+    const button = list.children[index];
+    if (photo === current && button.ariaCurrent !== "true") list.scrollTop = button.offsetTop - list.clientHeight / 2;
+    button.setAttribute("aria-current", photo === current);
+  }
   document.title = current ? `${current.name} – gpudeblur` : "gpudeblur";
 }
 
@@ -24,17 +28,14 @@ export function showStatus(title, explanation = "", verdict = null) {
   else delete byId("verdict").dataset.verdict;
 }
 
-export function showVerdict({ verdict, cause, varying, warnings }, region) {
+export function showVerdict({ verdict, cause, advice, varying, warnings }, region) {
   const where = region ? "the region" : "the photo";
   const [title, explanation] = {
     deblurred: ["Deblurred", varying ? "The blur varies over the frame, and was removed." : `A blur was found${region ? " in the region," : ""} and removed.`],
     "already-sharp": ["Already sharp", `There is no blur worth removing in ${where}, so nothing is changed.`],
-    unreliable: [
-      "Left as it was",
-      `The blur could not be found with confidence: ${cause}. Try ${region ? "another" : "a"} region with clear edges.`,
-    ],
+    unreliable: ["Left as it was", `The blur could not be found with confidence: ${cause}.`],
   }[verdict];
-  showStatus(title, [explanation, ...warnings.map(sentence)].join(" "), verdict);
+  showStatus(title, [explanation, advice ?? [], ...warnings.map(sentence)].flat().join(" "), verdict);
 }
 
 export function showKernel({ kernel: { width, height, taps }, varying, verdict }) {
@@ -48,6 +49,14 @@ export function showKernel({ kernel: { width, height, taps }, varying, verdict }
   Object.assign(byId("taps"), { width, height }).getContext("2d").putImageData(image, 0, 0);
   const what = verdict === "deblurred" ? "What the blur made of one point of light" : "The best guess, not applied";
   byId("kernel-caption").textContent = `${width} × ${height} pixels\n${what}${varying ? ", in the middle" : ""}`;
+}
+
+/** What Save has to say, beside its button. */
+export function showSaved(text = "", { trouble = false, offersAnyway = false } = {}) {
+  byId("saved").textContent = text;
+  byId("saved").classList.toggle("trouble", trouble);
+  if (!offersAnyway && document.activeElement === byId("anyway")) byId("save").focus();
+  byId("anyway").hidden = !offersAnyway;
 }
 
 export function showJob(label, done) {
