@@ -93,9 +93,13 @@ pub fn quick_test(engine: &mut dyn Engine) -> Result<()> {
     agrees(engine, |engine, picture| Ok(solve(engine, picture, 2)?.values))
 }
 
-/// Those, and a whole restoration.
+/// Those in two lanes, as a large photo's work goes, and a whole restoration.
 pub fn full_test(engine: &mut dyn Engine) -> Result<()> {
-    quick_test(engine)?;
+    agrees(engine, |engine, picture| {
+        let lanes: Result<Vec<Plane>> =
+            engine.each(2, |lane, engine| solve(engine, picture, 2 + lane)).into_iter().collect();
+        Ok(lanes?.into_iter().flat_map(|lane| lane.values).collect())
+    })?;
     agrees(engine, |engine, picture| {
         let restored = restore(engine, picture)?;
         Ok(with_samples!(restored.samples(), samples => samples.iter().map(|sample| sample.unit()).collect()))

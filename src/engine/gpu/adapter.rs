@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::{Error, Result};
 
+/// An allocation fails beyond this percentage of the memory that the system offers.
+const MEMORY_BUDGET: u8 = 95;
+
 /// What an adapter is, from the most wanted to the least.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -96,6 +99,8 @@ fn descriptor() -> wgpu::InstanceDescriptor {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     // No dispatch is indirect, and checking such ones costs a shader of its own.
     descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
+    // Without this, Direct3D lets the system page video memory out, and tiles would shrink only after a hard failure.
+    descriptor.memory_budget_thresholds.for_resource_creation = Some(MEMORY_BUDGET);
     descriptor
 }
 

@@ -135,7 +135,9 @@ impl Batch {
             .for_each(|buffer| buffer.destroy());
         self.leases.clear();
         self.link.held = self.common.iter().map(wgpu::Buffer::size).sum();
-        self.link.starved = false;
+        if std::mem::take(&mut self.link.starved) {
+            self.link.comes_to_rest();
+        }
         self.forget();
         self.grow(Slot::Nothing, 16, false);
     }

@@ -192,6 +192,13 @@ impl Link {
         Mapping { buffer, bytes, submission, done, deadline }
     }
 
+    /// Waits for all that has been submitted, and says whether it has ended. Only then does wgpu free its buffers.
+    pub fn comes_to_rest(&self) -> bool {
+        let timeout = Some(self.deadline.saturating_duration_since(Instant::now()) + PATIENCE);
+        let is_idle = || self.device.poll(wgpu::PollType::Wait { submission_index: None, timeout }).is_ok();
+        !self.silent && self.guarded(is_idle) == Some(true)
+    }
+
     /// Waits for a mapping, and hands its bytes to `take`.
     pub fn wait<T>(&mut self, mapping: &mut Mapping, take: impl FnOnce(&[u8]) -> T) -> Result<T> {
         let start = Instant::now();
@@ -229,9 +236,7 @@ impl Drop for Link {
     /// wgpu would wait for the queue for ever, and abort if that failed. So a device that is not seen to be idle is
     /// forgotten, and left to the system when the program ends.
     fn drop(&mut self) {
-        let timeout = Some(self.deadline.saturating_duration_since(Instant::now()) + PATIENCE);
-        let is_idle = || self.device.poll(wgpu::PollType::Wait { submission_index: None, timeout }).is_ok();
-        if self.silent || self.guarded(is_idle) != Some(true) {
+        if !self.comes_to_rest() {
             std::mem::forget((self.device.clone(), self.queue.clone()));
         }
     }
