@@ -127,12 +127,15 @@ pub fn estimate(
     options: &Options,
 ) -> Result<(Candidates, Response)> {
     analysis.sketch = Sketch::new(work.engine, &mut work.pyramid)?;
-    let found = candidates::find(work, analysis, options, &|work, light, taps| {
+    let mut found = candidates::find(work, analysis, options, &|work, light, taps| {
         likeliest_response(work, analysis, (light, false), &|_| taps.clone())
     })?;
     let response = likeliest_response(work, analysis, (options.light, options.method.is_assisted()), &|place| {
         found.list[0].taps_at(place)
     })?;
+    if options.method.is_assisted() && response.is_linear() {
+        found.soften(analysis, options)?;
+    }
     Ok((found, response))
 }
 

@@ -6,17 +6,18 @@
 use std::error::Error;
 use std::io::Write;
 use std::path::Path;
-use std::{env, fs};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, mpsc};
+use std::{env, fs, iter, thread};
 
 use gpudeblur::Picture;
 use gpudeblur::probe::training::{phone_shake, pyramid, restoration, trials};
 use image::DynamicImage;
-use rayon::prelude::*;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// Samples that are made side by side.
-const RUN: usize = 32;
+/// Samples that may wait to be written.
+const WAITING: usize = 32;
 
 fn photos(folders: &[String]) -> Result<Vec<Picture>> {
     let mut photos = Vec::new();
@@ -32,13 +33,21 @@ fn photos(folders: &[String]) -> Result<Vec<Picture>> {
     if photos.is_empty() { Err("the folders hold no pictures".into()) } else { Ok(photos) }
 }
 
+/// They are written as they are finished, so `out` may be a pipe.
 fn write_samples(out: &str, count: usize, one: impl Fn(usize) -> gpudeblur::Result<Vec<u8>> + Sync) -> Result<()> {
     let mut file = fs::File::create(out).map_err(|error| format!("{out}: {error}"))?;
-    for first in (0..count).step_by(RUN) {
-        let made = (first..count.min(first + RUN)).into_par_iter().map(&one).collect::<gpudeblur::Result<Vec<_>>>()?;
-        made.iter().try_for_each(|sample| file.write_all(sample))?;
-    }
-    Ok(())
+    let (sender, made) = mpsc::sync_channel(WAITING);
+    thread::scope(|scope| {
+        let (one, next) = (&one, Arc::new(AtomicUsize::new(0)));
+        for (sender, next) in iter::repeat_n((sender, next), rayon::current_num_threads()) {
+            // A pool of its own, so that a sample's parts do not wait for other samples.
+            let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+            let indices = iter::repeat_with(move || next.fetch_add(1, Ordering::Relaxed));
+            let mut indices = indices.take_while(move |&index| index < count);
+            scope.spawn(move || alone.install(|| indices.all(|index| sender.send(one(index)).is_ok())));
+        }
+        made.into_iter().try_for_each(|sample| Ok(file.write_all(&sample?)?))
+    })
 }
 
 fn write_case(out: &str, index: usize, pictures: [Picture; 2]) -> Result<()> {

@@ -10,13 +10,17 @@ use super::trained::is_linear;
 use super::uniform::largest_blur;
 use crate::analysis::pyramid::Weighting;
 use crate::analysis::{Analysis, SEARCH_SIDE};
+use crate::model::morph::moved;
 use crate::model::plane::Plane;
 use crate::model::response::Response;
-use crate::model::support::trimmed;
+use crate::model::support::{centroid, trimmed};
 use crate::{BlurField, BlurKind, BlurModel, Kernel, Light, Options, Result, Stage};
 
 /// A camera's blur is never quite one kernel, as an editor's is. On real shakes this gains 0.4 dB, and on simulated ones it loses a tenth of that.
 const KERNEL_UNCERTAINTY: f32 = 0.06;
+
+/// A camera's noise and sharpening leave the loop's path thinner than any lens draws it, by about this Gaussian.
+const LENS_SOFTNESS: f32 = 0.5;
 
 /// Where a candidate comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -76,6 +80,18 @@ pub struct Candidates {
     pub weighting: Weighting,
     /// What the trained step's cells say of their own work, if it ran.
     pub consensus: Option<Consensus>,
+}
+
+impl Candidates {
+    /// Makes the loop's kernels those of a camera's lens.
+    pub fn soften(&mut self, analysis: &Analysis, options: &Options) -> Result<()> {
+        for candidate in self.list.iter_mut().filter(|it| matches!(it.origin, Origin::Refined | Origin::Search)) {
+            let taps = candidate.kernel.plane();
+            let soft = moved(taps, centroid(taps)).padded(2).smoothed(LENS_SOFTNESS);
+            candidate.kernel = Kernel::from_plane(trimmed(&soft, largest_window(analysis, options)))?;
+        }
+        Ok(())
+    }
 }
 
 pub fn find(

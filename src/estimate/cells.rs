@@ -28,6 +28,8 @@ const LEAST_PITCH: f32 = 56.0;
 /// A crop's side: so many cells, and at least so many pixels.
 const OVERLAP: f32 = 1.3;
 const LEAST_CROP: f32 = 96.0;
+/// A grid's crops of more than this side hold so much evidence that one turn does as well as two.
+const AMPLE_CROP: f32 = 170.0;
 /// A turn cuts a faint tail short sooner than it grows one, so a kernel starts each level this much too large.
 const HEAD_START: f32 = 1.04;
 /// The cells over which a kernel's say fades: for the start of a turn, which should be safe, and for the result.
@@ -56,8 +58,8 @@ pub struct Layout {
 
 impl Layout {
     pub const ONE: Self = Self { cells: 1, crop: 480.0, turns: 3 };
-    /// Ten cells do no better than eight: each has too little evidence.
-    pub const GRID: Self = Self { cells: 8, crop: 320.0, turns: 2 };
+    /// Ten cells do no better than eight: each has too little evidence. Nor do larger crops.
+    pub const GRID: Self = Self { cells: 8, crop: 224.0, turns: 2 };
 }
 
 /// What has been found in each cell.
@@ -183,7 +185,9 @@ impl Model for Cells {
         let cell = |middle: [f32; 2]| (middle, self.crop(analysis, middle, counts, scale));
         let cells: Vec<([f32; 2], Rect)> = middles(whole, counts).map(cell).collect();
         work.pyramid.share(work.engine, View { rect: *whole, scale, weighting: READING });
-        for zoom in iter::once(HEAD_START * zoom).chain(iter::repeat(1.0)).take(self.layout.turns) {
+        let is_ample = self.layout.cells > 1 && scale * cells[0].1.width as f32 > AMPLE_CROP;
+        let turns = if is_ample { 1 } else { self.layout.turns };
+        for zoom in iter::once(HEAD_START * zoom).chain(iter::repeat(1.0)).take(turns) {
             let found = work.each(&cells, |work, &(middle, crop)| {
                 let start = self.kernel_at(middle, zoom, START_REACH);
                 let start = resampled(&start, 1.0, centroid(&start).map(f32::round), window_for(reach(&start)));

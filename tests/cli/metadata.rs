@@ -55,6 +55,18 @@ fn metadata_carries_over_between_any_two_formats() {
 }
 
 #[test]
+fn an_orientation_that_tiff_does_not_have_is_written_as_upright() {
+    if !has_exiftool() {
+        return;
+    }
+    let sandbox = Sandbox::with(&["a.jpg"]);
+    sandbox.exiftool("a.jpg -overwrite_original -Orientation#=0");
+    assert_eq!(sandbox.exiftool("-s3 -Orientation# a.jpg").trim(), "0");
+    sandbox.run(&format!("a.jpg -o a.tif {KNOWN}")).ok();
+    assert_eq!(sandbox.exiftool("-s3 -Orientation# a.tif").trim(), "1");
+}
+
+#[test]
 fn stripping_keeps_colour_and_orientation_only() {
     if !has_exiftool() {
         return;

@@ -21,6 +21,12 @@ def about_origin(transformed: Tensor, window: int) -> Tensor:
     return square.roll((window // 2, window // 2), (-2, -1))[..., :window, :window]
 
 
+def centroids(taps: Tensor) -> Tensor:
+    """Down and across, from the middle, for a batch of windows that each sum to 1."""
+    places = torch.arange(taps.shape[-1]) - taps.shape[-1] // 2
+    return torch.stack([(taps.sum(axis) * places).sum(1) for axis in (2, 1)], 1)
+
+
 def power(transformed: Tensor) -> Tensor:
     return (transformed * transformed.conj()).real
 
@@ -40,10 +46,8 @@ def roughness(side: int) -> Tensor:
 
 def shifter(shifts: Tensor, side: int) -> Tensor:
     """The spectra that move each of a batch by its shift, down and across."""
-    down, across = (
-        torch.exp(-2j * torch.pi * shifts[:, axis, None] * frequencies)
-        for axis, frequencies in enumerate((fftfreq(side), rfftfreq(side)))
-    )
+    turns = (shifts[:, axis, None] * frequencies for axis, frequencies in enumerate((fftfreq(side), rfftfreq(side))))
+    down, across = (torch.polar(torch.ones_like(turn), -2 * torch.pi * turn) for turn in turns)
     return down[:, None, :, None] * across[:, None, None, :]
 
 
@@ -54,7 +58,7 @@ def best_shifts(moved: Tensor, fixed: Tensor) -> Tensor:
     overlap = about_origin(fixed * moved.conj() * torch.exp(-30 * squared_frequency(side)), side)[:, 0]
     batch, best = torch.arange(len(overlap)), overlap.flatten(1).argmax(1)
     y, x = best // side, best % side
-    before = torch.stack([overlap[batch, y - 1, x], overlap[batch, y, x - 1]], 1)
+    before = torch.stack([overlap[batch, (y - 1) % side, x], overlap[batch, y, (x - 1) % side]], 1)
     after = torch.stack([overlap[batch, (y + 1) % side, x], overlap[batch, y, (x + 1) % side]], 1)
     vertex = (after - before) / (2 * (2 * overlap[batch, y, x, None] - before - after) + 1e-12)
     return torch.stack([y, x], 1) - side // 2 + vertex.clamp(-0.5, 0.5)

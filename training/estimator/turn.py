@@ -4,16 +4,18 @@ Two Wiener filters give first guesses at the sharp differences. The edge network
 trust. One least-squares step moves the kernel, and the path network cleans it.
 """
 
+from contextlib import nullcontext
 from functools import cache
 from typing import NamedTuple
 
 import torch
+from nn.device import is_card, short_floats
 from nn.network import squashed, u_net
 from torch import Tensor, nn
 from torch.fft import irfft2, rfft2
 from torch.nn import functional
 
-from .spectra import about_origin, power, roughness, spectrum
+from .spectra import about_origin, centroids, power, roughness, spectrum
 
 # Each Wiener filter is damped by a constant, and by a factor on the Laplacian's spectrum: one bold, one careful.
 WIENER = ((0.002, 0.0015), (0.03, 0.015))
@@ -41,6 +43,8 @@ class Outcome(NamedTuple):
     light: Tensor
     # The logarithm of the divergence that is expected between the kernel and the true one.
     doubt: Tensor
+    # The mean place of the edges that were trusted, down and across, from the crop's middle.
+    focus: Tensor
 
 
 @cache
@@ -92,17 +96,21 @@ class Turn(nn.Module):
         bold, careful = (irfft2(matched * ((1 + a) / (gains + a + b * roughness(side)))) for a, b in WIENER)
         unevened = view.stored - view.linear
         slopes = squashed(torch.cat([view.linear, unevened, 0.7 * bold, careful], 1))
-        outputs = self.edges(torch.cat([slopes, 3 * (view.shade - 0.4), 2 * view.flaws], 1))
+        with short_floats() if is_card() else nullcontext():
+            outputs = self.edges(torch.cat([slopes, 3 * (view.shade - 0.4), 2 * view.flaws], 1)).float()
         added, to_careful, to_bold, trust, weight, to_stored, light = outputs.split([2, 1, 1, 1, 1, 1, 1], 1)
 
         mean = careful * (1 + to_careful) + (bold - careful) * to_bold + 2 * added
-        edges = rfft2(mean * torch.sigmoid(2 * trust + 1))
+        trusted = mean * torch.sigmoid(2 * trust + 1)
+        edges = rfft2(trusted)
         residual = view.linear + unevened * to_stored - irfft2(edges * blur)
         residual = rfft2(residual * (torch.sigmoid(2 * weight + 1) * fade(side, 3, 6)))
         both = edges.conj()
         sums = torch.stack([(both * edges).sum(1), (both * residual).sum(1)], 1)
         kernel, doubt = self.cleaned(start, *about_origin(sums, LAGS).split(1, 1))
-        return Outcome(kernel, mean, 4 * light.mean((1, 2, 3)), doubt)
+        energy = trusted.detach().square().sum(1) + 1e-9
+        focus = centroids(energy / energy.sum((1, 2), keepdim=True))
+        return Outcome(kernel, mean, 4 * light.mean((1, 2, 3)), doubt, focus)
 
     def cleaned(self, start: Tensor, autocorrelation: Tensor, gradient: Tensor) -> tuple[Tensor, Tensor]:
         """The next kernel and its doubt, from the normal equations."""

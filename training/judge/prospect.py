@@ -49,8 +49,8 @@ class Prospect(nn.Module):
     def save(self, path: Path) -> None:
         tensors = {}
         for index, layer in enumerate((self.hidden, self.last)):
-            tensors[f"layers.{index}.weight"] = layer.weight.detach()[:, :, None, None].contiguous()
-            tensors[f"layers.{index}.bias"] = layer.bias.detach()
+            tensors[f"layers.{index}.weight"] = layer.weight.detach()[:, :, None, None].contiguous().cpu()
+            tensors[f"layers.{index}.bias"] = layer.bias.detach().cpu()
         path.write_bytes(save(tensors))
 
     def load(self, path: Path) -> None:

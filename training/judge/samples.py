@@ -1,10 +1,10 @@
 """The trials that src/probe/training/trials.rs writes, with their true errors place by place."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import torch
+from nn.records import Records, mirrored
 from torch import Tensor
 from torch.fft import irfft2, rfft2
 from torch.nn import functional
@@ -12,62 +12,83 @@ from torch.nn import functional
 from .forecast import PLACE
 
 FACTS = 24
+MOST_CANDIDATES = 6
+SIDE = 576
+CROP = 128
 # A picture may lie this far from its truth, and so much of its border is not compared.
 BORDER = 16
-
-
-@dataclass
-class Part:
-    # The photo and each candidate's restoration, as bytes.
-    pictures: Tensor
-    # For each candidate and place: the photo's squared error, the restoration's, their product, and the truth's detail.
-    errors: Tensor
-
-
-@dataclass
-class Sample:
-    scene: int
-    meant: bool
-    facts: Tensor
-    parts: list[Part]
+# Every sample of one scene in so many is kept out of training, to report on.
+HELD_OUT = 8
+LAYOUT = np.dtype(
+    [(name, "<f4") for name in ("scene", "meant", "candidates", "side")]
+    + [("facts", "<f4", (MOST_CANDIDATES, FACTS)), ("pictures", "u1", (2 + MOST_CANDIDATES, SIDE, SIDE))]
+)
 
 
 def residuals(pictures: Tensor, truth: Tensor) -> Tensor:
     """Each picture less the truth, at the shift that fits it best: a result that is only moved is as good as any."""
-    size, inner = truth.shape, torch.zeros_like(truth)
+    side, inner = len(truth), torch.zeros_like(truth)
     inner[BORDER:-BORDER, BORDER:-BORDER] = 1
     energy = rfft2(truth.square()) * rfft2(inner).conj()
-    costs = irfft2(energy - 2 * rfft2(truth) * rfft2(pictures * inner).conj(), size)
+    costs = irfft2(energy - 2 * rfft2(truth) * rfft2(pictures * inner).conj(), truth.shape)
     costs = costs.roll((BORDER, BORDER), (1, 2))[:, : 2 * BORDER + 1, : 2 * BORDER + 1]
-    found = []
-    for picture, cost in zip(pictures, costs, strict=True):
-        y, x = (at + 1 for at in divmod(int(cost[1:-1, 1:-1].argmin()), 2 * BORDER - 1))
-        places = []
-        for at, line, side in ((x, cost[y], size[1]), (y, cost[:, x], size[0])):
-            before, own, after = line[at - 1 : at + 2].tolist()
-            shift = at - BORDER + np.clip(0.5 * (before - after) / max(before + after - 2 * own, 1e-9), -0.5, 0.5)
-            places.append((torch.arange(side) + float(shift)) / (side - 1) * 2 - 1)
-        grid = torch.stack(torch.meshgrid(places, indexing="xy"), 2)[None]
-        found.append(picture - functional.grid_sample(truth[None, None], grid, "bicubic", "border", True)[0, 0])
-    return torch.stack(found)
+    each, best = torch.arange(len(costs)), costs[:, 1:-1, 1:-1].flatten(1).argmin(1)
+    y, x = best // (2 * BORDER - 1) + 1, best % (2 * BORDER - 1) + 1
+    before, after = (torch.stack([costs[each, y, x + step], costs[each, y + step, x]], 1) for step in (-1, 1))
+    vertex = 0.5 * (before - after) / (before + after - 2 * costs[each, y, x, None]).clamp(min=1e-9)
+    shifts = torch.stack([x, y], 1) - BORDER + vertex.clamp(-0.5, 0.5)
+    grid = torch.stack(torch.meshgrid([torch.arange(side)] * 2, indexing="xy"), 2) + shifts[:, None, None]
+    truths = truth.expand(len(costs), 1, -1, -1)
+    return pictures - functional.grid_sample(truths, grid / (side - 1) * 2 - 1, "bicubic", "border", True)[:, 0]
 
 
-def part(planes: Tensor) -> Part:
-    planes = planes[:, : planes.shape[1] // 16 * 16, : planes.shape[2] // 16 * 16]
-    truth = planes[0] / 255
-    before, *afters = residuals(planes[1:] / 255, truth)
+def true_errors(pictures: Tensor, truth: Tensor) -> Tensor:
+    """By candidate and place: the photo's squared error, the restoration's, their product, and the truth's detail."""
+    before, after = residuals(pictures, truth).tensor_split([1])
     detail = (truth.roll(-1, 0) - truth).square() + (truth.roll(-1, 1) - truth).square()
-    errors = torch.stack([torch.stack([before**2, after**2, before * after, detail]) for after in afters])
-    return Part(planes[1:], functional.avg_pool2d(errors, PLACE))
+    errors = torch.broadcast_tensors(before**2, after**2, before * after, detail)
+    return functional.avg_pool2d(torch.stack(errors, 1), PLACE)
 
 
-def read(path: Path) -> list[Sample]:
-    samples = []
-    with path.open("rb") as file:
-        while len(head := np.fromfile(file, "<f4", 4)):
-            scene, meant, candidates, count = head.astype(int)
-            sizes = np.fromfile(file, "<f4", 2 * count).astype(int).reshape(-1, 2)
-            facts = torch.from_numpy(np.fromfile(file, "<f4", candidates * FACTS)).view(-1, FACTS)
-            planes = [np.fromfile(file, "u1", (2 + candidates) * w * h).reshape(-1, h, w) for w, h in sizes]
-            samples.append(Sample(scene, bool(meant), facts, [part(torch.from_numpy(own)) for own in planes]))
-    return samples
+class Samples(Records):
+    """`used` is 1 for those that are trained on."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, LAYOUT)
+        self.scene, self.meant = self.floats("scene")[:, 0], self.floats("meant")[:, 0]
+        self.facts = self.floats("facts").unflatten(1, (MOST_CANDIDATES, FACTS))
+        self.pictures = self.bytes[:, self.start_of("pictures") :].unflatten(1, (-1, SIDE, SIDE))
+        self.errors = torch.empty(len(self.bytes), MOST_CANDIDATES, 4, SIDE // PLACE, SIDE // PLACE)
+        self.candidates, self.side, self.used = torch.zeros(3, len(self.bytes), dtype=torch.long)
+        self.compared = 0
+        self.take_in_new_ones()
+
+    def take_in_new_ones(self) -> None:
+        for index in range(self.compared, self.count):
+            count, side = int(self.floats("candidates")[index]), int(self.floats("side")[index]) // 16 * 16
+            planes = self.pictures[index, : 2 + count, :side, :side] / 255
+            self.errors[index, :count, :, : side // PLACE, : side // PLACE] = true_errors(planes[1:], planes[0])
+            self.candidates[index], self.side[index] = count, side
+            self.used[index] = (self.scene[index] % HELD_OUT != 0) & (side >= CROP + 2 * BORDER)
+            self.compared += 1
+
+    def chosen(self, held_out: bool) -> list[int]:
+        is_chosen = (self.side >= CROP + 2 * BORDER) & (self.used != held_out)
+        return [int(index) for index in is_chosen.nonzero()]
+
+    def batch(self, count: int) -> tuple[Tensor, Tensor]:
+        """Random crops, mirrored and turned, and their errors. They come in twos, of one place under two candidates."""
+        chosen = (self.used + torch.rand(len(self.used))).topk(count // 2).indices
+        is_present = torch.arange(MOST_CANDIDATES) < self.candidates[chosen, None]
+        candidates = (is_present + torch.rand(is_present.shape)).topk(2).indices[..., None, None, None]
+        room = (self.side[chosen] - CROP - 2 * BORDER) // PLACE + 1
+        top, left = (BORDER // PLACE + torch.randint(1 << 30, (2, len(chosen))) % room)[..., None, None]
+        mirrors, samples = torch.randint_like(chosen, 8), chosen[:, None, None, None, None]
+
+        def crop(scale: int) -> list[Tensor]:
+            rows, columns = mirrored(mirrors, CROP // PLACE * scale, CROP // PLACE * scale - 1)
+            return [at[:, None, None] for at in (scale * top + rows, scale * left + columns)]
+
+        pictures = self.pictures[samples, torch.cat([torch.ones_like(candidates), 2 + candidates], 2), *crop(PLACE)]
+        errors = self.errors[samples, candidates, torch.arange(4)[:, None, None], *crop(1)]
+        return pictures.flatten(0, 1), errors.flatten(0, 1)

@@ -68,7 +68,7 @@ class Network(nn.Module):
     def save(self, path: Path) -> None:
         """Half floats as PyTorch lays them out, with the list of layers as the metadata's `layers`."""
         plan = "\n".join(f"{layer.kind} {layer.source} {layer.target} {layer.ending}" for layer in self.plan)
-        tensors = {name: value.half().contiguous() for name, value in self.state_dict().items()}
+        tensors = {name: value.half().contiguous().cpu() for name, value in self.state_dict().items()}
         path.write_bytes(save(tensors, {"layers": plan}))
 
     def load(self, path: Path) -> None:

@@ -1,11 +1,13 @@
 """Fits the restoration's network to the samples that src/probe/training/sample.rs writes."""
 
-import math
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import torch
-from nn.descent import Descent, has_short_floats
+from nn.descent import Descent, Span
+from nn.device import Recorded, batch_factor, short_floats
+from nn.records import TAKE_IN_EVERY, Records, mirrored
 from torch import Tensor
 from torch.nn import functional
 
@@ -28,43 +30,54 @@ BLOCK = 16
 # The kernel's errors that part exact, good and poor kernels in the report.
 GRADES = (1e-3, 0.2)
 # From red, green and blue to the opponent colours.
-OPPONENT = torch.tensor([[1.0, 1.0, 1.0], [1.0, 0.0, -1.0], [1.0, -2.0, 1.0]])
-OPPONENT /= OPPONENT.norm(dim=1, keepdim=True)
+OPPONENT = ((1.0, 1.0, 1.0), (1.0, 0.0, -1.0), (1.0, -2.0, 1.0))
+LAYOUT = np.dtype(
+    [("scene", "<f4"), ("error", "<f4"), ("hints", "<f4", HINTS), ("planes", "<f2", (PLANES, SIDE, SIDE))]
+)
 
 
-class Samples:
+class Samples(Records):
     def __init__(self, path: Path) -> None:
-        facts = [("scene", "<f4"), ("error", "<f4"), ("hints", "<f4", HINTS)]
-        layout = np.dtype([*facts, ("planes", "<f2", (PLANES, SIDE, SIDE))])
-        self.all = np.memmap(path, layout, "r", shape=path.stat().st_size // layout.itemsize)
-        held_out = self.all["scene"] % HELD_OUT == 0
-        self.held_out, self.used = np.flatnonzero(held_out), np.flatnonzero(~held_out)
-        # Bare samples teach little, and those that are all white nothing.
-        photo, truth = (self.all["planes"][self.used, at, ::4, ::4].astype(np.float32) for at in (3, TRUTH.start))
-        chances = np.clip(np.abs(np.diff(truth)).mean((1, 2)), 0.01, 0.035) * ((photo > 1.7).mean((1, 2)) < 0.95)
-        # Under a kernel that is plain wrong there is only one thing to learn.
-        chances *= np.where(self.all["error"][self.used] > 0.7, 0.5, 1.0)
-        # A kernel that is said to be exact must mostly be so, or a stark scene is taken for ringing and blurred again.
-        is_trusted = self.all["hints"][self.used, -1] == 0
-        chances *= np.where(is_trusted, np.where(self.all["error"][self.used] < GRADES[1], 1.8, 0.15), 1.0)
-        self.chances = chances / chances.sum()
-        self.random = np.random.default_rng(1)
+        super().__init__(path, LAYOUT)
+        self.scene, self.error, self.hints = (
+            self.floats("scene")[:, 0],
+            self.floats("error")[:, 0],
+            self.floats("hints"),
+        )
+        self.planes = self.bytes[:, self.start_of("planes") :].view(torch.float16).unflatten(1, (PLANES, SIDE, SIDE))
+        self.chances, self.weighed = torch.zeros(len(self.bytes)), 0
+        self.take_in_new_ones()
 
-    def batch(self) -> tuple[Tensor, Tensor]:
+    def take_in_new_ones(self) -> None:
+        new = slice(self.weighed, self.count)
+        # Bare samples teach little, and those that are all white nothing.
+        photo, truth = (self.planes[new, at, ::4, ::4].float() for at in (PHOTO.start, TRUTH.start))
+        chances = truth.diff().abs().mean((1, 2)).clamp(0.01, 0.035) * ((photo > 1.7).float().mean((1, 2)) < 0.95)
+        # Under a kernel that is plain wrong there is only one thing to learn.
+        chances *= torch.where(self.error[new] > 0.7, 0.5, 1.0)
+        # A kernel that is said to be exact must mostly be so, or a stark scene is taken for ringing and blurred again.
+        chances *= torch.where(self.hints[new, -1] == 0, torch.where(self.error[new] < GRADES[1], 1.8, 0.15), 1.0)
+        self.chances[new], self.weighed = chances * (self.scene[new] % HELD_OUT != 0), new.stop
+
+    def batch(self, count: int) -> tuple[Tensor, Tensor]:
         """Random crops, mirrored and turned."""
-        chosen = self.random.choice(self.used, BATCH, p=self.chances)
-        crops = []
-        for index in chosen:
-            top, left = self.random.integers(SIDE - CROP + 1, size=2)
-            crop = torch.from_numpy(self.all["planes"][index, :, top : top + CROP, left : left + CROP].copy()).float()
-            crop = crop.flip([axis for axis in (1, 2) if self.random.random() < 0.5])
-            crops.append(crop.transpose(1, 2) if self.random.random() < 0.5 else crop)
-        return torch.stack(crops), torch.from_numpy(self.all["hints"][chosen])
+        chosen = (self.chances / torch.empty_like(self.chances).exponential_()).topk(count).indices
+        rows, columns = mirrored(torch.randint(8, (count,)), CROP, CROP - 1)
+        top, left = torch.randint(SIDE - CROP + 1, (2, count, 1, 1))
+        starts = (chosen * LAYOUT.itemsize + self.start_of("planes")) // 2
+        offsets = starts[:, None, None] + (top + rows) * SIDE + left + columns
+        offsets = offsets[:, None] + SIDE * SIDE * torch.arange(PLANES)[:, None, None]
+        return self.bytes.view(torch.float16).view(-1)[offsets].float(), self.hints[chosen]
+
+
+@cache
+def opponent() -> Tensor:
+    return functional.normalize(torch.tensor(OPPONENT), dim=1)
 
 
 def errors(result: Tensor, truth: Tensor) -> Tensor:
     """In red, green and blue. What lies beyond black or white is mostly clipped away, and counts for little."""
-    colours, wanted = (torch.einsum("oc,bohw->bchw", OPPONENT, planes) for planes in (result, truth))
+    colours, wanted = (torch.einsum("oc,bohw->bchw", opponent(), planes) for planes in (result, truth))
     return torch.lerp(colours, colours.clamp(0, 1), 0.9) - wanted
 
 
@@ -81,27 +94,33 @@ def loss(result: Tensor, planes: Tensor) -> Tensor:
 @torch.no_grad()
 def gains(restorer: Restorer, samples: Samples) -> str:
     """In dB over the second stage, on the scenes that are held out."""
-    found = []
-    for index in samples.held_out:
-        planes = torch.from_numpy(samples.all["planes"][index : index + 1].astype(np.float32))
-        results = planes[:, SHARP], restorer(planes, torch.from_numpy(samples.all["hints"][index : index + 1].copy()))
-        before, after = (errors(result, planes[:, TRUTH]).square().mean() + 1e-5 for result in results)
-        found.append(10 * math.log10(before / after))
-    grades = np.digitize(samples.all["error"][samples.held_out], GRADES)
+    found, held_out = [], (samples.scene[: samples.count] % HELD_OUT == 0).nonzero()[:, 0]
+    for some in held_out.split(BATCH):
+        planes = samples.planes[some].float()
+        results = planes[:, SHARP], restorer(planes, samples.hints[some])
+        before, after = (errors(result, planes[:, TRUTH]).square().mean((1, 2, 3)) + 1e-5 for result in results)
+        found.append(10 * (before / after).log10())
+    grades = torch.bucketize(samples.error[held_out], torch.tensor(GRADES))
     names = "exact", "good", "poor"
-    return ", ".join(f"{np.array(found)[grades == grade].mean():+.3f} dB {name}" for grade, name in enumerate(names))
+    return ", ".join(f"{torch.cat(found)[grades == grade].mean():+.3f} dB {name}" for grade, name in enumerate(names))
 
 
-def fit(path: Path, checkpoint: Path, assets: Path, steps: int) -> None:
-    samples, descent = Samples(path), Descent(Restorer(), steps, RATE)
-    if checkpoint.exists():
-        samples.random = descent.resume(checkpoint)
-    while descent.step < steps:
-        planes, hints = samples.batch()
-        with torch.autocast("cpu", enabled=has_short_floats()):
+def fit(path: Path, checkpoint: Path, assets: Path, span: Span) -> None:
+    samples, descent = Samples(path), Descent(Restorer(), span, RATE)
+    descent.resume(checkpoint, {assets / "restorer.safetensors": descent.model.network})
+
+    @Recorded
+    def step() -> None:
+        planes, hints = samples.batch(BATCH * batch_factor())
+        with short_floats():
             result = descent.model(planes, hints)
         descent.descend(loss(result, planes))
-        if descent.step % REPORT_EVERY == 0 or descent.step == steps:
-            descent.save(checkpoint, samples.random)
+
+    for done in descent.steps():
+        step()
+        if done % TAKE_IN_EVERY == 0:
+            samples.take_in_new_ones()
+        if descent.is_due(REPORT_EVERY):
+            descent.save(checkpoint)
             descent.mean.network.save(assets / "restorer.safetensors")
-            print(f"step {descent.step}, by kernel: {gains(descent.mean, samples)}", flush=True)
+            print(f"step {done}, {samples.count} samples, by kernel: {gains(descent.mean, samples)}", flush=True)

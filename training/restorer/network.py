@@ -32,7 +32,7 @@ class Restorer(nn.Module):
         photo, first, strong = (planes[:, other] - sharp for other in (PHOTO, FIRST, STRONG))
         slight = planes[:, SLIGHT] - sharp[:, :1]
         misfit = planes[:, MISFIT] * (0.5 / hints[:, 0].view(-1, 1, 1, 1))
-        own = 2 * (sharp - torch.tensor([MIDDLE_GREY, 0.0, 0.0]).view(1, 3, 1, 1))
+        own = 2 * torch.cat([sharp[:, :1] - MIDDLE_GREY, sharp[:, 1:]], 1)
         seen = squashed(torch.cat([own, 6 * photo, 12 * first, misfit, 12 * detail, 12 * strong, 24 * slight], 1))
         said = self.network(torch.cat([seen, told(hints).expand(-1, -1, *planes.shape[2:])], 1)).float()
         correction, to_detail, brightness_gates, colour_gates = said.split([3, 1, 4, 4], 1)

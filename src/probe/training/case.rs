@@ -12,7 +12,8 @@ use crate::simulate::trajectory::Course;
 use crate::simulate::{Camera, scene};
 use crate::{Light, Picture, Result, Samples};
 
-const SIDE: usize = 352;
+/// As large as is still tried whole. On a smaller photo the loop and the grid do worse than on a real one.
+pub const SIDE: usize = 576;
 
 #[derive(Debug)]
 pub struct Case {
@@ -26,8 +27,16 @@ fn still(random: &mut Rng) -> Optics {
     Optics { softness: 1.05 * random.f32(), ..Optics::still() }
 }
 
+/// A lens that is out of focus. Its faults, and a photo's shrinking, soften the disc's rim.
 fn defocused(diameter: f32, random: &mut Rng) -> Optics {
-    Optics { defocus: diameter, softness: 0.3 + 0.08 * diameter * random.f32(), ..Optics::still() }
+    Optics { defocus: diameter, softness: 0.3 + 0.2 * diameter * random.f32().powi(2), ..Optics::still() }
+}
+
+/// A scene with depth, none of which is in focus.
+fn deep(random: &mut Rng) -> Optics {
+    let nearness = Optics::still().hand_held(0.0, random).nearness;
+    let (aperture, focus) = (between(random, 5.0, 30.0), random.f32());
+    Optics { nearness, aperture, focus, ..defocused(between(random, 3.0, 16.0), random) }
 }
 
 /// Puts fog, a printer's screen or one pattern over all of a scene, at times.
@@ -52,28 +61,33 @@ fn silhouette(random: &mut Rng) -> impl Fn(usize, usize) -> f32 + Sync + use<> {
     }
 }
 
+/// Puts all but a subject out of focus. That is part of the scene, and a shake is to be taken off it too.
+fn soften_ground(planes: &mut [Plane; 3], random: &mut Rng) {
+    let (inside, softness) = (silhouette(random), between(random, 1.2, 7.0));
+    for plane in planes {
+        let soft = plane.smoothed(softness);
+        *plane = Plane::from_fn(SIDE, SIDE, |x, y| soft[(x, y)] + inside(x, y) * (plane[(x, y)] - soft[(x, y)]));
+    }
+}
+
 impl Case {
     /// From `photo`, which is in RGB.
     pub fn random(photo: &Picture, random: &mut Rng) -> Result<Self> {
         let (mut photograph, mut planes, _) = occasion::random(photo, SIDE, random);
         disguise(&mut planes, random);
-        (photograph.frame, photograph.middle) = (SIDE as f32 * between(random, 1.0, 4.0), [0.5 * SIDE as f32; 2]);
+        (photograph.frame, photograph.middle) = (SIDE as f32 * between(random, 1.0, 3.0), [0.5 * SIDE as f32; 2]);
         if photograph.light == Light::Linear && chance(random, 0.08) {
             photograph.camera.shot_noise = between(random, 0.04, 0.15);
         }
         photograph.overlaid = chance(random, 0.15);
-        let (lot, size) = (random.f32(), between(random, 7.0, 62.0));
+        let (lot, size) = (random.f32(), between(random, 7.0, 75.0));
         photograph.optics = match lot {
             ..0.13 => still(random),
             ..0.18 => defocused(size.min(between(random, 6.0, 40.0)), random),
             ..0.22 => Optics::shaken(if random.bool() { Course::Line } else { course(random) }, size, random),
             ..0.29 => Optics::shaken(course(random), between(random, 3.0, 8.0), random),
             ..0.35 => defocused(between(random, 3.5, 26.0), random),
-            ..0.4 => {
-                let deep = Optics::still().hand_held(0.0, random);
-                let (aperture, focus) = (between(random, 5.0, 30.0), random.f32());
-                Optics { nearness: deep.nearness, aperture, focus, ..defocused(between(random, 4.0, 16.0), random) }
-            }
+            ..0.4 => deep(random),
             ..0.56 => {
                 let (read_noise, quality) =
                     (between(random, 0.002, 0.012), chance(random, 0.2).then(|| random.u8(60..98)));
@@ -83,7 +97,7 @@ impl Case {
                     photograph.camera.read_noise = between(random, 0.05, 0.35);
                 }
                 let course = if random.bool() { Course::Drift } else { Course::Knot };
-                Optics { softness: 0.5 * random.f32(), ..Optics::shaken(course, between(random, 11.0, 62.0), random) }
+                Optics { softness: 0.5 * random.f32(), ..Optics::shaken(course, between(random, 13.0, 90.0), random) }
             }
             ..0.76 => Optics::shaken(course(random), size, random),
             _ => Optics::shaken(course(random), size, random).hand_held(size, random),
@@ -91,20 +105,23 @@ impl Case {
         if lot > 0.56 && chance(random, 0.04) {
             photograph.optics.flash = (between(random, 0.1, 0.6), 0);
         }
+        if lot > 0.4 && chance(random, 0.25) {
+            soften_ground(&mut planes, random);
+        }
         let [mut blurred, mut truth] = photograph.take(&planes)?;
-        let again = (photograph.clone(), planes.clone());
+        let unmoved = photograph.clone();
         if (0.13..0.22).contains(&lot) {
             // A sharp subject on a soft or panned ground, or a sharp ground round a subject that moves.
             let (inside, is_subject) = (silhouette(random), lot < 0.21);
-            let other = if chance(random, 0.7) { occasion::random(photo, SIDE, random).1 } else { planes };
-            let sharp = Photograph { optics: still(random), ..photograph }.take(&other)?;
+            let other = chance(random, 0.7).then(|| occasion::random(photo, SIDE, random).1);
+            let sharp = Photograph { optics: still(random), ..photograph }.take(other.as_ref().unwrap_or(&planes))?;
             for (picture, sharp) in [&mut blurred, &mut truth].into_iter().zip(&sharp) {
                 fade(picture, sharp, |x, y| if is_subject { 1.0 - inside(x, y) } else { inside(x, y) });
             }
         } else if lot > 0.56 && chance(random, 0.025) {
             // A video's two fields.
             let shift = [(); 2].map(|()| 24.0 * (random.f32() - 0.5));
-            let later = planes.map(|plane| {
+            let later = planes.each_ref().map(|plane| {
                 let at = |at: usize, axis: usize| (at as f32 + shift[axis]).clamp(0.0, SIDE as f32 - 1.0);
                 Plane::from_fn(SIDE, SIDE, |x, y| plane.sample(at(x, 0), at(y, 1)))
             });
@@ -114,7 +131,7 @@ impl Case {
             // A thing that moves in its own way.
             let (inside, optics) =
                 (silhouette(random), Optics::shaken(course(random), between(random, 5.0, 30.0), random));
-            fade(&mut blurred, &Photograph { optics, ..again.0 }.take(&again.1)?[0], |x, y| 1.0 - inside(x, y));
+            fade(&mut blurred, &Photograph { optics, ..unmoved }.take(&planes)?[0], |x, y| 1.0 - inside(x, y));
         }
         if let (true, Samples::U8(samples)) = (chance(random, 0.07), blurred.samples_mut()) {
             // Hot pixels.

@@ -16,7 +16,7 @@ const LEVELS: usize = 5;
 /// The side of a kernel's window. Its middle is the pixel of half that index.
 const WINDOW: usize = 40;
 /// The shares of the side at which the kernel is given, across and down.
-const NODES: [f32; 3] = [0.25, 0.5, 0.75];
+const NODES: [f32; 5] = [0.2, 0.35, 0.5, 0.65, 0.8];
 
 /// One random shot of `photo`, which is in RGB. As floats: `scene`, 1 if the blur is uniform, 1 if it is in linear
 /// light, and the kernel's reach at each node. Then for each level the blurred luminance in sRGB as half floats, its

@@ -1,30 +1,37 @@
 //! What the judge is shown of a photo, and the truth, in the form that `training/judge/samples.py` reads.
 
+use std::iter;
+
 use fastrand::Rng;
 
-use super::case::Case;
+use super::case::{Case, SIDE};
 use crate::analysis::analyse;
 use crate::analysis::pyramid::Pyramid;
 use crate::engine::Engine;
 use crate::engine::cpu::Cpu;
 use crate::estimate::fit::Workspace;
 use crate::judge::closeup;
-use crate::judge::facts::gather;
+use crate::judge::facts::{FACTS, gather};
 use crate::judge::trial::Trial;
 use crate::judge::verdict::lack_of_evidence;
-use crate::model::picture::{Sample, with_samples};
 use crate::model::shrink::shrunk;
 use crate::{Monitor, Options, Picture, Result, job};
 
+const MOST_CANDIDATES: usize = 6;
+
+/// A grey picture, in the corner of a square of [`SIDE`].
 fn bytes(picture: &Picture) -> Vec<u8> {
-    let pixels = picture.channels().count();
-    with_samples!(picture.samples(), samples => samples.iter().step_by(pixels).map(|sample| u8::nearest(sample.unit())).collect())
+    let mut square = vec![0; SIDE * SIDE];
+    for (row, pixels) in square.chunks_mut(SIDE).zip(picture.bytes().chunks(picture.width())) {
+        row[..pixels.len()].copy_from_slice(pixels);
+    }
+    square
 }
 
 /// One random sample from `source`, which is in RGB, or nothing if the job would not look for its blur.
 ///
-/// As floats: `scene`, whether the photo is as it was meant, the counts of candidates and of parts, each part's width and height, and
-/// each candidate's facts. Then as bytes, part by part: the truth, the photo and each candidate's restoration.
+/// As floats: `scene`, whether the photo is as it was meant, the count of candidates, the side of the trial, and each candidate's
+/// facts. Then as bytes the truth, the photo and each candidate's restoration. Zeros fill up each of these to its largest size.
 pub fn trials(source: &Picture, scene: usize, seed: u64) -> Result<Vec<u8>> {
     let &Case { ref photo, ref truth, meant } = &Case::random(source, &mut Rng::with_seed(seed))?;
     let (engine, monitor): (&mut dyn Engine, _) = (&mut Cpu::default(), &Monitor::default());
@@ -39,14 +46,13 @@ pub fn trials(source: &Picture, scene: usize, seed: u64) -> Result<Vec<u8>> {
     let facts = gather(work, &analysis, &candidates, closeup, trial.step)?;
     let tried = trial.run(work, &candidates.list, |_, pictures| Ok(pictures.map(bytes)))?;
 
-    let sides = trial.parts.iter().flat_map(|part| [part.judged.width, part.judged.height]);
-    let counts =
-        [scene, meant.into(), facts.len(), trial.parts.len()].into_iter().chain(sides).map(|count| count as f32);
-    let mut sample: Vec<u8> = counts.chain(facts.concat()).flat_map(f32::to_le_bytes).collect();
-    for (index, part) in trial.parts.iter().enumerate() {
-        sample.extend(bytes(&shrunk(truth, part.seen, trial.step)?.green().cropped(part.judged)));
-        sample.extend(&tried[0][index][0]);
-        sample.extend(tried.iter().flat_map(|parts| &parts[index][1]));
-    }
+    // So small a photo is tried whole.
+    let truth = bytes(&shrunk(truth, trial.parts[0].seen, trial.step)?.green());
+    let counts = [scene, meant.into(), facts.len(), trial.parts[0].judged.width].map(|count| count as f32);
+    let facts = facts.into_iter().chain(iter::repeat([0.0; FACTS])).take(MOST_CANDIDATES);
+    let mut sample: Vec<u8> = counts.into_iter().chain(facts.flatten()).flat_map(f32::to_le_bytes).collect();
+    let length = sample.len() + (2 + MOST_CANDIDATES) * SIDE * SIDE;
+    sample.extend([&truth, &tried[0][0][0]].into_iter().chain(tried.iter().map(|parts| &parts[0][1])).flatten());
+    sample.resize(length, 0);
     Ok(sample)
 }

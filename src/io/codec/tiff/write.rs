@@ -16,6 +16,10 @@ const STRIP_BYTES: usize = 256 << 10;
 
 pub fn encode(picture: &Picture, metadata: &Metadata) -> Result<Vec<u8>> {
     let mut root = metadata.complete_exif().without_structure().root;
+    // Some phones write 0, for which libtiff reports an error.
+    if root.number(tag::ORIENTATION).is_some_and(|orientation| !(1..=8).contains(&orientation)) {
+        root.set_numbers(tag::ORIENTATION, SHORT, &[1]);
+    }
     let channels = picture.channels();
     let (bytes, size): (&[u8], usize) = match picture.samples() {
         Samples::U8(values) => (values, 1),
