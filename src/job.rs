@@ -133,7 +133,7 @@ pub fn estimate(
     let response = likeliest_response(work, analysis, (options.light, options.method.is_assisted()), &|place| {
         found.list[0].taps_at(place)
     })?;
-    if options.method.is_assisted() && response.is_linear() {
+    if options.method.is_assisted() && analysis.noise.from_camera && response.is_linear() {
         found.soften(analysis, options)?;
     }
     Ok((found, response))
