@@ -27,9 +27,6 @@ pub const SUMMARY: usize = 12;
 const SMOOTHING: f32 = 1.5;
 /// A place gets none of the restoration if its best share is the first, and all of it from the second up. Under ½ all would harm.
 const FADE: [f32; 2] = [0.2, 0.55];
-/// Nor does it fade in full unless the restoration's error is foreseen to be this share more than the photo's. Where little is at
-/// stake in green, the best share is a guess, and the other colours may have much to gain.
-const HARM: f32 = 0.15;
 
 /// What is foreseen of one place. Errors are mean squares against the sharp scene, and none is under 10⁻⁴.
 #[derive(Debug, Clone, Copy)]
@@ -126,10 +123,8 @@ impl Forecast {
         };
         // A place has the more say, the more is at stake there.
         let (mut fade, stakes) = (map(|place| place.share * place.after), map(|place| place.after));
-        let before = map(|place| place.before);
-        for ((share, stake), before) in fade.values.iter_mut().zip(stakes.values).zip(before.values) {
-            let faded = ((FADE[1] - *share / stake) / (FADE[1] - FADE[0])).clamp(0.0, 1.0);
-            *share = (255.0 * (1.0 - faded * ((stake / before - 1.0) / HARM).clamp(0.0, 1.0))).round() / 255.0;
+        for (share, stake) in fade.values.iter_mut().zip(stakes.values) {
+            *share = (255.0 * ((*share / stake - FADE[0]) / (FADE[1] - FADE[0])).clamp(0.0, 1.0)).round() / 255.0;
         }
         fade.values.iter().any(|&share| share < 1.0).then_some(fade)
     }
