@@ -139,7 +139,8 @@ fn save_gives_the_file_that_the_command_does() {
     let sandbox = with_shaken_photo();
     let mut server = Server::start(&sandbox, "");
     let opened = server.ask("POST", "open?extension=TIFF", &sandbox.read("a.tif")).json(200);
-    assert_eq!(opened, serde_json::json!({ "id": 1, "width": 160, "height": 128, "extension": "TIFF" }));
+    let expected = r#"{ "id": 1, "width": 160, "height": 128, "extension": "TIFF", "saved": false, "losses": [] }"#;
+    assert_eq!(opened, serde_json::from_str::<serde_json::Value>(expected).unwrap());
     assert_eq!(server.post("estimate?photo=1&region=40,8,120,110").json(200)["verdict"], "deblurred");
     // A failed estimate leaves that one standing.
     server.post("estimate?photo=1&region=0,0,9,9").refuses(422, "too small");
