@@ -7,7 +7,6 @@ from pathlib import Path
 import torch
 from nn.descent import Descent, Span
 from nn.device import Recorded, batch_factor
-from nn.records import TAKE_IN_EVERY
 from torch import Tensor
 
 from .loss import Terms, terms
@@ -60,17 +59,16 @@ def fit(samples: Path, checkpoint: Path, assets: Path, span: Span) -> None:
         recent.lerp_(loss.detach().nan_to_num(), 2 / REPORT_EVERY)
 
     steps = [Recorded(partial(step, side, count * factor)) for side, count, _, _ in BATCHES]
-    for done in descent.steps():
+
+    def any_step() -> None:
         is_wary = descent.progress >= WARY_FROM
         late = descent.progress ** (1 if is_wary else 2)
         pool.helped.fill_(HELPED[0] + descent.progress * (HELPED[1] - HELPED[0]))
         pool.wary.fill_(is_wary)
         random.choices(steps, [first + late * (last - first) for _, _, first, last in BATCHES])[0]()
-        if done % TAKE_IN_EVERY == 0:
-            pool.take_in_new_shots()
-        if descent.is_due(REPORT_EVERY):
-            print(f"step {done}, {shots.count} shots: {summary(recent)}", flush=True)
-            descent.save(checkpoint)
-            descent.mean.edges.save(assets / "edges.safetensors")
-            descent.mean.path.save(assets / "path.safetensors")
+
+    for done in descent.run(any_step, pool.take_in_new_shots, REPORT_EVERY, checkpoint):
+        print(f"step {done}, {shots.count} shots: {summary(recent)}", flush=True)
+        descent.mean.edges.save(assets / "edges.safetensors")
+        descent.mean.path.save(assets / "path.safetensors")
     print(f"held out: {check(descent.mean, shots)}")

@@ -5,7 +5,6 @@ from pathlib import Path
 import torch
 from nn.descent import Descent, Span
 from nn.device import Recorded, batch_factor, short_floats
-from nn.records import TAKE_IN_EVERY
 from torch.nn.utils.rnn import pad_sequence
 
 from . import forecast, prospect
@@ -67,14 +66,9 @@ def fit(path: Path, checkpoint: Path, assets: Path, span: Span) -> None:
         descent.descend(loss)
         recent.lerp_(loss.detach().nan_to_num(), 5 / REPORT_EVERY)
 
-    for done in descent.steps():
-        step()
-        if done % TAKE_IN_EVERY == 0:
-            samples.take_in_new_ones()
-        if descent.is_due(REPORT_EVERY):
-            descent.save(checkpoint)
-            descent.mean.network.save(assets / "forecast.safetensors")
-            print(f"step {done}, {samples.count} samples: a loss of {recent:.3f}", flush=True)
+    for done in descent.run(step, samples.take_in_new_ones, REPORT_EVERY, checkpoint):
+        descent.mean.network.save(assets / "forecast.safetensors")
+        print(f"step {done}, {samples.count} samples: a loss of {recent:.3f}", flush=True)
     used, held_out = (tabulated(descent.mean, samples, held_out) for held_out in (False, True))
     model = prospect.fitted(used)
     model.save(assets / "prospect.safetensors")

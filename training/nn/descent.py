@@ -4,7 +4,7 @@ import copy
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from torch import Tensor, nn
 
 from .device import is_card
 from .network import Network
+from .records import TAKE_IN_EVERY
 
 MUON_RATE = 0.008
 ADAM_RATE = 0.0015
@@ -76,9 +77,17 @@ class Descent:
             self.progress = max(self.step / self.span.steps, before + (time.monotonic() - start) / self.span.seconds)
             yield self.step
 
-    def is_due(self, period: int) -> bool:
-        """Whether something that is done every so many steps, and at the end, should be done now."""
-        return self.step % period == 0 or self.progress >= 1
+    def run(
+        self, step: Callable[[], None], take_in: Callable[[], None], period: int, checkpoint: Path
+    ) -> Iterator[int]:
+        """Takes every step. It saves a checkpoint and pauses every so many, and at the end."""
+        for done in self.steps():
+            step()
+            if done % TAKE_IN_EVERY == 0:
+                take_in()
+            if done % period == 0 or self.progress >= 1:
+                self.save(checkpoint)
+                yield done
 
     def descend(self, loss: Tensor) -> None:
         """One step. A gradient that is not finite counts as 0."""

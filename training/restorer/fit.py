@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from nn.descent import Descent, Span
 from nn.device import Recorded, batch_factor, short_floats
-from nn.records import TAKE_IN_EVERY, Records, mirrored
+from nn.records import Records, mirrored
 from torch import Tensor
 from torch.nn import functional
 
@@ -116,11 +116,6 @@ def fit(path: Path, checkpoint: Path, assets: Path, span: Span) -> None:
             result = descent.model(planes, hints)
         descent.descend(loss(result, planes))
 
-    for done in descent.steps():
-        step()
-        if done % TAKE_IN_EVERY == 0:
-            samples.take_in_new_ones()
-        if descent.is_due(REPORT_EVERY):
-            descent.save(checkpoint)
-            descent.mean.network.save(assets / "restorer.safetensors")
-            print(f"step {done}, {samples.count} samples, by kernel: {gains(descent.mean, samples)}", flush=True)
+    for done in descent.run(step, samples.take_in_new_ones, REPORT_EVERY, checkpoint):
+        descent.mean.network.save(assets / "restorer.safetensors")
+        print(f"step {done}, {samples.count} samples, by kernel: {gains(descent.mean, samples)}", flush=True)
