@@ -4,6 +4,7 @@ struct Params {
     layers: u32,
     kept: f32,
     added: f32,
+    lift: f32,
     steepness: f32,
     keeps_unseen: u32,
 }
@@ -22,7 +23,9 @@ fn run(group: vec3u, thread: u32) {
         for (var c = 0u; c < params.layers; c++) {
             let old = buffer[c * area() + i];
             let stays = (old < vec2f(0.5 * UNSEEN)) & vec2(params.keeps_unseen == 1u);
-            buffer[c * area() + i] = select(params.kept * old + share * source[c * area() + i], old, stays);
+            // A buffer that is new may hold anything.
+            let kept = select(params.kept * old, vec2f(0.0), params.kept == 0.0);
+            buffer[c * area() + i] = select(kept + share * source[c * area() + i] + params.lift, old, stays);
         }
     }
 }

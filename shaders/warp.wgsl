@@ -7,6 +7,8 @@ struct Params {
     tone: u32,
     // Among the uploads: the homography, and then the gain of each colour.
     numbers: u32,
+    reference_width: u32,
+    reference_height: u32,
     frame_width: u32,
     frame_height: u32,
     // The part of the frame that is in `pixels`.
@@ -38,8 +40,10 @@ fn run(group: vec3u, thread: u32) {
     let frame = vec2f(vec2u(params.frame_width, params.frame_height));
     let reach = 0.5 * max(frame.x, frame.y);
     let middle = 0.5 * (frame - 1.0);
+    let reference = vec2f(vec2u(params.reference_width, params.reference_height));
     for (var i = group.x * THREADS + thread; i < params.width * params.height; i += lane.groups.x * THREADS) {
-        let own = (vec2f(vec2u(params.left + i % params.width, params.top + i / params.width)) - middle) / reach;
+        let at = vec2f(vec2u(params.left + i % params.width, params.top + i / params.width));
+        let own = (2.0 * at - reference + 1.0) / max(reference.x, reference.y);
         let moved = own + two(0u) + vec2f(dot(two(2u), own), dot(two(4u), own));
         let place = middle + moved * reach / (1.0 + dot(two(6u), own));
         let inside = all(place >= vec2f(1.0)) && all(place < frame - 2.0);

@@ -12,7 +12,10 @@ use self::machine::Machine;
 use self::pace::Demand;
 use crate::engine::Engine;
 use crate::model::scale::Scale;
-use crate::{Burst, Method, Options, Outcome, Picture, Posterior, Report, Result, Setup, burst, job, posterior, steer};
+use crate::{
+    Burst, Check, Method, Options, Outcome, Picture, Posterior, Report, Result, Setup, burst, check, job, posterior,
+    steer,
+};
 
 /// Deblurs pictures. It keeps its threads, its device and its buffers from one to the next.
 ///
@@ -52,6 +55,16 @@ impl Deblurrer {
         options.validate()?;
         let report = self.examine_at(scale(slice::from_ref(picture), options), picture, options)?;
         Ok(self.signed(report))
+    }
+
+    /// Tells how blurred a picture is, and whether mending is likely to help, in a fraction of an estimate's time. Of the `options`
+    /// only the light and the monitor count.
+    pub fn check(&mut self, picture: &Picture, options: &Options) -> Result<Check> {
+        let options = &Options { light: options.light, monitor: options.monitor.clone(), ..Options::default() };
+        self.machine.expect(Demand::to_estimate(options));
+        let scaled = scale(slice::from_ref(picture), options).apply(picture)?;
+        let report = self.machine.attempt(false, |engine, _| check::examine(engine, &scaled, options))?;
+        Ok(Check::of(self.signed(report)))
     }
 
     /// Finds the blur, or takes the one in `options`, and removes it if the verdict is to.

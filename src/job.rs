@@ -7,7 +7,7 @@ use crate::analysis::pyramid::Pyramid;
 use crate::analysis::sketch::Sketch;
 use crate::analysis::{Analysis, analyse};
 use crate::engine::Engine;
-use crate::estimate::candidates::{self, Candidates};
+use crate::estimate::candidates::{self, Candidate, Candidates, KERNEL_UNCERTAINTY};
 use crate::estimate::fit::Workspace;
 use crate::judge::light::likeliest_response;
 use crate::judge::verdict::lack_of_evidence;
@@ -17,30 +17,71 @@ use crate::model::plane::Rect;
 use crate::model::response::Response;
 use crate::model::spared::Spared;
 use crate::restore::recipe::Recipe;
-use crate::restore::{self, Subject};
+use crate::restore::{self, Subject, layers};
 use crate::{
     BlurField, BlurModel, Doubt, Kernel, Light, Options, Outcome, Picture, Preset, Report, Result, Stage, Verdict,
 };
+
+/// A region's own blur rests on little evidence, and so does the judge's view of it. It must promise so many dB more than the blur
+/// of a photo that is deblurred anyway.
+const LEAD_OF_WHOLE: f32 = 1.5;
+
+/// Fills in a report.
+type Completion<'a> = dyn Fn(&mut Workspace<'_>, &mut Analysis, &mut Report) -> Result<()> + 'a;
 
 /// Finds the blur and judges it, unless it is given.
 pub fn examine(engine: &mut dyn Engine, picture: &Picture, options: &Options) -> Result<Report> {
     let start = Instant::now();
     options.check_fit(picture)?;
     options.monitor.report(Stage::Estimate, 0.0)?;
-    let report = if options.kernel.is_some() || options.field.is_some() {
+    let report = if options.is_blur_given() {
         let saved = options.field.as_ref().and_then(|field| field.treatment.as_ref());
-        on_photo(engine, picture, saved.and_then(|saved| saved.spared.inside), options, given)?
+        on_photo(engine, picture, saved.and_then(|saved| saved.spared.inside), options, &|work, analysis, report| {
+            given(work, analysis, options, report)
+        })?
     } else {
-        let bars = (options.method.preset != Preset::Literal).then(|| inside_bars(picture));
-        let inside = bars.filter(|inside| *inside != Rect::whole(picture.width(), picture.height()));
-        match on_photo(engine, picture, inside, options, blind)? {
-            // If what lies inside the bars holds no evidence, they may be the scene.
-            Report { evidence: None, .. } if inside.is_some() => on_photo(engine, picture, None, options, blind)?,
-            report => report,
-        }
+        without_bars(engine, picture, options, &|work, analysis, report| blind(work, analysis, options, None, report))?
     };
     options.monitor.report(Stage::Estimate, 1.0)?;
     Ok(Report { estimate_time: start.elapsed(), ..report })
+}
+
+/// The same in the `crop` at `rect` of a photo, whose own blur, as `whole` tells of it, is one of the candidates.
+pub fn examine_region(
+    engine: &mut dyn Engine,
+    (crop, rect): (&Picture, Rect),
+    options: &Options,
+    whole: &Report,
+) -> Result<Report> {
+    options.check_fit(crop)?;
+    let rival = whole.ranking.first().map(|winner| {
+        let field =
+            winner.candidate.field.as_ref().map(|field| field.part(rect, [rect.width, rect.height])).transpose()?;
+        let kernel = field.as_ref().map(|field| field.kernel_at(0.5 * rect.width as f32, 0.5 * rect.height as f32));
+        let kernel = kernel.transpose()?.unwrap_or_else(|| winner.candidate.kernel.clone());
+        let lead = if whole.verdict == Verdict::Deblurred { LEAD_OF_WHOLE } else { 0.0 };
+        Ok((Candidate { origin: winner.candidate.origin, kernel, field, is_borrowed: true }, lead))
+    });
+    let rival = rival.transpose()?;
+    on_photo(engine, crop, None, options, &|work, analysis, report| {
+        blind(work, analysis, options, rival.clone(), report)
+    })
+}
+
+/// Has `complete` look for the blur inside any bars.
+pub fn without_bars(
+    engine: &mut dyn Engine,
+    photo: &Picture,
+    options: &Options,
+    complete: &Completion<'_>,
+) -> Result<Report> {
+    let bars = (options.method.preset != Preset::Literal).then(|| inside_bars(photo));
+    let inside = bars.filter(|inside| *inside != Rect::whole(photo.width(), photo.height()));
+    match on_photo(engine, photo, inside, options, complete)? {
+        // If what lies inside the bars holds no evidence, they may be the scene.
+        Report { evidence: None, .. } if inside.is_some() => on_photo(engine, photo, None, options, complete),
+        report => Ok(report),
+    }
 }
 
 /// Analyses what lies `inside` any bars, and has `complete` fill in the report.
@@ -49,7 +90,7 @@ fn on_photo(
     photo: &Picture,
     inside: Option<Rect>,
     options: &Options,
-    complete: fn(&mut Workspace<'_>, &mut Analysis, &Options, &mut Report) -> Result<()>,
+    complete: &Completion<'_>,
 ) -> Result<Report> {
     let spared = Spared { inside, ..Spared::default() };
     let hidden = spared.hide(photo)?;
@@ -59,7 +100,8 @@ fn on_photo(
     let plain = Response { light: options.light.unwrap_or(Light::Linear), contrast: 0.0 };
     let mut report =
         Report { spared, ..Report::new(Verdict::Deblurred, Kernel::identity(), plain, analysis.restoration_sigma()) };
-    complete(&mut work, &mut analysis, options, &mut report)?;
+    report.sights.richest = analysis.richest();
+    complete(&mut work, &mut analysis, &mut report)?;
     if let Some(field) = &report.field {
         report.kernel = Kernel::from_plane(field.taps_at(analysis.whole.middle()))?;
     }
@@ -78,25 +120,44 @@ fn given(work: &mut Workspace<'_>, analysis: &mut Analysis, options: &Options, r
         Some(Response { light, contrast }) => (report.light, report.contrast) = (light, contrast),
         None => find_light(work, analysis, options, report)?,
     }
+    if report.kernel.is_rough && analysis.noise.from_camera && report.response().is_linear() {
+        report.uncertainty = KERNEL_UNCERTAINTY;
+    }
     if let Some(saved) = saved.filter(|saved| options.network || saved.spared.is_of_region) {
         report.spared = saved.spared;
     }
     Ok(())
 }
 
-fn blind(work: &mut Workspace<'_>, analysis: &mut Analysis, options: &Options, report: &mut Report) -> Result<()> {
+/// A `rival` joins the candidates, with a head start of so many dB.
+fn blind(
+    work: &mut Workspace<'_>,
+    analysis: &mut Analysis,
+    options: &Options,
+    rival: Option<(Candidate, f32)>,
+    report: &mut Report,
+) -> Result<()> {
     if let Some(doubt) = lack_of_evidence(analysis).filter(|&doubt| doubt == Doubt::TooSmall || !options.force) {
         (report.verdict, report.confidence) = (Verdict::Unreliable(doubt), 0.0);
         return Ok(());
     }
-    let (candidates, response) = estimate(work, analysis, options)?;
+    let (mut candidates, response) = estimate(work, analysis, options)?;
+    if let Some(origin) = options.candidate {
+        candidates.choose(origin)?;
+    } else if let Some((rival, lead)) = rival {
+        candidates.favoured = Some((candidates.list.len(), lead));
+        candidates.list.push(rival);
+    }
     let fades = options.network && options.method.is_assisted();
-    let Judgement { winner, verdict, confidence, evidence, fade } = judge(work, analysis, candidates, response, fades)?;
+    let Judgement { ranking, verdict, confidence, evidence, fade, least_sure } =
+        judge(work, analysis, candidates, response, fades)?;
     (report.verdict, report.confidence, report.evidence, report.spared.fade) =
         (verdict, confidence, Some(evidence), fade);
+    let winner = &ranking[0].candidate;
     (report.kernel, report.field) = (winner.kernel.clone(), winner.field.clone());
     find_light(work, analysis, options, report)?;
     report.uncertainty = winner.uncertainty(report.response());
+    (report.ranking, report.sights.least_sure) = (ranking, least_sure);
     if options.blur == BlurModel::Varying && report.field.is_none() {
         report.field = Some(BlurField::of_kernel([analysis.whole.width, analysis.whole.height], &report.kernel)?);
     }
@@ -148,7 +209,11 @@ pub fn restore(
     side: usize,
 ) -> Result<Outcome> {
     let start = Instant::now();
-    let picture = if report.verdict == Verdict::Deblurred {
+    let picture = if report.verdict != Verdict::Deblurred {
+        original.clone()
+    } else if report.spared.is_of_region {
+        layers::restore(engine, original, options, report, side)?
+    } else {
         let hidden = report.spared.hide(original)?;
         let picture = hidden.as_ref().unwrap_or(original);
         let blur = &report.blur();
@@ -156,8 +221,6 @@ pub fn restore(
         let restored = restore::restore(engine, Subject::photo(picture, blur), recipe, side, &options.monitor)?;
         drop(hidden);
         report.spared.merge(original, restored)
-    } else {
-        original.clone()
     };
     Ok(Outcome { picture, report: Report { restore_time: start.elapsed(), ..report.clone() } })
 }

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod burst;
+mod check;
 mod deblurrer;
 mod engine;
 mod error;
@@ -35,6 +36,7 @@ mod vectors;
 mod workers;
 
 pub use burst::{Burst, BurstFrame, Mismatch};
+pub use check::{Blurriness, Check};
 pub use deblurrer::Deblurrer;
 pub use engine::gpu::adapter::{Adapter, AdapterKind, adapters};
 pub use error::{Error, Result};
@@ -43,6 +45,7 @@ pub use model::area::{Mask, Region};
 pub use model::evidence::{BlurKind, Evidence};
 pub use model::field::BlurField;
 pub use model::kernel::Kernel;
+pub use model::origin::Origin;
 pub use model::picture::{Channels, Picture, Samples};
 pub use model::poses::Pose;
 pub use model::prior::Prior;

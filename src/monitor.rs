@@ -41,6 +41,13 @@ impl Monitor {
         Self { listener: None, cancelled: self.cancelled.clone() }
     }
 
+    /// One for the part at `index` of so many, each of which goes through a whole stage.
+    pub(crate) fn for_part(&self, index: usize, parts: usize) -> Self {
+        let whole = self.clone();
+        let listener = move |stage: Stage, done: f32| drop(whole.report(stage, (index as f32 + done) / parts as f32));
+        Self { listener: Some(Arc::new(listener)), cancelled: self.cancelled.clone() }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }

@@ -1,6 +1,6 @@
 //! What a caller can set. Every default is meant to be left alone.
 
-use crate::{BlurField, Error, Kernel, Mask, Method, Monitor, Picture, Region, Result};
+use crate::{BlurField, Error, Kernel, Mask, Method, Monitor, Origin, Picture, Region, Result};
 
 /// No blur can be found in a region with a shorter side than this.
 pub(crate) const LEAST_REGION: usize = 48;
@@ -61,8 +61,17 @@ pub struct Options {
     pub kernel: Option<Kernel>,
     /// The blur, if it is known and varies over the frame. Nothing is then estimated.
     pub field: Option<BlurField>,
-    /// Where to find the blur, such as a face or a moving car; `None` takes the whole picture. It has one kernel.
+    /// Where to find the blur, such as a face or a moving car; `None` takes the whole picture. A blur that is given is removed
+    /// only there.
     pub region: Option<Region>,
+    /// More such regions, each with a blur of its own.
+    pub regions: Vec<Region>,
+    /// Whether nothing outside the regions may change. Otherwise a blur that is found is removed wherever it holds.
+    pub region_only: bool,
+    /// The candidate to take, in place of the one that the judge thinks best. The verdict is then on that one.
+    pub candidate: Option<Origin>,
+    /// The place among a burst's frames of the one that gives the view; `None` takes the sharpest. With it, frames may be of any size.
+    pub reference: Option<usize>,
     /// What may change, at the picture's size; `None` allows all of it.
     pub mask: Option<Mask>,
     /// What kind of blur is looked for.
@@ -96,6 +105,10 @@ impl Default for Options {
             kernel: None,
             field: None,
             region: None,
+            regions: Vec::new(),
+            region_only: false,
+            candidate: None,
+            reference: None,
             mask: None,
             blur: BlurModel::Auto,
             focal_length: None,
@@ -130,14 +143,35 @@ impl Options {
         if self.kernel.is_some() && self.field.is_some() {
             return Err(Error::Setting("give a kernel or a blur field, not both".into()));
         }
-        self.region.map(|region| self.validate_region(region)).transpose()?;
+        if self.region_only && self.all_regions().is_empty() {
+            return Err(Error::Setting("the change cannot be kept to the regions, since none is given".into()));
+        }
+        if self.candidate.is_some() && (self.is_blur_given() || !self.method.is_assisted()) {
+            return Err(Error::Setting(
+                "there are candidates only where the assisted preset looks for the blur".into(),
+            ));
+        }
+        self.all_regions().into_iter().try_for_each(|region| self.validate_region(region))?;
         self.method.validate()
+    }
+
+    pub(crate) fn is_blur_given(&self) -> bool {
+        self.kernel.is_some() || self.field.is_some()
+    }
+
+    pub(crate) fn all_regions(&self) -> Vec<Region> {
+        self.region.iter().chain(&self.regions).copied().collect()
+    }
+
+    /// The same for all of a picture.
+    pub(crate) fn unsteered(&self) -> Self {
+        Self { region: None, regions: Vec::new(), region_only: false, mask: None, ..self.clone() }
     }
 
     fn validate_region(&self, Region { width, height, .. }: Region) -> Result<()> {
         let least = LEAST_REGION.max(2 * self.kernel_size.unwrap_or(0));
-        Err(Error::Setting(if self.kernel.is_some() || self.field.is_some() {
-            "a region is where the blur is found, and this blur is given; a mask limits the change".into()
+        Err(Error::Setting(if self.is_blur_given() {
+            return Ok(());
         } else if self.blur == BlurModel::Varying {
             "a region has one kernel, so its blur cannot be varying".into()
         } else if width.min(height) < least {
@@ -149,7 +183,7 @@ impl Options {
 
     /// [`validate`](Self::validate), for a `job` that works on whole pictures only.
     pub(crate) fn validate_whole(&self, job: &str) -> Result<()> {
-        if self.region.is_some() || self.mask.is_some() {
+        if !self.all_regions().is_empty() || self.mask.is_some() {
             return Err(Error::Setting(format!("{job} takes no region and no mask")));
         }
         self.validate()

@@ -3,11 +3,13 @@
 use std::fmt;
 use std::time::Duration;
 
+use crate::judge::Judged;
 use crate::model::blur::Blur;
 use crate::model::field::Treatment;
+use crate::model::plane::Rect;
 use crate::model::response::Response;
 use crate::model::spared::Spared;
-use crate::{Backend, BlurField, Evidence, Kernel, Light, Picture, TraceRow};
+use crate::{Backend, BlurField, Evidence, Kernel, Light, Picture, Result, TraceRow};
 
 /// What the evidence says of a picture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,6 +39,24 @@ pub enum Doubt {
     Pattern,
     /// The photo is not sharp, yet none of the blurs that were tried explains it.
     NoBlurFits,
+}
+
+impl Verdict {
+    /// What to try next, if the photo was left as it was.
+    pub fn advice(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Deblurred => return None,
+            Self::AlreadySharp => "if only a part is blurred, mark it as a region",
+            Self::Unreliable(Doubt::TooSmall) => "use the photo at its full size, or set a line or a disc by hand",
+            Self::Unreliable(Doubt::TooFewEdges) => "set a line or a disc by hand",
+            Self::Unreliable(Doubt::TooMuchNoise) => {
+                "reduce its noise in an editor first, or apply the best guess anyway"
+            }
+            Self::Unreliable(Doubt::UnevenBlur) => "mark the part that matters most as a region",
+            Self::Unreliable(Doubt::Pattern) => "mark a region without the pattern",
+            Self::Unreliable(Doubt::NoBlurFits) => "apply the best guess anyway, or mark a region with clear edges",
+        })
+    }
 }
 
 impl fmt::Display for Verdict {
@@ -119,6 +139,18 @@ pub struct Report {
     /// See [`Treatment::uncertainty`].
     pub(crate) uncertainty: f32,
     pub(crate) spared: Spared,
+    /// Every candidate that was judged, the winner first.
+    pub(crate) ranking: Vec<Judged>,
+    pub(crate) sights: Sights,
+}
+
+/// The places that are worth a look, in the stored pixels.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Sights {
+    pub regions: Vec<Rect>,
+    /// Where the candidates' results are best compared, and where the judge is least sure of the winner's.
+    pub richest: [f32; 2],
+    pub least_sure: Option<[f32; 2]>,
 }
 
 impl Report {
@@ -140,6 +172,8 @@ impl Report {
             contrast,
             uncertainty: 0.0,
             spared: Spared::default(),
+            ranking: Vec::new(),
+            sights: Sights::default(),
         }
     }
 
@@ -156,6 +190,12 @@ impl Report {
 
     pub(crate) fn blur(&self) -> Blur {
         self.field.as_ref().map_or_else(|| Blur::Kernel(self.kernel.clone()), |field| field.blur.clone())
+    }
+
+    /// The blur and its treatment, for a picture of this size.
+    pub(crate) fn as_field(&self, size: [usize; 2]) -> Result<BlurField> {
+        let field = self.field.clone().map_or_else(|| BlurField::of_kernel(size, &self.kernel), Ok)?;
+        Ok(field.with_treatment(Some(self.treatment())))
     }
 
     pub(crate) fn treatment(&self) -> Treatment {

@@ -4,23 +4,34 @@
 >>> result.image, result.kernel, result.verdict
 """
 
-import errno
-import math
+import operator
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Image
-from ._results import BurstResult, Estimate, FileResult, Result
-from ._settings import BurstOptions, Options, Settings
+from ._files import Name, burst_file, deblur_file
+from ._results import BurstFileResult, BurstResult, Check, Estimate, FileResult, Result, findings
+from ._settings import BurstOptions, CheckOptions, Options, Settings
 
-__all__ = ["BurstResult", "Estimate", "FileResult", "Result", "burst", "deblur", "deblur_file", "estimate"]
+__all__ = [
+    "BurstFileResult",
+    "BurstResult",
+    "Check",
+    "Estimate",
+    "FileResult",
+    "Result",
+    "burst",
+    "burst_file",
+    "check",
+    "deblur",
+    "deblur_file",
+    "estimate",
+]
 __version__: str = _native.VERSION
 
 
@@ -42,66 +53,46 @@ def deblur(
     exponent = given.exponent()
     samples = given.samples(exponent)
     result, found = _native.deblur(samples, Settings.of(options, strength, psf, mask))
-    return Result(image=given.like(result, samples, exponent), **_fields(found, exponent))
+    return Result(image=given.like(result, samples, exponent), **findings(found, exponent))
 
 
 def estimate(image: ArrayLike, *, channel_axis: int | None = -1, **options: Unpack[Options]) -> Estimate:
     """Finds the blur and judges it, without removing it."""
     given = Image(image, channel_axis)
     exponent = given.exponent()
-    return Estimate(**_fields(_native.estimate(given.samples(exponent), Settings.of(options)), exponent))
+    return Estimate(**findings(_native.estimate(given.samples(exponent), Settings.of(options)), exponent))
 
 
 def burst(
     frames: Iterable[ArrayLike],
     *,
+    reference: int | None = None,
     strength: float = 1.0,
     channel_axis: int | None = -1,
     **options: Unpack[BurstOptions],
 ) -> BurstResult:
-    """Makes one sharp picture from two or more hand-held frames of a scene. `channel_axis` is each frame's."""
+    """Makes one sharp picture from two or more hand-held frames of a scene. `channel_axis` is each frame's.
+
+    The frame at the index `reference` gives the view, or else the sharpest. With it, frames may be of any size.
+    """
     given = [Image(frame, channel_axis) for frame in frames]
+    if reference is not None and not 0 <= operator.index(reference) < len(given):
+        raise ValueError(f"reference cannot be {reference}: there are {len(given)} frames")
     if len({frame.pixels.dtype.type for frame in given}) > 1:
         raise TypeError("the frames of a burst must be of one type")
     exponent = max((frame.exponent() for frame in given), default=0)
     samples = [frame.samples(exponent) for frame in given]
-    result, found, reference, weights = _native.burst(samples, Settings.of(options, strength))
+    result, found, reference, weights = _native.burst(samples, reference, Settings.of(options, strength))
     image = given[reference].like(result, samples[reference], exponent)
-    return BurstResult(image=image, reference=reference, weights=tuple(weights), **_fields(found, exponent))
+    return BurstResult(image=image, reference=reference, weights=tuple(weights), **findings(found, exponent))
 
 
-def deblur_file(
-    source: str | os.PathLike[str],
-    destination: str | os.PathLike[str] | None = None,
-    *,
-    psf: ArrayLike | None = None,
-    strength: float = 1.0,
-    mask: ArrayLike | None = None,
-    overwrite: bool = False,
-    **options: Unpack[Options],
-) -> FileResult:
-    """Writes the file that the command would, metadata included: by default NAME-deblurred.EXT beside `source`.
-
-    `psf`, `mask` and `region` refer to the photo as it is shown. A file that exists is replaced only with
-    `overwrite`, and `source` never is.
-    """
-    source = Path(source)
-    source.stat()
-    if destination is None:
-        destination = source.with_name(f"{source.stem}-deblurred.{_native.result_extension(source)}")
-    path = Path(destination)
-    path.parent.stat()
-    if path.exists() and path.samefile(source):
-        raise ValueError(f"{path} is the input, and inputs are never replaced")
-    if os.path.lexists(path) and not overwrite:
-        raise FileExistsError(errno.EEXIST, "the file exists; overwrite=True replaces it", str(path))
-    found = _native.deblur_file(source, path, Settings.of(options, strength, psf, mask))
-    return FileResult(path=path, **_fields(found, 0))
-
-
-def _fields(found: dict[str, Any], exponent: int) -> dict[str, Any]:
-    """The library's findings as an `Estimate` holds them. Warns the job's caller."""
-    for warning in found["warnings"]:
-        warnings.warn(warning, stacklevel=3)
-    kernel = np.array(found["kernel"], np.float32)
-    return found | {"kernel": kernel, "noise": math.ldexp(found["noise"], exponent), "warnings": (*found["warnings"],)}
+def check(image: ArrayLike | Name, *, channel_axis: int | None = -1, **options: Unpack[CheckOptions]) -> Check:
+    """Tells how blurred an array or a file is, and whether mending is likely to help, in a fraction of the time."""
+    if isinstance(image, str | os.PathLike):
+        found = _native.check_file(Path(image), Settings.of(options))
+    else:
+        given = Image(image, channel_axis)
+        found = _native.check(given.samples(given.exponent()), Settings.of(options))
+    found["warnings"] = tuple(found["warnings"])
+    return Check(**found)

@@ -50,6 +50,11 @@ impl Analysis {
         (self.noise.effective_sigma * self.finest_scale.powf(-0.6) * margin).max(least)
     }
 
+    /// The middle of the region that is richest in edges.
+    pub fn richest(&self) -> [f32; 2] {
+        self.structure.best_region(&self.whole, SEARCH_SIDE).middle()
+    }
+
     /// The richest part of `bounds` that is about `side` pixels square at `scale`.
     pub fn best_view(&self, bounds: &Rect, side: usize, scale: f32, weighting: Weighting) -> View {
         View { rect: self.structure.best_region(bounds, (side as f32 / scale).ceil() as usize), scale, weighting }

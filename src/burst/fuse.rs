@@ -1,134 +1,175 @@
-//! Several frames of a tile as one, with one kernel, which the usual restoration then removes.
+//! Several frames of a tile as one, with one kernel, which the usual restoration then goes on from.
 //!
-//! With precisions p that add up to 1, Σ p·‖y − k ∗ x‖² is, up to a constant, the misfit of one frame Σ p·K̄·Y/S
-//! under the kernel S = √(Σ p·|K|²), with white noise. So each frequency comes from the frames that kept it.
+//! Richardson–Lucy runs on all frames at once, so each one's clipped pixels say only "at least this bright". What it leaves is
+//! fused: with precisions p that add up to 1, Σ p·‖y − k ∗ x‖² is, up to a constant, the misfit of one frame Σ p·K̄·Y/S under the
+//! kernel S = √(Σ p·|K|²), with white noise. So each frequency comes from the frames that kept it.
 
-use crate::engine::{Buffer, Engine, Op, Tiles};
-use crate::model::plane::Plane;
-use crate::model::shot::Shot;
+use crate::engine::{Buffer, Engine, Gain, Op, Restoration, TileBuffers, Tiles};
+use crate::estimate::burst::Cell;
 use crate::model::support::{gaussian, point};
+use crate::restore::lucy::{self, Frame, Pace};
+use crate::restore::recipe::Recipe;
 use crate::restore::workspace::TileWorkspace;
 
-/// Keeps the division by the reference's spectrum tame, when it predicts another frame.
-const DAMPING: f32 = 0.003;
-/// A frame is held against that prediction under a Gaussian of this width, which averages the noise away…
+/// A frame is held against its prediction under a Gaussian of this width, which averages the noise away. Both are lifted by the
+/// first of these in stored values, and by the second in linear light.
 const SMOOTHING: f32 = 2.0;
-/// …and a difference this large there means that something has moved.
-const MOVED: f32 = 0.08;
+const PEDESTALS: [f32; 2] = [0.4, 0.04];
+/// Something has moved where they then differ by this share, and so many times the noise.
+const MOVED: [f32; 2] = [0.15, 3.0];
+/// Its rim differs less, and would leave a ghost. So a frame is left out wherever, under a Gaussian of this width, what has moved
+/// comes to this share of that limit.
+const SURROUNDINGS: f32 = 5.0;
+const TAINT: f32 = 0.3;
 
-/// Leaves the fused tiles where the restoration expects them. Each of `shots`, the reference first, has its kernel and
-/// its precision in `frames`.
+fn blend(to: Buffer, kept: f32, from: Buffer, added: f32) -> Op<'static> {
+    Op::Blend { to, kept, from, added, lift: 0.0, doubt: None, keeps_unseen: false }
+}
+
+/// Adds an amount `to` a buffer. The `other` is only bound.
+fn lift(to: Buffer, other: Buffer, lift: f32) -> Op<'static> {
+    Op::Blend { to, kept: 1.0, from: other, added: 0.0, lift, doubt: None, keeps_unseen: false }
+}
+
+/// Replaces the prediction in `blurred` by the `frame`, but not where that shows something else. Both it and `spare` are used up.
+fn take_what_agrees(
+    engine: &mut dyn Engine,
+    workspace: &TileWorkspace,
+    (recipe, noise): (&Recipe, f32),
+    [frame, spare, unit]: [Buffer; 3],
+    [narrow, wide]: [Buffer; 2],
+) {
+    let (predicted, ratio) = (workspace.buffers.blurred, workspace.buffers.slopes[0]);
+    let (pedestal, limit) = (PEDESTALS[usize::from(recipe.response.is_linear())], MOVED[0] + MOVED[1] * noise);
+    let unless = |to: Buffer, from: Buffer, added: f32, doubt: (Buffer, f32)| Op::Blend {
+        to,
+        kept: 1.0,
+        from,
+        added,
+        lift: 0.0,
+        doubt: Some(doubt),
+        keeps_unseen: false,
+    };
+    engine.run(Op::Blend {
+        to: ratio,
+        kept: 0.0,
+        from: predicted,
+        added: 1.0,
+        lift: pedestal,
+        doubt: None,
+        keeps_unseen: false,
+    });
+    engine.run(Op::ColumnFft { from: ratio, to: ratio });
+    engine.run(Op::Filter { work: ratio, by: unit, gain: Gain::Kernel });
+    engine.restore(Restoration::Ratio {
+        buffers: TileBuffers { observed: frame, blurred: ratio, ..workspace.buffers },
+        pedestal,
+        clip: recipe.clip,
+    });
+    engine.filter_to_space(ratio, narrow);
+    // What is beyond the limit, and then its surroundings.
+    engine.run(blend(spare, 0.0, ratio, 1.0));
+    engine.run(unless(spare, ratio, -1.0, (ratio, limit)));
+    engine.convolve(spare, wide, spare);
+    engine.run(blend(frame, 1.0, predicted, -1.0));
+    engine.run(Op::Blend {
+        to: ratio,
+        kept: 0.0,
+        from: frame,
+        added: 1.0,
+        lift: 0.0,
+        doubt: Some((spare, TAINT * limit)),
+        keeps_unseen: false,
+    });
+    engine.run(blend(predicted, 1.0, ratio, 1.0));
+}
+
+/// Takes the tiles as far as the first stage does. Each of the cell's shots has its precision, and the reference this `noise`. The
+/// `photo` stays the reference's: the network has learned to fall back on one that a camera took.
 pub fn fuse(
     engine: &mut dyn Engine,
     workspace: &mut TileWorkspace,
     tiles: &Tiles,
-    shots: &[Shot<'_>],
-    frames: &[(Plane, f32)],
-    noise: f32,
+    (Cell { shots, kernels, .. }, precisions): (&Cell<'_>, &[f32]),
+    (recipe, noise): (&Recipe, f32),
 ) {
-    // The restoration's own buffers are free until it starts.
-    let (own, work) = (workspace.buffers.sharp, workspace.buffers.shrinkage);
-    let (reference, predicted, [doubt, sum]) =
-        (workspace.buffers.fit, workspace.buffers.blurred, workspace.buffers.slopes);
-    let [unit, first, kernel, gain, power, first_power, soft] = [(); 7].map(|()| engine.buffer(1));
-    let weigh = |kernel: Buffer, weights: Buffer, precision: f32, add: bool| Op::FrequencyWeights {
-        kernel,
-        residual_spectrum: unit,
-        weights,
-        texture: 0.0,
-        noise_precision: precision,
-        add,
-    };
-    let blend = |to: Buffer, kept: f32, from: Buffer, added: f32| Op::Blend {
+    // These of the restoration's own buffers are free until its next stage.
+    let (buffers, colours) = (workspace.buffers, shots[0].picture.channels().colours());
+    let (work, predicted, [doubt, sum], gain) = (buffers.shrinkage, buffers.blurred, buffers.slopes, buffers.detail);
+    let ([unit, power], gaussians) = ([(); 2].map(|()| engine.buffer(1)), [(); 2].map(|()| engine.buffer(1)));
+    let spectrum = |right: Buffer, offset: f32, exponent: f32, factor: f32, to: Buffer| Op::Quotient {
+        left: unit,
+        right,
+        power,
+        offset,
+        exponent,
+        factor,
         to,
-        kept,
-        from,
-        added,
-        doubt: None,
-        keeps_unseen: false,
     };
-
     engine.transform_taps(&point(1, 1), work, unit);
-    engine.transform_taps(&frames[0].0, work, first);
-    engine.run(weigh(first, first_power, 1.0, false));
-    engine.transform_taps(&gaussian(SMOOTHING), work, kernel);
-    engine.run(Op::Quotient {
-        left: kernel,
-        right: first,
-        power: first_power,
-        offset: 1.0,
-        exponent: 0.0,
-        factor: 1.0,
-        to: soft,
-    });
-    for (index, (taps, precision)) in frames.iter().enumerate() {
-        engine.transform_taps(taps, work, kernel);
-        engine.run(weigh(kernel, power, *precision, index > 0));
+    let widest = (workspace.shape.width.min(workspace.shape.height) as f32 - 4.0) / 5.0;
+    for (sigma, to) in [SMOOTHING, SURROUNDINGS].into_iter().zip(gaussians) {
+        engine.transform_taps(&gaussian(sigma.min(widest)), work, to);
     }
 
-    for (index, (taps, precision)) in frames.iter().enumerate() {
+    engine.run(Op::Load { picture: shots[0].picture, tiles, observed: buffers.observed, blurred: buffers.photo });
+    workspace.set_kernel(engine, &kernels[0]);
+    lucy::begin(engine, workspace, recipe);
+    let steps = recipe.lucy_steps(workspace.norm);
+    lucy::iterate(engine, workspace, recipe, steps, Pace::STEADY);
+
+    let mut frames: Vec<Frame> = Vec::new();
+    for (index, ((shot, taps), &precision)) in shots.iter().zip(kernels).zip(precisions).enumerate() {
+        let (kernel, observed) = (engine.buffer(1), engine.buffer(colours));
         engine.transform_taps(taps, work, kernel);
+        let add = index > 0;
+        engine.run(Op::FrequencyWeights {
+            kernel,
+            residual_spectrum: unit,
+            weights: power,
+            texture: 0.0,
+            noise_precision: precision,
+            add,
+        });
         if index == 0 {
-            engine.run(Op::Load {
-                picture: shots[0].picture,
-                tiles,
-                observed: workspace.buffers.observed,
-                blurred: reference,
-            });
+            engine.run(blend(observed, 0.0, buffers.observed, 1.0));
         } else {
-            // Where the frame disagrees with the reference, what the reference predicts for it takes its place.
-            engine.run(Op::Warp { shot: &shots[index], tiles, observed: doubt, blurred: own });
-            engine.run(Op::Quotient {
-                left: kernel,
-                right: first,
-                power: first_power,
-                offset: DAMPING,
-                exponent: -1.0,
-                factor: 1.0 + DAMPING,
-                to: gain,
-            });
-            engine.convolve(reference, gain, predicted);
-            engine.run(blend(own, 1.0, predicted, -1.0));
-            engine.convolve(own, soft, doubt);
+            engine.run(Op::Warp { shot, tiles, observed: doubt, blurred: sum });
+            engine.convolve(buffers.sharp, kernel, predicted);
+            engine.run(lift(predicted, sum, -lucy::pedestal(recipe)));
+            take_what_agrees(engine, workspace, (recipe, noise), [sum, observed, unit], gaussians);
+            engine.run(blend(observed, 0.0, buffers.observed, 1.0));
             engine.run(Op::Blend {
-                to: predicted,
-                kept: 1.0,
-                from: own,
+                to: observed,
+                kept: 0.0,
+                from: predicted,
                 added: 1.0,
-                doubt: Some((doubt, MOVED + noise)),
-                keeps_unseen: false,
+                lift: 0.0,
+                doubt: None,
+                keeps_unseen: true,
             });
         }
-        engine.run(Op::Quotient {
-            left: unit,
-            right: kernel,
-            power,
-            offset: 1e-8,
-            exponent: -0.5,
-            factor: *precision,
-            to: gain,
-        });
-        engine.convolve(if index == 0 { reference } else { predicted }, gain, own);
-        engine.run(blend(sum, f32::from(index > 0), own, 1.0));
+        frames.push(Frame { observed, kernel, precision });
     }
-    engine.run(blend(workspace.buffers.photo, 0.0, sum, 1.0));
+    lucy::iterate_together(engine, workspace, recipe, (&frames, [unit, power]), steps);
+
+    engine.run(spectrum(unit, 1e-8, 0.5, 1.0, workspace.kernel));
+    for (index, frame) in frames.iter().enumerate() {
+        lucy::complete(engine, workspace, recipe, (frame, unit), doubt);
+        engine.run(spectrum(frame.kernel, 1e-8, -0.5, frame.precision, gain));
+        engine.convolve(doubt, gain, doubt);
+        engine.run(blend(sum, f32::from(index > 0), doubt, 1.0));
+    }
+    engine.convolve(buffers.sharp, workspace.kernel, predicted);
     engine.run(Op::Blend {
-        to: workspace.buffers.observed,
+        to: buffers.observed,
         kept: 0.0,
         from: sum,
         added: 1.0,
+        lift: -lucy::pedestal(recipe),
         doubt: None,
         keeps_unseen: true,
     });
-    engine.run(Op::Quotient {
-        left: unit,
-        right: unit,
-        power,
-        offset: 1e-8,
-        exponent: 0.5,
-        factor: 1.0,
-        to: workspace.kernel,
-    });
-    workspace.peak = frames.iter().map(|(taps, _)| taps.sum_of_squares().sqrt()).fold(0.0, f32::max);
-    workspace.norm = frames.iter().map(|(taps, precision)| precision * taps.sum_of_squares()).sum();
+    workspace.norm = kernels.iter().zip(precisions).map(|(taps, precision)| precision * taps.sum_of_squares()).sum();
+    lucy::hand_over(engine, workspace, recipe);
 }

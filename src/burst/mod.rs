@@ -1,32 +1,39 @@
 //! One sharp picture from several hand-held frames.
 
 mod fuse;
+mod select;
 
 use std::fmt;
 use std::time::Instant;
 
-use rayon::prelude::*;
-
+use self::select::select;
 use crate::analysis::analyse;
-use crate::analysis::pyramid::Pyramid;
+use crate::analysis::pyramid::{Pyramid, Weighting};
 use crate::engine::Engine;
-use crate::estimate::burst::align::Sketch;
-use crate::estimate::burst::find_kernels;
+use crate::estimate::burst::find_cells;
 use crate::estimate::fit::Workspace;
-use crate::judge::light::likeliest_response;
-use crate::judge::verdict::lack_of_evidence;
-use crate::model::blur::Blur;
-use crate::model::plane::Plane;
-use crate::model::shot::{Homography, Shot};
-use crate::model::support::centred;
+use crate::model::plane::Rect;
+use crate::model::shot::Shot;
+use crate::model::shrink::shrunk;
+use crate::model::spared::Spared;
+use crate::model::support::{centred, extent};
 use crate::restore::recipe::Recipe;
-use crate::restore::{Fusion, Subject, restore};
-use crate::{Error, Kernel, Options, Outcome, Picture, Report, Result, Stage, Verdict, job};
+use crate::restore::tiling::Tiling;
+use crate::restore::{Fusion, restore_fused};
+use crate::{Error, Kernel, Options, Outcome, Picture, Report, Result, Stage, Verdict, job, judge};
 
 /// Only the sharpest so many frames are used, which bounds the memory beyond their own pixels.
-const MOST_FRAMES: usize = 12;
+pub const MOST_FRAMES: usize = 12;
+/// Where the blur varies, each frame costs a grid, and the less sharp ones add next to nothing.
+const MOST_VARYING_FRAMES: usize = 6;
+/// See [`Grid::uncertainty`](crate::model::grid::Grid::uncertainty). It is half that of one frame's grid.
+const CELL_UNCERTAINTY: f32 = 0.1;
 /// Frames average their noise away but not the errors of their kernels, so the restoration allows for more noise.
 const KERNEL_MARGIN: f32 = 1.5;
+/// No frame is taken to be cleaner than this, or it would have all the say.
+const LEAST_NOISE: f32 = 1e-3;
+/// With less of the frame than this, the merged result is not worth the word.
+const LEAST_SHARE: f32 = 0.05;
 
 /// Why a frame was left out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,7 +60,7 @@ impl fmt::Display for Mismatch {
 pub struct BurstFrame {
     /// Why it was left out, if it did not match.
     pub left_out: Option<Mismatch>,
-    /// Its share in the result's detail. It is 0 for a frame that was left out, or is not among the sharpest twelve.
+    /// Its share in the result's detail. It is 0 for a frame that was left out, is a copy, or is not among the sharpest.
     pub weight: f32,
     /// The standard deviation of its noise, where white is 1.
     pub noise: f32,
@@ -69,98 +76,119 @@ pub struct Burst {
     pub picture: Picture,
     /// What was found. Its kernel is the reference frame's.
     pub report: Report,
-    /// The place of the reference, the sharpest frame, among those given.
+    /// The place of the reference among those given.
     pub reference: usize,
     /// One for each frame given, in order.
     pub frames: Vec<BurstFrame>,
 }
 
-/// The frames that match, the reference first and then by sharpness, each with its homography.
-fn select(frames: &[Picture], fates: &mut [BurstFrame]) -> Vec<(usize, Homography)> {
-    let form = |index: usize| (frames[index].width(), frames[index].height(), frames[index].channels());
-    let alike = |index: usize| (0..frames.len()).filter(move |&other| form(other) == form(index));
-    let usual = (0..frames.len()).rev().max_by_key(|&index| alike(index).count()).unwrap_or(0);
-    let mut ranked: Vec<(f32, usize)> =
-        alike(usual).map(|index| (-Sketch::new(&frames[index]).sharpness(), index)).collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    // The sharpest frame may be the stranger, so the reference must match at least half.
-    let mut best = Vec::new();
-    for &(_, reference) in &ranked {
-        let sketch = Sketch::new(&frames[reference]);
-        let others = ranked.par_iter().map(|rank| rank.1).filter(|&index| index != reference);
-        let aligned: Vec<(usize, Homography)> =
-            others.filter_map(|index| Some((index, sketch.align(&Sketch::new(&frames[index]))?))).collect();
-        if aligned.len() >= best.len() {
-            best = [(reference, Homography::default())].into_iter().chain(aligned).collect();
-        }
-        if 2 * best.len() > ranked.len() {
-            break;
-        }
-    }
-    for (index, fate) in fates.iter_mut().enumerate().filter(|(index, _)| best.iter().all(|kept| kept.0 != *index)) {
-        fate.left_out = Some(if form(index) == form(usual) { Mismatch::Scene } else { Mismatch::Size });
-    }
-    best.truncate(MOST_FRAMES);
-    best
+/// What the frames give together.
+struct Merged {
+    picture: Picture,
+    noise: f32,
+    /// For each shot.
+    fates: Vec<BurstFrame>,
 }
 
 pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, side: usize) -> Result<Burst> {
     if frames.len() < 2 {
         return Err(Error::Picture(format!("a burst needs at least two frames, not {}", frames.len())));
     }
-    if options.kernel.is_some() || options.field.is_some() {
+    if options.is_blur_given() {
         return Err(Error::Setting("a burst finds a kernel for each frame, and cannot be given one".into()));
+    }
+    if let Some(reference) = options.reference.filter(|&reference| reference >= frames.len()) {
+        return Err(Error::Setting(format!(
+            "the reference cannot be frame {reference}: there are {}, from 0",
+            frames.len()
+        )));
     }
     let start = Instant::now();
     options.monitor.report(Stage::Estimate, 0.0)?;
     let mut fates =
         vec![BurstFrame { left_out: None, weight: 0.0, noise: 0.0, kernel: Kernel::identity() }; frames.len()];
-    let chosen = select(frames, &mut fates);
-    let reference = chosen[0].0;
-    let picture = &frames[reference];
-    options.check_fit(picture)?;
-    let mut shots: Vec<Shot<'_>> =
-        chosen.iter().map(|&(index, homography)| Shot::new(&frames[index], picture, homography)).collect();
-    for (shot, &(index, _)) in shots.iter().zip(&chosen) {
-        fates[index].noise =
-            analyse(engine, &mut Pyramid::new(shot.picture))?.noise.effective_sigma.max(1e-3) * shot.noise_gain();
-    }
-    let mut pyramid = Pyramid::new(picture);
-    let analysis = analyse(engine, &mut pyramid)?;
-    if shots.len() == 1 || lack_of_evidence(&analysis).is_some() {
-        let report = job::examine(engine, picture, options)?;
-        let Outcome { picture, report } = job::restore(engine, picture, options, &report, side)?;
-        fates[reference] =
-            BurstFrame { left_out: None, weight: 1.0, noise: report.noise, kernel: report.kernel.clone() };
-        return Ok(Burst { picture, report, reference, frames: fates });
+    let mut chosen = select(frames, options.reference, &mut fates);
+    let (reference, photo) = (chosen[0].0, &frames[chosen[0].0]);
+
+    // The reference's own result is what the burst must beat.
+    let half = |index: usize| Options { monitor: options.monitor.for_part(index, 2), ..options.clone() };
+    let report = job::examine(engine, photo, &half(0))?;
+    let Outcome { mut picture, report: own } =
+        job::restore(engine, photo, &Options { monitor: options.monitor.silenced(), ..half(0) }, &report, side)?;
+    fates[reference] = BurstFrame { left_out: None, weight: 1.0, noise: own.noise, kernel: own.kernel.clone() };
+    if chosen.len() == 1 || own.evidence.is_none() {
+        return Ok(Burst { picture, report: own, reference, frames: fates });
     }
 
-    options.monitor.report(Stage::Estimate, 0.2)?;
-    let mut work = Workspace { engine, pyramid, monitor: &options.monitor, trace: Vec::new() };
-    let (kernels, response) = find_kernels(&mut work, &analysis, options, &mut shots, |work, taps| {
-        likeliest_response(work, &analysis, (options.light, false), &|_| taps.clone())
-    })?;
-    let total: f32 = chosen.iter().map(|&(index, _)| fates[index].noise.powi(-2)).sum();
-    let precisions: Vec<f32> = chosen.iter().map(|&(index, _)| fates[index].noise.powi(-2) / total).collect();
-    let detail: f32 = kernels.iter().zip(&precisions).map(|(taps, precision)| precision * taps.sum_of_squares()).sum();
-    for ((&(index, _), taps), precision) in chosen.iter().zip(&kernels).zip(&precisions) {
-        fates[index].weight = precision * taps.sum_of_squares() / detail;
-        fates[index].kernel = Kernel::from_plane(centred(taps))?;
+    let varies = own.blur().varies();
+    chosen.truncate(if varies { MOST_VARYING_FRAMES } else { MOST_FRAMES });
+    // A much larger frame would be aliased by the warp.
+    let shrunk_to_fit = |frame: &Picture| {
+        let step =
+            (frame.width().max(frame.height()) as f32 / photo.width().max(photo.height()) as f32).round() as usize;
+        (step > 1).then(|| shrunk(frame, Rect::whole(frame.width(), frame.height()), step)).transpose()
+    };
+    let smaller: Vec<Option<Picture>> =
+        chosen.iter().map(|&(index, _)| shrunk_to_fit(&frames[index])).collect::<Result<_>>()?;
+    let shots = chosen.iter().zip(&smaller);
+    let shots: Vec<Shot<'_>> =
+        shots.map(|(&(index, by), small)| Shot::new(small.as_ref().unwrap_or(&frames[index]), photo, by)).collect();
+    let merged = merge(engine, &shots, &half(1), &own, side)?;
+    let shares = judge::merge::shares(engine, photo, [&picture, &merged.picture], extent(own.kernel.plane()), varies)?;
+    let share = shares.sum() / shares.values.len() as f32;
+    log::debug!("the merged result has a share of {share:.2}");
+    if share < LEAST_SHARE {
+        return Ok(Burst { picture, report: own, reference, frames: fates });
     }
+    picture = Spared { fade: Some(shares), ..Spared::default() }.merge(&picture, merged.picture);
+    for (&(index, _), fate) in chosen.iter().zip(merged.fates) {
+        fates[index] = BurstFrame { weight: share * fate.weight + (1.0 - share) * fates[index].weight, ..fate };
+    }
+    let report = Report {
+        estimate_time: start.elapsed() - own.restore_time,
+        restore_time: own.restore_time,
+        ..Report::new(Verdict::Deblurred, fates[reference].kernel.clone(), own.response(), merged.noise)
+    };
+    Ok(Burst { picture, report, reference, frames: fates })
+}
+
+/// `own` is the report on the first of the `shots`.
+fn merge(engine: &mut dyn Engine, shots: &[Shot<'_>], options: &Options, own: &Report, side: usize) -> Result<Merged> {
+    let photo = shots[0].picture;
+    let noise_of = |shot: &Shot<'_>| {
+        Ok(analyse(engine, &mut Pyramid::new(shot.picture))?.noise.effective_sigma.max(LEAST_NOISE) * shot.noise_gain())
+    };
+    let noises: Vec<f32> = shots.iter().map(noise_of).collect::<Result<_>>()?;
+    let mut work = Workspace { engine, pyramid: Pyramid::new(photo), monitor: &options.monitor, trace: Vec::new() };
+    let analysis = analyse(work.engine, &mut work.pyramid)?;
+    let cells = find_cells(&mut work, &analysis, options, shots, (&own.blur(), Weighting::of(own.response())))?;
+    let cell_at = |[left, top]: [f32; 2]| {
+        let point = Rect { left: left as usize, top: top as usize, width: 0, height: 0 };
+        cells.iter().find(|cell| cell.rect.contains(&point)).unwrap_or(&cells[0])
+    };
+
+    let total: f32 = noises.iter().map(|noise| noise.powi(-2)).sum();
+    let precisions: Vec<f32> = noises.iter().map(|noise| noise.powi(-2) / total).collect();
+    let detail =
+        |index: usize| precisions[index] * cells.iter().map(|cell| cell.kernels[index].sum_of_squares()).sum::<f32>();
+    let fate = |index: usize| {
+        let kernel = Kernel::from_plane(centred(&cell_at(analysis.whole.middle()).kernels[index]))?;
+        let weight = detail(index) / (0..shots.len()).map(detail).sum::<f32>();
+        Ok(BurstFrame { left_out: None, weight, noise: noises[index], kernel })
+    };
+    let fates = (0..shots.len()).map(fate).collect::<Result<_>>()?;
     // What compression and smoothing did is much the same in all frames, and does not average out.
     let noise = (KERNEL_MARGIN.powi(2) / total + analysis.noise.hidden_variance()).sqrt();
-    let estimate_time = start.elapsed();
 
-    let blur = &Blur::Kernel(Kernel::from_plane(kernels[0].clone())?);
-    let weighted: Vec<(Plane, f32)> = kernels.into_iter().zip(precisions).collect();
-    let recipe = &Recipe::new(picture, response, noise, 0.0, options);
-    let fusion: &Fusion<'_> =
-        &|engine, workspace, tiles| fuse::fuse(engine, workspace, tiles, &shots, &weighted, fates[reference].noise);
-    let result = restore(engine, Subject { picture, blur, fusion: Some(fusion) }, recipe, side, &options.monitor)?;
-    let report = Report {
-        estimate_time,
-        restore_time: start.elapsed() - estimate_time,
-        ..Report::new(Verdict::Deblurred, fates[reference].kernel.clone(), response, noise)
+    let window = cells
+        .iter()
+        .fold([1; 2], |[width, height], cell| [width.max(cell.kernels[0].width), height.max(cell.kernels[0].height)]);
+    let steady =
+        if cells.len() > 1 { cells[0].rect.width.min(cells[0].rect.height) as f32 * 0.5 } else { f32::INFINITY };
+    let tiling = Tiling::new([photo.width(), photo.height()], window, steady, side);
+    let recipe = &Recipe::new(photo, own.response(), noise, CELL_UNCERTAINTY * f32::from(own.blur().varies()), options);
+    let fusion: &Fusion<'_> = &|engine, workspace, tiles| {
+        fuse::fuse(engine, workspace, tiles, (cell_at(tiles.first.kept.middle()), &precisions), (recipe, noises[0]))
     };
-    Ok(Burst { picture: result, report, reference, frames: fates })
+    Ok(Merged { picture: restore_fused(engine, photo, &tiling, recipe, &options.monitor, fusion)?, noise, fates })
 }

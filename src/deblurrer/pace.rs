@@ -15,7 +15,7 @@ pub struct Demand {
 
 impl Demand {
     pub fn to_estimate(options: &Options) -> Self {
-        Self { estimates: f64::from(options.kernel.is_none() && options.field.is_none()), megapixels: 0.0 }
+        Self { estimates: f64::from(!options.is_blur_given()), megapixels: 0.0 }
     }
 
     /// A burst has a kernel for each frame, and one picture.

@@ -157,9 +157,17 @@ pub enum Op<'a> {
 
     /// The spectrum `factor`·`left`·conj(`right`)·(`offset` + the imaginary part of `power`)^`exponent`.
     Quotient { left: Buffer, right: Buffer, power: Buffer, offset: f32, exponent: f32, factor: f32, to: Buffer },
-    /// `to` = `kept`·`to` + `added`·`from`, in space. The second term is halved where any layer of the `doubt`
+    /// `to` = `kept`·`to` + `added`·`from` + `lift`, in space. The second term is halved where any layer of the `doubt`
     /// buffer reaches the number beside it, and soon gone beyond.
-    Blend { to: Buffer, kept: f32, from: Buffer, added: f32, doubt: Option<(Buffer, f32)>, keeps_unseen: bool },
+    Blend {
+        to: Buffer,
+        kept: f32,
+        from: Buffer,
+        added: f32,
+        lift: f32,
+        doubt: Option<(Buffer, f32)>,
+        keeps_unseen: bool,
+    },
 
     /// A layer of a network.
     Layer(LayerOp<'a>),

@@ -5,48 +5,22 @@ use super::fit::Workspace;
 use super::nearest::{best_disc, best_line};
 use super::poses::find_field;
 use super::search::{LightTest, refined, search};
-use super::shapes::{disc, is_nearly_straight};
+use super::shapes::{ROUND, disc, is_nearly_straight, roundness};
 use super::trained::is_linear;
 use super::uniform::largest_blur;
+use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
-use crate::analysis::{Analysis, SEARCH_SIDE};
 use crate::model::morph::moved;
 use crate::model::plane::Plane;
 use crate::model::response::Response;
 use crate::model::support::{centroid, trimmed};
-use crate::{BlurField, BlurKind, BlurModel, Kernel, Light, Options, Result, Stage};
+use crate::{BlurField, BlurModel, Error, Kernel, Light, Options, Origin, Result, Stage};
 
 /// A camera's blur is never quite one kernel, as an editor's is. On real shakes this gains 0.4 dB, and on simulated ones it loses a tenth of that.
-const KERNEL_UNCERTAINTY: f32 = 0.06;
+pub const KERNEL_UNCERTAINTY: f32 = 0.06;
 
 /// A camera's noise and sharpening leave the loop's path thinner than any lens draws it, by about this Gaussian.
 const LENS_SOFTNESS: f32 = 0.5;
-
-/// Where a candidate comes from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
-    /// The trained step's kernel, its grid, and that kernel after the paper's loop.
-    Step,
-    Grid,
-    Refined,
-    /// The loop's own kernel and its own poses.
-    Search,
-    Poses,
-    Disc,
-    Line,
-}
-
-impl Origin {
-    pub fn kind(self) -> BlurKind {
-        match self {
-            Self::Step | Self::Refined | Self::Search => BlurKind::FreeForm,
-            Self::Grid => BlurKind::Grid,
-            Self::Poses => BlurKind::Poses,
-            Self::Disc => BlurKind::Disc,
-            Self::Line => BlurKind::Line,
-        }
-    }
-}
 
 #[derive(Debug, Clone)]
 pub struct Candidate {
@@ -54,11 +28,13 @@ pub struct Candidate {
     /// The frame's kernel or, with a field, that of its richest part.
     pub kernel: Kernel,
     pub field: Option<BlurField>,
+    /// Whether it was found in a whole photo, of which the picture at hand is a region.
+    pub is_borrowed: bool,
 }
 
 impl Candidate {
-    fn uniform(origin: Origin, taps: Plane) -> Result<Self> {
-        Ok(Self { origin, kernel: Kernel::from_plane(taps)?, field: None })
+    pub fn uniform(origin: Origin, taps: Plane) -> Result<Self> {
+        Ok(Self { origin, kernel: Kernel::from_plane(taps)?, field: None, is_borrowed: false })
     }
 
     /// See [`Grid::uncertainty`](crate::model::grid::Grid::uncertainty).
@@ -80,9 +56,21 @@ pub struct Candidates {
     pub weighting: Weighting,
     /// What the trained step's cells say of their own work, if it ran.
     pub consensus: Option<Consensus>,
+    /// One that has a head start before the judge, and how many dB that is.
+    pub favoured: Option<(usize, f32)>,
 }
 
 impl Candidates {
+    /// Lets the one of this `origin` win, whatever the judge thinks of the others.
+    pub fn choose(&mut self, origin: Origin) -> Result<()> {
+        let Some(index) = self.list.iter().position(|candidate| candidate.origin == origin) else {
+            let names: Vec<String> = self.list.iter().map(|candidate| candidate.origin.to_string()).collect();
+            return Err(Error::Setting(format!("{origin} is no candidate here; there are {}", names.join(", "))));
+        };
+        self.favoured = Some((index, f32::INFINITY));
+        Ok(())
+    }
+
     /// Makes the loop's kernels those of a camera's lens.
     pub fn soften(&mut self, analysis: &Analysis, options: &Options) -> Result<()> {
         for candidate in self.list.iter_mut().filter(|it| matches!(it.origin, Origin::Refined | Origin::Search)) {
@@ -106,7 +94,7 @@ pub fn find(
         let field = find_field(work, analysis, options, &taps, weighting)?;
         let origin = if field.is_some() { Origin::Poses } else { Origin::Search };
         let only = Candidate { field, ..Candidate::uniform(origin, taps)? };
-        return Ok(Candidates { list: vec![only], weighting, consensus: None });
+        return Ok(Candidates { list: vec![only], weighting, consensus: None, favoured: None });
     }
     let mut found = by_trained_step(work, analysis, options)?;
     let most = largest_window(analysis, options);
@@ -127,22 +115,36 @@ fn largest_window(Analysis { whole, .. }: &Analysis, options: &Options) -> usize
     options.kernel_size.unwrap_or(Kernel::MAX_SIDE.min(whole.width).min(whole.height))
 }
 
-/// The trained step's kernel after the loop and before it, and its grid unless one kernel is asked for.
-pub fn by_trained_step(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<Candidates> {
-    let (whole, most) = (&analysis.whole, largest_window(analysis, options));
-    let richest = analysis.structure.best_region(whole, SEARCH_SIDE).middle();
+/// The trained step's one kernel alone.
+pub fn first_guess(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<Candidates> {
     let one = Cells::find(work, analysis, Layout::ONE)?;
     let in_light = options.light.map_or(is_linear(one.model.light), |light| light == Light::Linear);
     let weighting = if in_light { Weighting::camera(work.pyramid.picture.tone()) } else { Weighting::STORED };
-    let taps = one.taps_at(richest, most);
-    let thinned = trimmed(&refined(work, analysis, options, &taps, weighting)?, most);
-    let mut list = vec![Candidate::uniform(Origin::Refined, thinned)?, Candidate::uniform(Origin::Step, taps)?];
-    let mut consensus = one.model.consensus();
+    let only = Candidate::uniform(Origin::Step, one.taps_at(analysis.richest(), largest_window(analysis, options)))?;
+    Ok(Candidates { list: vec![only], weighting, consensus: Some(one.model.consensus()), favoured: None })
+}
+
+/// The trained step's kernel after the loop and before it, and its grids unless one kernel is asked for.
+pub fn by_trained_step(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<Candidates> {
+    let (whole, most) = (&analysis.whole, largest_window(analysis, options));
+    let mut found = first_guess(work, analysis, options)?;
+    let thinned = refined(work, analysis, options, found.list[0].kernel.plane(), found.weighting)?;
+    found.list.insert(0, Candidate::uniform(Origin::Refined, trimmed(&thinned, most))?);
     if options.blur != BlurModel::Uniform {
-        let cells = Cells::find(work, analysis, Layout::GRID)?;
-        let field = Some(BlurField::of_grid([whole.width, whole.height], cells.grid(whole, most)?)?);
-        list.push(Candidate { field, ..Candidate::uniform(Origin::Grid, cells.taps_at(richest, most))? });
-        consensus.agreement = cells.model.consensus().agreement;
+        let mut grid = |origin: Origin, layout: Layout| -> Result<(Candidate, Consensus)> {
+            let cells = Cells::find(work, analysis, layout)?;
+            let field = Some(BlurField::of_grid([whole.width, whole.height], cells.grid(whole, most)?)?);
+            Ok((
+                Candidate { field, ..Candidate::uniform(origin, cells.taps_at(analysis.richest(), most))? },
+                cells.model.consensus(),
+            ))
+        };
+        let (smooth, Consensus { agreement, .. }) = grid(Origin::Grid, Layout::GRID)?;
+        // Among a shake's cells, those that keep to themselves take a soft ground for blur, and the judge does not always see it.
+        let is_lens = roundness(smooth.kernel.plane()) >= ROUND || options.candidate == Some(Origin::Local);
+        found.list.push(smooth);
+        found.list.extend(is_lens.then(|| grid(Origin::Local, Layout::LOCAL)).transpose()?.map(|local| local.0));
+        found.consensus.iter_mut().for_each(|consensus| consensus.agreement = agreement);
     }
-    Ok(Candidates { list, weighting, consensus: Some(consensus) })
+    Ok(found)
 }

@@ -32,13 +32,8 @@ const LEAST_CROP: f32 = 96.0;
 const AMPLE_CROP: f32 = 170.0;
 /// A turn cuts a faint tail short sooner than it grows one, so a kernel starts each level this much too large.
 const HEAD_START: f32 = 1.04;
-/// The cells over which a kernel's say fades: for the start of a turn, which should be safe, and for the result.
-const START_REACH: f32 = 0.6;
-const LAST_REACH: f32 = 0.45;
-/// A kernel is worth its expected divergence, the richness of its crop and its thinness, to these powers.
-const DOUBT_POWER: f32 = -2.0;
+/// A kernel is worth the richness of its crop to this power.
 const RICHNESS_POWER: f32 = 0.4;
-const THINNESS_POWER: f32 = 2.0;
 /// Taps under these shares of the peak are dropped: between turns, as in training, and at the end.
 const FAINT: f32 = 0.004;
 const LAST_FAINT: f32 = 0.01;
@@ -54,12 +49,20 @@ pub struct Layout {
     cells: usize,
     crop: f32,
     turns: usize,
+    /// The cells over which a kernel's say fades: for the start of a turn, which should be safe, and for the result.
+    start_reach: f32,
+    last_reach: f32,
+    /// A kernel is worth its certainty and its thinness to this power.
+    choosiness: f32,
 }
 
 impl Layout {
-    pub const ONE: Self = Self { cells: 1, crop: 480.0, turns: 3 };
+    pub const ONE: Self = Self { cells: 1, crop: 480.0, turns: 3, ..Self::GRID };
     /// Ten cells do no better than eight: each has too little evidence. Nor do larger crops.
-    pub const GRID: Self = Self { cells: 8, crop: 224.0, turns: 2 };
+    pub const GRID: Self =
+        Self { cells: 8, crop: 224.0, turns: 2, start_reach: 0.6, last_reach: 0.45, choosiness: 2.0 };
+    /// A lens's blur can change from one cell to the next, as a shake does not.
+    pub const LOCAL: Self = Self { start_reach: 0.25, last_reach: 0.25, choosiness: 1.0, ..Self::GRID };
 }
 
 /// What has been found in each cell.
@@ -96,9 +99,9 @@ fn middles(whole: &Rect, counts: [usize; 2]) -> impl Iterator<Item = [f32; 2]> {
 
 /// What a kernel is worth to its neighbours. A scene's own soft focus only ever widens the blur that a cell finds, and
 /// is meant to stay, so the thinner a path, the more of it is the camera's.
-fn worth(taps: &Plane, doubt: f32, richness: f32) -> f32 {
+fn worth(taps: &Plane, doubt: f32, richness: f32, choosiness: f32) -> f32 {
     let thinness = taps.sum_of_squares() * (1.0 + spread(taps)[0].sqrt());
-    (DOUBT_POWER * doubt).exp() * (richness + f32::EPSILON).powf(RICHNESS_POWER) * thinness.powf(THINNESS_POWER)
+    (thinness / doubt.exp()).powf(choosiness) * (richness + f32::EPSILON).powf(RICHNESS_POWER)
 }
 
 impl Cells {
@@ -160,7 +163,7 @@ impl Cells {
 impl Ascent<Cells> {
     /// The kernel at `place`, at the photo's size, in a window of at `most` this side.
     pub fn taps_at(&self, place: [f32; 2], most: usize) -> Plane {
-        let mut taps = self.model.kernel_at(place, 1.0 / scale_of(self.level), LAST_REACH);
+        let mut taps = self.model.kernel_at(place, 1.0 / scale_of(self.level), self.model.layout.last_reach);
         drop_below(&mut taps, LAST_FAINT);
         trimmed(&taps, most)
     }
@@ -189,14 +192,18 @@ impl Model for Cells {
         let turns = if is_ample { 1 } else { self.layout.turns };
         for zoom in iter::once(HEAD_START * zoom).chain(iter::repeat(1.0)).take(turns) {
             let found = work.each(&cells, |work, &(middle, crop)| {
-                let start = self.kernel_at(middle, zoom, START_REACH);
+                let start = self.kernel_at(middle, zoom, self.layout.start_reach);
                 let start = resampled(&start, 1.0, centroid(&start).map(f32::round), window_for(reach(&start)));
                 let Turn { taps, doubt, light, focus } = turn(work, crop, scale, &start)?;
                 let mut taps = without_checks(&taps);
                 drop_below(&mut taps, FAINT);
                 drop_strays(&mut taps);
                 Ok((
-                    Lender { worth: worth(&taps, doubt, analysis.structure.richness(&crop)), taps, place: focus },
+                    Lender {
+                        worth: worth(&taps, doubt, analysis.structure.richness(&crop), self.layout.choosiness),
+                        taps,
+                        place: focus,
+                    },
                     [light, doubt],
                 ))
             })?;

@@ -10,6 +10,8 @@ const SOFTNESS: f32 = 0.4;
 /// The longest line and the widest disc.
 const MOST_SIZE: f32 = 199.0;
 
+/// From this [`roundness`] up, a kernel is taken for a lens's.
+pub const ROUND: f32 = 0.7;
 /// A learned line strays from its axis by less than so many pixels and this share of its length, as standard deviations.
 const STRAIGHT: [f32; 2] = [0.8, 0.06];
 

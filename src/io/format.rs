@@ -157,7 +157,9 @@ impl Source {
             }
             _ if has(0, b"\xFF\x0A") || has(4, b"JXL ") => Self::Jxl,
             _ if has(4, b"jP  ") => return foreign("JPEG 2000"),
-            _ if has(4, b"ftyp") => return foreign("video"),
+            _ if has(4, b"ftyp") => {
+                refuse!("video files are read only by `gpudeblur burst`, which makes a still of one")
+            }
             _ if has(0, b"GIF8") => return foreign("GIF"),
             _ if has(0, b"BM") && has(6, &[0; 4]) => return foreign("BMP"),
             _ if has(0, b"8BPS") => return foreign("Photoshop"),

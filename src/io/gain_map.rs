@@ -4,6 +4,7 @@
 //! values, which is exact for weak contrast.
 
 use crate::model::plane::Rect;
+use crate::model::response::Response;
 use crate::simulate::{Shape, Simulation};
 use crate::{Deblurrer, Kernel, Light, Options, Picture, Report, Result};
 
@@ -19,7 +20,15 @@ pub fn deblur(
     let mut options = Options { light: Some(Light::Encoded), strength, amount, network, ..Options::default() };
     match &report.field {
         Some(field) => {
-            options.field = Some(field.part(Rect::whole(field.width(), field.height()), [map.width(), map.height()])?)
+            let (whole, size) = (Rect::whole(field.width(), field.height()), [map.width(), map.height()]);
+            // Layers are told apart by their fades.
+            let mut part =
+                if field.layers.is_empty() { field.part(whole, size)? } else { field.treated_part(whole, size)? };
+            let layers = part.layers.iter_mut().map(|layer| &mut layer.treatment);
+            for own in layers.chain([&mut part.treatment]).flatten() {
+                (own.response, own.spared.inside) = (Response::ENCODED, None);
+            }
+            options.field = Some(part);
         }
         None => options.kernel = Some(resized(&report.kernel, ratio, map)?),
     }

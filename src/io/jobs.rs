@@ -10,7 +10,9 @@ use super::photo::Photo;
 use super::{depth, gain_map, memory};
 use crate::model::scale::Scale;
 use crate::simulate::Simulation;
-use crate::{BlurField, Burst, BurstFrame, Deblurrer, Error, Light, Options, Outcome, Report, Result, Verdict, steer};
+use crate::{
+    BlurField, Burst, BurstFrame, Check, Deblurrer, Error, Light, Options, Outcome, Report, Result, Verdict, steer,
+};
 
 /// A job holds up to this many more copies of the pixels: the result, and smaller ones in floats.
 const JOB_COPIES: u64 = 3;
@@ -65,6 +67,7 @@ impl Photo {
         if report.verdict != Verdict::Deblurred {
             photo.file.clone_from(&self.file);
         }
+        photo.metadata.note_work(&report, options);
         photo.deblur_gain_map(&report, deblurrer, options)?;
         if let (Some(new), Some(old)) = (&mut photo.metadata.attachments.gain_map, &self.metadata.attachments.gain_map)
         {
@@ -87,13 +90,19 @@ impl Photo {
         displayed_report(report, self.metadata.orientation())
     }
 
+    /// [`Deblurrer::check`].
+    pub fn check_blur(&self, deblurrer: &mut Deblurrer, options: &Options) -> Result<Check> {
+        self.require_memory_for_job()?;
+        deblurrer.check(&self.picture, &Options { light: options.light.or(self.known_light()), ..options.clone() })
+    }
+
     /// [`Deblurrer::burst`], on frames that may be stored in different orientations.
     pub fn burst(frames: Vec<Self>, deblurrer: &mut Deblurrer, options: &Options) -> Result<Merged> {
         let common = frames.first().map(|first| first.metadata.orientation()).unwrap_or_default();
         let mut options = options.clone();
         if let Some(first) = frames.first() {
             first.require_memory_for_job()?;
-            options.light = options.light.or(first.known_light());
+            options.light = options.light.or(frames.iter().find_map(Self::known_light));
         }
         let (mut pictures, mut origins) = (Vec::new(), Vec::new());
         for Self { picture, metadata, format, .. } in frames {
@@ -108,6 +117,7 @@ impl Photo {
         let (metadata, format) = origins.swap_remove(reference);
         let mut photo =
             Self { picture: common.store_as(metadata.orientation(), picture)?, metadata, format, file: None };
+        photo.metadata.note_work(&report, &options);
         let report = displayed_report(report, common)?;
         photo.deblur_gain_map(
             &displayed_report(report.clone(), photo.metadata.orientation().inverse())?,
@@ -147,7 +157,8 @@ impl Photo {
         let orientation = self.metadata.orientation();
         let kernel = orientation.inverse().turn_kernel(&report.kernel)?;
         let field = BlurField::of_kernel([self.picture.width(), self.picture.height()], &kernel)?;
-        orientation.turn_field(&field.with_treatment(report.evidence.map(|_| report.treatment())))
+        let is_treated = report.evidence.is_some() || report.spared.is_of_region || report.uncertainty > 0.0;
+        orientation.turn_field(&field.with_treatment(is_treated.then(|| report.treatment())))
     }
 
     fn require_memory_for_job(&self) -> Result<()> {
@@ -161,9 +172,10 @@ impl Photo {
         memory::require(width, height, bytes + TILE_BYTES * pixels.min(TILE_PIXELS))
     }
 
-    /// Nothing has been done to a sensor's data, so its blur took place in linear light.
+    /// Nothing has been done to a sensor's data, and a clip is a camera's, so their blur took place in linear light.
     fn known_light(&self) -> Option<Light> {
-        matches!(self.metadata.native, Native::Converted(Source::Raw)).then_some(Light::Linear)
+        (self.metadata.is_filmed || matches!(self.metadata.native, Native::Converted(Source::Raw)))
+            .then_some(Light::Linear)
     }
 
     /// Makes the gain map follow the stored pixels, from which the blur in `report` has been removed.
@@ -189,7 +201,9 @@ impl Photo {
             options.field = Some(back.turn_field(field)?);
         }
         steer::check(displayed, self.size())?;
-        options.region = options.region.map(|region| back.turn_region(region, self.size()));
+        for region in options.region.iter_mut().chain(&mut options.regions) {
+            *region = back.turn_region(*region, self.size());
+        }
         options.mask = options.mask.map(|mask| back.turn_mask(mask));
         options.light = options.light.or(self.known_light());
         options.focal_length = options.focal_length.or(self.focal_length());

@@ -15,12 +15,14 @@
 //! # Ok::<(), gpudeblur::Error>(())
 //! ```
 
+mod clip;
 mod codec;
 mod colour;
 mod depth;
 mod disk;
 mod field;
 mod format;
+mod frames;
 mod gain_map;
 mod holes;
 mod jobs;
@@ -39,6 +41,7 @@ pub mod viewer;
 
 pub use field::{decode_field, draw_field, encode_field, load_field, save_field};
 pub use format::Format;
+pub use frames::{Frames, abandon_clips};
 pub use jobs::{Deblurred, Merged};
 #[cfg(feature = "python")]
 pub(crate) use kernel::pictured_kernel;

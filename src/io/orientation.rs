@@ -59,6 +59,11 @@ impl Orientation {
         Region::new(x, y, width, height)
     }
 
+    pub fn turn_rect(self, Rect { left, top, width, height }: Rect, size: (usize, usize)) -> Rect {
+        let turned = self.turn_region(Region::new(left, top, width, height), size);
+        Rect { left: turned.x, top: turned.y, width: turned.width, height: turned.height }
+    }
+
     pub fn turn_mask(self, mask: Mask) -> Mask {
         if self == Self::default() {
             return mask;
@@ -68,16 +73,14 @@ impl Orientation {
     }
 
     pub fn turn_field(self, field: &BlurField) -> Result<BlurField> {
-        let turn_rect = |Rect { left, top, width, height }: Rect| {
-            let turned = self.turn_region(Region::new(left, top, width, height), (field.width(), field.height()));
-            Rect { left: turned.x, top: turned.y, width: turned.width, height: turned.height }
-        };
+        let turn_rect = |rect: Rect| self.turn_rect(rect, (field.width(), field.height()));
         let mut treatment = field.treatment.clone();
         if let Some(Treatment { spared, .. }) = &mut treatment {
             (spared.inside, spared.fade) =
                 (spared.inside.map(turn_rect), spared.fade.as_ref().map(|fade| self.turn_plane(fade)));
         }
-        Ok(self.turn_blur(field)?.with_treatment(treatment))
+        let layers = field.layers.iter().map(|layer| self.turn_field(layer)).collect::<Result<_>>()?;
+        Ok(self.turn_blur(field)?.with_treatment(treatment).with_layers(layers))
     }
 
     fn turn_blur(self, field: &BlurField) -> Result<BlurField> {

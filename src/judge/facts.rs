@@ -1,13 +1,13 @@
 //! What the judge is told of a candidate, besides its trial: its kernel, the cells' agreement and the free energy.
 
 use super::evidence::{Closeup, assent, dissent, share_of};
-use crate::Result;
 use crate::analysis::Analysis;
-use crate::estimate::candidates::{Candidate, Candidates, Origin};
+use crate::estimate::candidates::{Candidate, Candidates};
 use crate::estimate::fit::Workspace;
 use crate::estimate::shapes::roundness;
 use crate::estimate::survey::{Survey, mean_gain};
 use crate::model::support::{blob, extent, is_broken, likeness, shrunk, spread};
+use crate::{Origin, Result};
 
 pub const FACTS: usize = 24;
 /// All candidates are surveyed on one scale: that where the first spans at most this many pixels, and each at most that many.
@@ -41,7 +41,7 @@ pub fn gather(
         let size = spread(taps)[0].max(0.0).sqrt();
         [
             is(&[Origin::Step]),
-            is(&[Origin::Grid, Origin::Poses]),
+            is(&[Origin::Grid, Origin::Local, Origin::Poses]),
             is(&[Origin::Refined]),
             is(&[Origin::Disc]),
             is(&[Origin::Line]),

@@ -27,6 +27,8 @@ pub const SUMMARY: usize = 12;
 const SMOOTHING: f32 = 1.5;
 /// A place gets none of the restoration if its best share is the first, and all of it from the second up. Under ½ all would harm.
 const FADE: [f32; 2] = [0.2, 0.55];
+/// From this chance up, a place counts as wholly crisp.
+const CRISP: f32 = 0.2;
 
 /// What is foreseen of one place. Errors are mean squares against the sharp scene, and none is under 10⁻⁴.
 #[derive(Debug, Clone, Copy)]
@@ -86,7 +88,9 @@ impl Forecast {
         let ([surroundings, linear], maps) = ([(); 2].map(|()| engine.buffer(1)), NETWORK.maps(engine));
         let [photo, result] = pictures.map(|picture| {
             let crop = Crop { linear, stored: engine.buffer(1), shade: engine.buffer(1) };
-            let mut pyramid = Pyramid::new(picture);
+            // The network has learned on crops that fill its maps, and would take blank space for a fault.
+            let filled = picture.mirrored_to([shape.width, shape.height]);
+            let mut pyramid = Pyramid::new(&filled);
             pyramid.show(engine, View { rect: pyramid.whole(), scale: 1.0, weighting: READING });
             engine.run(Op::Brightness { to: surroundings });
             engine.run(Op::Step(StepOp::Slopes { surroundings, crop }));
@@ -99,6 +103,7 @@ impl Forecast {
             kept: 1.0,
             from: photo.shade,
             added: -1.0,
+            lift: 0.0,
             doubt: None,
             keeps_unseen: false,
         });
@@ -115,14 +120,32 @@ impl Forecast {
         Ok(Self { columns, places })
     }
 
+    fn map(&self, value: impl Fn(&Place) -> f32) -> Plane {
+        let values = self.places.iter().map(|place| place.as_ref().map_or(f32::EPSILON.powi(2), &value)).collect();
+        Plane { width: self.columns, height: self.places.len() / self.columns, values }.smoothed(SMOOTHING)
+    }
+
+    /// The error that is foreseen of the restoration, place by place.
+    pub fn errors(&self) -> Plane {
+        self.map(|place| place.after)
+    }
+
+    /// The place, in pixels, where most hangs on whether the restoration is taken and that is least clear; and how much.
+    pub fn least_sure(&self) -> ([f32; 2], f32) {
+        let doubts = self.map(|place| place.after * place.share * (1.0 - place.share)).smoothed(2.0 * SMOOTHING);
+        let (x, y, doubt) = doubts.cells().max_by(|a, b| a.2.total_cmp(&b.2)).unwrap_or_default();
+        ([x, y].map(|at| (at as f32 + 0.5) * PLACE as f32), doubt)
+    }
+
     /// The share of the restoration that each place should get, in steps of 1/255, unless all should get all.
-    pub fn fade(&self) -> Option<Plane> {
-        let map = |value: fn(&Place) -> f32| {
-            let values = self.places.iter().map(|place| place.as_ref().map_or(f32::EPSILON.powi(2), value)).collect();
-            Plane { width: self.columns, height: self.places.len() / self.columns, values }.smoothed(SMOOTHING)
-        };
+    ///
+    /// A blur that `is_even` is the same all over, so only crisp things that were laid over it afterwards are spared.
+    pub fn fade(&self, is_even: bool) -> Option<Plane> {
         // A place has the more say, the more is at stake there.
-        let (mut fade, stakes) = (map(|place| place.share * place.after), map(|place| place.after));
+        let share = |place: &Place| {
+            if is_even { 1.0 - (1.0 - place.share) * (place.crisp / CRISP).min(1.0) } else { place.share }
+        };
+        let (mut fade, stakes) = (self.map(|place| share(place) * place.after), self.errors());
         for (share, stake) in fade.values.iter_mut().zip(stakes.values) {
             *share = (255.0 * ((*share / stake - FADE[0]) / (FADE[1] - FADE[0])).clamp(0.0, 1.0)).round() / 255.0;
         }

@@ -7,6 +7,7 @@ mod evidence;
 pub mod facts;
 mod forecast;
 pub mod light;
+pub mod merge;
 mod prospect;
 #[cfg(test)]
 mod tests;
@@ -24,23 +25,31 @@ use crate::model::plane::Plane;
 use crate::model::response::Response;
 use crate::{Evidence, Result, Stage, Verdict};
 
+#[derive(Debug, Clone)]
+pub struct Judged {
+    pub candidate: Candidate,
+    pub prospect: Prospect,
+}
+
 #[derive(Debug)]
 pub struct Judgement {
-    /// The best candidate, whatever the verdict.
-    pub winner: Candidate,
+    /// The winner, whatever the verdict, and then the others from the best down.
+    pub ranking: Vec<Judged>,
     pub verdict: Verdict,
     /// The chance that its result is better than the photo.
     pub confidence: f32,
     pub evidence: Evidence,
     /// The share of the restoration that each part of the frame should get, if any should get less than all.
     pub fade: Option<Plane>,
+    /// The place where it is least clear that the result is better.
+    pub least_sure: Option<[f32; 2]>,
 }
 
 /// The photo is taken to have this `response`. A fade is worked out only if one is `wanted`, and the verdict is to deblur.
 pub fn judge(
     work: &mut Workspace<'_>,
     analysis: &Analysis,
-    mut candidates: Candidates,
+    candidates: Candidates,
     response: Response,
     wanted: bool,
 ) -> Result<Judgement> {
@@ -49,25 +58,30 @@ pub fn judge(
     let closeup = closeup(work, analysis)?;
     let facts = facts::gather(work, analysis, &candidates, closeup, trial.step)?;
     let mut forecasts: Vec<Vec<Forecast>> = trial.run(work, &candidates.list, Forecast::new)?;
-    let prospect =
-        |(parts, facts): (&Vec<Forecast>, _)| forecast::summary(parts).map(|summary| Prospect::new(&summary, facts));
-    let prospects: Vec<Prospect> = forecasts.iter().zip(&facts).map(prospect).map(Option::unwrap_or_default).collect();
-    for (candidate, prospect) in candidates.list.iter().zip(&prospects) {
-        log::debug!("{:?}: {prospect:.2?}", candidate.origin);
-    }
-    let best = (0..prospects.len()).max_by(|&a, &b| prospects[a].gain.total_cmp(&prospects[b].gain)).unwrap_or(0);
-    let (winner, prospect) = (candidates.list.swap_remove(best), prospects[best]);
-    log::debug!("{:?} wins", winner.origin);
-
-    let evidence = evidence::gather(work, analysis, &winner, candidates.weighting, closeup, prospect.gain)?;
-    let (verdict, confidence) = verdict::decide(verdict::lack_of_evidence(analysis), &prospect, &evidence);
-    let fade = match verdict == Verdict::Deblurred && wanted {
-        true if trial.is_whole() => forecasts.swap_remove(best)[0].fade(),
-        true => match Trial::of_frame(work.pyramid.picture, analysis, &winner, response)? {
-            Some(whole) => whole.run(work, std::slice::from_ref(&winner), Forecast::new)?[0][0].fade(),
-            None => None,
-        },
-        false => None,
+    let judged = |((candidate, parts), facts): ((Candidate, &Vec<Forecast>), _)| {
+        let prospect = forecast::summary(parts).map(|summary| Prospect::new(&summary, facts)).unwrap_or_default();
+        log::debug!("{}: {prospect:.2?}", candidate.origin);
+        Judged { candidate, prospect }
     };
-    Ok(Judgement { winner, verdict, confidence, evidence, fade })
+    let mut ranking: Vec<Judged> = candidates.list.into_iter().zip(&forecasts).zip(&facts).map(judged).collect();
+    let head_start = |index: usize| candidates.favoured.filter(|favoured| favoured.0 == index).map_or(0.0, |it| it.1);
+    let score = |index: usize| ranking[index].prospect.gain + head_start(index);
+    let best = (0..ranking.len()).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0);
+    ranking.swap(0, best);
+    ranking[1..].sort_by(|a, b| b.prospect.gain.total_cmp(&a.prospect.gain));
+    let Judged { candidate: winner, prospect } = &ranking[0];
+    log::debug!("{} wins", winner.origin);
+
+    let evidence = evidence::gather(work, analysis, winner, candidates.weighting, closeup, prospect.gain)?;
+    let (verdict, confidence) = verdict::decide(verdict::lack_of_evidence(analysis), prospect, &evidence);
+    let (mut trial, mut forecasts) = (trial, forecasts.swap_remove(best));
+    let fades = verdict == Verdict::Deblurred && wanted;
+    if fades
+        && !trial.is_whole()
+        && let Some(whole) = Trial::of_frame(work.pyramid.picture, analysis, winner, response)?
+    {
+        (forecasts, trial) = (whole.run(work, std::slice::from_ref(winner), Forecast::new)?.remove(0), whole);
+    }
+    let fade = if fades && trial.is_whole() { forecasts[0].fade(winner.uncertainty(response) == 0.0) } else { None };
+    Ok(Judgement { ranking, verdict, confidence, evidence, fade, least_sure: trial.least_sure(&forecasts) })
 }

@@ -1,5 +1,6 @@
 //! Trial restorations: of the green alone, on few pixels, and always at the usual strength and with the network.
 
+use super::forecast::Forecast;
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
 use crate::engine::Engine;
@@ -56,6 +57,11 @@ fn step_for(candidates: &[Candidate]) -> usize {
     steps.max().unwrap_or(1).max(1)
 }
 
+/// The factor by which a `whole` frame is shrunk to be judged, if its blur has this `extent`.
+pub fn frame_step(whole: &Rect, extent: usize) -> usize {
+    extent.div_ceil(MOST_EXTENTS[0]).max((1.0 / whole.scale_within(FRAME_AREA, FRAME_SIDE)).ceil() as usize)
+}
+
 impl<'a> Trial<'a> {
     /// Patches from all over the frame, or all of a small one.
     pub fn of_patches(
@@ -69,13 +75,7 @@ impl<'a> Trial<'a> {
             return Self::new(photo, analysis, &[[whole; 2]], step, response);
         }
         let margin = (extent(candidates[0].kernel.plane()) / 2 / step + 8) * step;
-        let with_margin = |rect: Rect| {
-            // Whole blocks of a JPEG.
-            let [left, top] = [rect.left, rect.top].map(|start| start.saturating_sub(margin) / 8 * 8);
-            let (right, bottom) =
-                ((rect.right() + margin).min(whole.width), (rect.bottom() + margin).min(whole.height));
-            [Rect { left, top, width: right - left, height: bottom - top }, rect]
-        };
+        let with_margin = |rect: Rect| [rect.grown(margin, [whole.width, whole.height]).out_to_blocks(), rect];
         let patches = analysis.patches(PATCHES, (PATCH_SIDE * step) as f32, 1.0, Weighting::STORED);
         let rects: Vec<[Rect; 2]> = patches.iter().map(|view| with_margin(view.rect)).collect();
         Self::new(photo, analysis, &rects, step, response)
@@ -88,8 +88,7 @@ impl<'a> Trial<'a> {
         candidate: &Candidate,
         response: Response,
     ) -> Result<Option<Self>> {
-        let affordable = (1.0 / analysis.whole.scale_within(FRAME_AREA, FRAME_SIDE)).ceil() as usize;
-        let step = step_for(std::slice::from_ref(candidate)).max(affordable);
+        let step = frame_step(&analysis.whole, extent(candidate.kernel.plane()));
         let shows = step == 1 || extent(candidate.kernel.plane()) >= LEAST_EXTENT * step;
         shows.then(|| Self::new(photo, analysis, &[[analysis.whole; 2]], step, response)).transpose()
     }
@@ -109,6 +108,14 @@ impl<'a> Trial<'a> {
         };
         let parts = rects.iter().map(part).collect::<Result<_>>()?;
         Ok(Self { photo, step, parts, response, noise: analysis.restoration_sigma() })
+    }
+
+    /// The place of the photo where the `forecasts` of the parts are least sure.
+    pub fn least_sure(&self, forecasts: &[Forecast]) -> Option<[f32; 2]> {
+        let doubts = self.parts.iter().zip(forecasts.iter().map(Forecast::least_sure));
+        let (Part { seen, judged, .. }, ([x, y], _)) = doubts.max_by(|a, b| a.1.1.total_cmp(&b.1.1))?;
+        let in_photo = |seen: usize, judged: usize, at: f32| seen as f32 + (judged as f32 + at) * self.step as f32;
+        Some([in_photo(seen.left, judged.left, x), in_photo(seen.top, judged.top, y)])
     }
 
     pub fn is_whole(&self) -> bool {

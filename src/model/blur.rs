@@ -45,6 +45,10 @@ impl Blur {
         if is_there { taps } else { moved(&taps, [x - common[0], y - common[1]]) }
     }
 
+    pub fn varies(&self) -> bool {
+        !matches!(self, Self::Kernel(_))
+    }
+
     /// See [`Grid::uncertainty`]. One kernel is taken on trust.
     pub fn uncertainty(&self) -> f32 {
         match self {

@@ -20,6 +20,8 @@ pub struct BlurField {
     pub(crate) blur: Blur,
     /// There if a job found this field.
     pub(crate) treatment: Option<Treatment>,
+    /// The blurs of further regions. Each adds its own change to the photo, as far as its fade lets that in.
+    pub(crate) layers: Vec<BlurField>,
 }
 
 /// All but the blur and the settings that decides how a photo is restored.
@@ -60,7 +62,7 @@ impl BlurField {
             ));
         }
         let blur = mix.as_kernel().map_or(Blur::Poses(mix), Blur::Kernel);
-        Ok(Self { width, height, focal_length, poses, blur, treatment: None })
+        Ok(Self { width, height, focal_length, poses, blur, treatment: None, layers: Vec::new() })
     }
 
     pub(crate) fn of_grid([width, height]: [usize; 2], grid: Grid) -> Result<Self> {
@@ -72,6 +74,7 @@ impl BlurField {
             poses: shifts_of(&grid.taps_at([0.5; 2])),
             blur: Blur::Grid(grid),
             treatment: None,
+            layers: Vec::new(),
         })
     }
 
@@ -82,6 +85,10 @@ impl BlurField {
 
     pub(crate) fn with_treatment(self, treatment: Option<Treatment>) -> Self {
         Self { treatment, ..self }
+    }
+
+    pub(crate) fn with_layers(self, layers: Vec<Self>) -> Self {
+        Self { layers, ..self }
     }
 
     /// The picture's width.
@@ -111,11 +118,27 @@ impl BlurField {
     }
 
     pub(crate) fn taps_at(&self, place: [f32; 2]) -> Plane {
-        self.blur.taps_at(place, [self.width, self.height])
+        let shares = [place[0] / self.width as f32, place[1] / self.height as f32];
+        let share = |layer: &Self| layer.treatment.as_ref().map_or(1.0, |own| own.spared.share_at(shares));
+        let foremost =
+            self.layers.iter().fold(self, |most, layer| if share(layer) > share(most) { layer } else { most });
+        foremost.blur.taps_at(place, [self.width, self.height])
     }
 
-    /// The field of a `part` of the picture, once that has been brought to `size`.
+    /// The field of a `part` of the picture, once that has been brought to `size`. Only its layers keep their treatments.
     pub(crate) fn part(&self, part: Rect, size: [usize; 2]) -> Result<Self> {
+        let layers = self.layers.iter().map(|layer| layer.treated_part(part, size)).collect::<Result<_>>()?;
+        Ok(self.blur_of_part(part, size)?.with_layers(layers))
+    }
+
+    /// The same with its own treatment too.
+    pub(crate) fn treated_part(&self, part: Rect, size: [usize; 2]) -> Result<Self> {
+        let mut treatment = self.treatment.clone();
+        treatment.iter_mut().for_each(|own| own.spared.part = Some(([self.width, self.height], part)));
+        Ok(self.part(part, size)?.with_treatment(treatment))
+    }
+
+    fn blur_of_part(&self, part: Rect, size: [usize; 2]) -> Result<Self> {
         let zoom = [size[0] as f32 / part.width as f32, size[1] as f32 / part.height as f32];
         let shares = |[x, y]: [usize; 2]| [x as f32 / self.width as f32, y as f32 / self.height as f32];
         if let Blur::Grid(grid) = &self.blur {

@@ -11,6 +11,8 @@ const MOST_CELLS: usize = 64;
 const LEAST_SHARE: f32 = 1e-3;
 /// Neighbours that are not the same are taken to differ by at least this many pixels.
 const LEAST_CHANGE: f32 = 1.0;
+/// A grid is as steady as this share of its neighbours are. The few that differ most are as a rule its errors.
+const STEADY_SHARE: f32 = 0.9;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Grid {
@@ -64,7 +66,7 @@ impl Grid {
         }
     }
 
-    /// The least distance, in a frame of this `size`, over which a typical point of the path moves by a pixel.
+    /// The distance, in most of a frame of this `size`, over which a typical point of the path moves by a pixel.
     pub fn steady_for(&self, size: [usize; 2]) -> f32 {
         // The root of a path's covariance is the map that makes it of a standard one.
         let root = |kernel: &Kernel| {
@@ -80,7 +82,11 @@ impl Grid {
         let pitch = [size[0] as f32 / self.columns as f32, size[1] as f32 / self.rows as f32];
         // Paths that differ in more than their moments still need a tile each.
         let unlike = if self.kernels.iter().all(|kernel| *kernel == self.kernels[0]) { 0.0 } else { LEAST_CHANGE };
-        (pitch[0] / across.fold(unlike, f32::max)).min(pitch[1] / down.fold(unlike, f32::max))
+        let usual = |mut changes: Vec<f32>| {
+            changes.sort_by(f32::total_cmp);
+            changes.get((changes.len() as f32 * STEADY_SHARE) as usize).map_or(unlike, |change| change.max(unlike))
+        };
+        (pitch[0] / usual(across.collect())).min(pitch[1] / usual(down.collect()))
     }
 
     /// The grid of the part of the frame from `corner` on, of `size`, both in shares of its sides, magnified by `zoom`.

@@ -11,6 +11,8 @@ pub struct Kernel {
     taps: Plane,
     /// Those of red, green and blue, if they differ. `taps` is then their mean.
     colours: Option<Box<[Kernel; 3]>>,
+    /// Whether it is a plain shape that someone has set by eye.
+    pub(crate) is_rough: bool,
 }
 
 impl Kernel {
@@ -49,7 +51,7 @@ impl Kernel {
         // A kernel that is normalised already keeps its bits, so that saving and loading changes nothing.
         let scale: f64 = if (sum - 1.0).abs() < 1e-6 { 1.0 } else { 1.0 / sum };
         let tap = |x: usize, y: usize| (f64::from(given.at(x as isize, y as isize)) * scale) as f32;
-        Ok(Self { taps: Plane::from_fn(width | 1, height | 1, tap), colours: None })
+        Ok(Self { taps: Plane::from_fn(width | 1, height | 1, tap), colours: None, is_rough: false })
     }
 
     /// A kernel for each of red, green and blue, as a lens's colour fringes call for. They must be of one size.
@@ -75,7 +77,7 @@ impl Kernel {
 
     /// No blur: a single tap.
     pub fn identity() -> Self {
-        Self { taps: Plane { width: 1, height: 1, values: vec![1.0] }, colours: None }
+        Self { taps: Plane { width: 1, height: 1, values: vec![1.0] }, colours: None, is_rough: false }
     }
 
     /// Taps in a row.
@@ -102,7 +104,7 @@ impl Kernel {
         let changed = |kernel: &Self| Self::from_plane(change(&kernel.taps));
         match self.colours() {
             Some([red, green, blue]) => Self::of_colours([changed(red)?, changed(green)?, changed(blue)?]),
-            None => changed(self),
+            None => Ok(Self { is_rough: self.is_rough, ..changed(self)? }),
         }
     }
 

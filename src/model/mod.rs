@@ -12,6 +12,7 @@ pub mod kernel;
 pub mod lab;
 pub mod layer;
 pub mod morph;
+pub mod origin;
 pub mod picture;
 pub mod plane;
 pub mod poses;

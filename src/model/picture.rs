@@ -221,6 +221,22 @@ impl Picture {
         self.with_samples(rects[0].width, rects.len() * rects[0].height, samples)
     }
 
+    /// The picture, carried on to this larger size by mirroring it at its right and its bottom.
+    pub(crate) fn mirrored_to(&self, [width, height]: [usize; 2]) -> Self {
+        fn fill<T: Copy>(samples: &[T], channels: usize, sources: impl Iterator<Item = usize>) -> Vec<T> {
+            sources.flat_map(|pixel| &samples[pixel * channels..][..channels]).copied().collect()
+        }
+        let back = |at: usize, side: usize| (at % (2 * side)).min(2 * side - 1 - at % (2 * side));
+        let sources =
+            (0..height).flat_map(|y| (0..width).map(move |x| back(y, self.height) * self.width + back(x, self.width)));
+        let samples = match &self.samples {
+            Samples::U8(samples) => Samples::U8(fill(samples, self.channels.count(), sources)),
+            Samples::U16(samples) => Samples::U16(fill(samples, self.channels.count(), sources)),
+            Samples::F32(samples) => Samples::F32(fill(samples, self.channels.count(), sources)),
+        };
+        self.with_samples(width, height, samples)
+    }
+
     /// A picture of the same channels and tone, which `samples` fill.
     pub(crate) fn with_samples(&self, width: usize, height: usize, samples: Samples) -> Self {
         Self { width, height, channels: self.channels, samples, tone: self.tone.clone() }

@@ -58,6 +58,28 @@ impl Rect {
         [self.left as f32 + 0.5 * self.width as f32, self.top as f32 + 0.5 * self.height as f32]
     }
 
+    /// With `margin` more on each side, as far as a frame of this size reaches.
+    pub fn grown(&self, margin: usize, [width, height]: [usize; 2]) -> Self {
+        let (left, top) = (self.left.saturating_sub(margin), self.top.saturating_sub(margin));
+        let (right, bottom) = ((self.right() + margin).min(width), (self.bottom() + margin).min(height));
+        Self { left, top, width: right - left, height: bottom - top }
+    }
+
+    /// With its left and its top moved out to the seams between a JPEG's blocks.
+    pub fn out_to_blocks(&self) -> Self {
+        let [left, top] = [self.left, self.top].map(|start| start / 8 * 8);
+        Self { left, top, width: self.right() - left, height: self.bottom() - top }
+    }
+
+    /// The square of `side` that lies nearest to being round `middle`, and in a frame of this size.
+    pub fn around(middle: [f32; 2], side: usize, size: [usize; 2]) -> Self {
+        let [(left, width), (top, height)] = [0, 1].map(|axis| {
+            let side = side.min(size[axis]);
+            (((middle[axis] - 0.5 * side as f32) as usize).min(size[axis] - side), side)
+        });
+        Self { left, top, width, height }
+    }
+
     pub fn contains(&self, other: &Self) -> bool {
         self.left <= other.left
             && self.top <= other.top

@@ -17,14 +17,32 @@ pub const MISSING: f32 = 4.0;
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Homography(pub [f32; 8]);
 
+#[inline]
+fn half_of([width, height]: [usize; 2]) -> f32 {
+    0.5 * width.max(height) as f32
+}
+
 impl Homography {
-    /// The same between pixels, of pictures of this size.
+    /// The same between pixels, of pictures of these `sizes`.
     #[inline]
-    pub fn pixel(&self, x: f32, y: f32, width: usize, height: usize) -> [f32; 2] {
-        let (half, middle) = (0.5 * width.max(height) as f32, [width, height].map(|side| 0.5 * (side as f32 - 1.0)));
+    pub fn pixel(&self, x: f32, y: f32, sizes: [[usize; 2]; 2]) -> [f32; 2] {
+        let [(half, middle), (far_half, far)] =
+            sizes.map(|size| (half_of(size), size.map(|side| 0.5 * (side as f32 - 1.0))));
         let (u, v, h) = ((x - middle[0]) / half, (y - middle[1]) / half, &self.0);
-        let scale = half / (1.0 + h[6] * u + h[7] * v);
-        [middle[0] + scale * (u + h[0] + h[2] * u + h[3] * v), middle[1] + scale * (v + h[1] + h[4] * u + h[5] * v)]
+        let scale = far_half / (1.0 + h[6] * u + h[7] * v);
+        [far[0] + scale * (u + h[0] + h[2] * u + h[3] * v), far[1] + scale * (v + h[1] + h[4] * u + h[5] * v)]
+    }
+
+    /// This one after a slight `rest` with no perspective, whose places are measured in a `part` of a reference of this `size`.
+    pub fn after(&self, Self(rest): Self, part: Rect, size: [usize; 2]) -> Self {
+        let (h, zoom) = (self.0, half_of([part.width, part.height]) / half_of(size));
+        let [u, v] = [0, 1].map(|axis| (part.middle()[axis] - 0.5 * size[axis] as f32) / half_of(size));
+        let [x, y] = [zoom * rest[0] - rest[2] * u - rest[3] * v, zoom * rest[1] - rest[4] * u - rest[5] * v];
+        let first = [[1.0 + rest[2], rest[3], x], [rest[4], 1.0 + rest[5], y], [0.0, 0.0, 1.0]];
+        let both = [[1.0 + h[2], h[3], h[0]], [h[4], 1.0 + h[5], h[1]], [h[6], h[7], 1.0]]
+            .map(|row| [0, 1, 2].map(|column| (0..3).map(|at| row[at] * first[at][column]).sum::<f32>()));
+        let [[a, b, x], [c, d, y], [p, q, _]] = both.map(|row| row.map(|term| term / both[2][2]));
+        Self([x, y, a - 1.0, b, c, d - 1.0, p, q])
     }
 }
 
@@ -69,12 +87,13 @@ impl<'a> Exposure<'a> {
 
 impl<'a> Shot<'a> {
     pub fn new(picture: &'a Picture, reference: &'a Picture, homography: Homography) -> Self {
-        let (width, height) = (picture.width(), picture.height());
+        let sizes @ [[width, height], _] = Self { picture, reference, homography, gains: [1.0; 3] }.sizes();
         // The median ratio of 4 × 4 blocks that are neither black nor clipped in either frame.
         let gain = |channel: usize| {
             let channel = channel.min(picture.channels().colours() - 1);
             let block = |picture: &Picture, [x, y]: [f32; 2]| {
-                let inside = x >= 0.0 && y >= 0.0 && x + 5.0 < width as f32 && y + 5.0 < height as f32;
+                let inside =
+                    x >= 0.0 && y >= 0.0 && x + 5.0 < picture.width() as f32 && y + 5.0 < picture.height() as f32;
                 let mean = || {
                     (0..16)
                         .map(|i| stored(picture, x.round() as usize + i % 4, y.round() as usize + i / 4, channel))
@@ -85,7 +104,7 @@ impl<'a> Shot<'a> {
             };
             let ratio = |probe: usize| {
                 let [x, y] = [probe % PROBES * width / PROBES, probe / PROBES * height / PROBES].map(|at| at as f32);
-                Some(block(reference, [x, y])? / block(picture, homography.pixel(x, y, width, height))?)
+                Some(block(reference, [x, y])? / block(picture, homography.pixel(x, y, sizes))?)
             };
             let mut ratios: Vec<f32> =
                 (0..PROBES * PROBES).filter_map(ratio).filter(|ratio| ratio.is_finite()).collect();
@@ -95,13 +114,26 @@ impl<'a> Shot<'a> {
         Self { picture, reference, homography, gains: [0, 1, 2].map(gain) }
     }
 
+    /// Those of the reference and of the frame.
+    pub fn sizes(&self) -> [[usize; 2]; 2] {
+        [self.reference, self.picture].map(|picture| [picture.width(), picture.height()])
+    }
+
+    /// The reference's pixels along one of the frame's.
+    pub fn zoom(&self) -> f32 {
+        half_of(self.sizes()[0])
+            / half_of(self.sizes()[1])
+            / (1.0 + 0.5 * (self.homography.0[2] + self.homography.0[5]))
+    }
+
     fn exposed(&self, gain: f32, stored: f32) -> f32 {
         self.reference.tone().to_stored(gain * self.picture.tone().to_linear(stored))
     }
 
-    /// About how much the gains raise the noise in stored values.
+    /// About how much the gains and the zoom raise the noise in stored values, at the frequencies that the frame holds.
     pub fn noise_gain(&self) -> f32 {
-        if self.reference.tone().is_linear() { self.gains[1] } else { self.gains[1].powf(1.0 / 2.2) }
+        self.zoom().max(1.0)
+            * if self.reference.tone().is_linear() { self.gains[1] } else { self.gains[1].powf(1.0 / 2.2) }
     }
 
     /// The frame's views of `rects` of the reference, one below the other. Where the frame has nothing, they
@@ -123,7 +155,7 @@ impl<'a> Shot<'a> {
         let sides = [self.picture.width(), self.picture.height()];
         let corners = [0, 1, 2, 3].map(|at| {
             let (x, y) = (rect.left + at % 2 * rect.width, rect.top + at / 2 * rect.height);
-            self.homography.pixel(x as f32, y as f32, sides[0], sides[1])
+            self.homography.pixel(x as f32, y as f32, self.sizes())
         });
         let [[left, right], [top, bottom]] = [0, 1].map(|axis| {
             let places = corners.map(|corner| (corner[axis] as usize).min(sides[axis] - 1));
@@ -148,7 +180,7 @@ impl<'a> Shot<'a> {
         rects: &[Rect],
         filler: Option<f32>,
     ) -> Vec<U> {
-        let (width, height) = (self.picture.width(), self.picture.height());
+        let sizes @ [_, [width, height]] = self.sizes();
         let colours = self.picture.channels().colours();
         let exposures = self.gains.map(|gain| Exposure::new(self, gain));
         let mut result = vec![U::nearest(0.0); rects.len() * rects[0].area() * N];
@@ -156,7 +188,7 @@ impl<'a> Shot<'a> {
             let (rect, row) = (rects[row / rects[0].height], row % rects[0].height);
             for (column, pixel) in pixels.as_chunks_mut::<N>().0.iter_mut().enumerate() {
                 let (x, y) = (rect.left + column, rect.top + row);
-                let [u, v] = self.homography.pixel(x as f32, y as f32, width, height);
+                let [u, v] = self.homography.pixel(x as f32, y as f32, sizes);
                 if !(u >= 1.0 && v >= 1.0 && u < (width - 2) as f32 && v < (height - 2) as f32) {
                     pixel.iter_mut().enumerate().for_each(|(c, sample)| {
                         *sample = U::nearest(filler.unwrap_or_else(|| stored(self.reference, x, y, c)))

@@ -29,6 +29,50 @@ impl Spared {
         [share(0, part.left, part.width, x), share(1, part.top, part.height, y)]
     }
 
+    /// The share of the restoration at a place, which is given in shares of the photo's sides.
+    pub fn share_at(&self, place: [f32; 2]) -> f32 {
+        self.fade.as_ref().map_or(1.0, |fade| fade.stretched(place))
+    }
+
+    /// The part of a picture of `size` outside which the fade lets nothing in, unless that is none of it.
+    pub fn reach(&self, size: [usize; 2]) -> Option<Rect> {
+        let Some(fade) = &self.fade else { return Some(Rect::whole(size[0], size[1])) };
+        let (whole, part) = self.part.unwrap_or((size, Rect::whole(size[0], size[1])));
+        let axes = [(0, fade.width, part.left, part.width), (1, fade.height, part.top, part.height)];
+        let [across, down] = axes.map(|(axis, cells, start, span)| {
+            let used = || fade.cells().filter(|cell| cell.2 > 0.0).map(|(x, y, _)| [x, y][axis] as f32);
+            let pixel =
+                |cell: f32| (cell / cells as f32 * whole[axis] as f32 - start as f32) * size[axis] as f32 / span as f32;
+            // A cell counts as far as its neighbours' middles.
+            let first = pixel(used().fold(f32::MAX, f32::min) - 1.0) as usize;
+            first..(pixel(used().fold(f32::MIN, f32::max) + 2.0).ceil() as usize).min(size[axis])
+        });
+        let rect = Rect { left: across.start, top: down.start, width: across.len(), height: down.len() };
+        (rect.area() > 0).then_some(rect)
+    }
+
+    /// Adds to `result` the change from `original` to `restored`, as far as the fade lets it in. `restored` shows only `rect`, and
+    /// may have been [hidden](Self::hide).
+    pub fn add_change(&self, result: &mut Picture, original: &Picture, restored: &Picture, rect: Rect) {
+        fn add<S: Sample>(sums: &mut [S], old: &[S], new: &[S], share: f32) {
+            for ((sum, old), new) in sums.iter_mut().zip(old).zip(new).filter(|_| share > 0.0) {
+                *sum = S::nearest(sum.unit() + share * (new.unit() - old.unit()));
+            }
+        }
+        let (size, channels) = ([original.width(), original.height()], original.channels());
+        let (count, new_count) = (channels.count(), restored.channels().count());
+        with_samples!(result.samples_mut(), samples => {
+            let (old, new): (&[_], &[_]) = (bytemuck::cast_slice(original.bytes()), bytemuck::cast_slice(restored.bytes()));
+            let rows = samples.par_chunks_mut(size[0] * count).zip(old.par_chunks(size[0] * count)).enumerate().skip(rect.top);
+            rows.zip(new.par_chunks(rect.width * new_count)).for_each(|((y, (sums, old)), new)| {
+                for (x, new) in (rect.left..).zip(new.chunks(new_count)) {
+                    let share = self.share_at(self.place(size, x, y));
+                    add(&mut sums[x * count..][..channels.colours()], &old[x * count..], new, share);
+                }
+            });
+        });
+    }
+
     fn is_hidden(&self, size: [usize; 2], place: [f32; 2]) -> bool {
         let whole = self.part.map_or(size, |part| part.0);
         let [left, top] = [0, 1].map(|axis| (place[axis] * whole[axis] as f32) as usize);

@@ -1,10 +1,11 @@
 //! `gpudeblur._native`: the jobs, for the Python package in `python/`, which deals with NumPy's layouts and types.
 
 mod arrays;
+mod files;
 mod run;
 mod settings;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -13,8 +14,7 @@ use pyo3::types::{PyByteArray, PyDict};
 use self::arrays::{Array, to_bytes};
 use self::run::run;
 use self::settings::Settings;
-use crate::io::{Encoding, Format, Limits, Photo};
-use crate::{Error, Kernel, Light, Report, Verdict};
+use crate::{BurstFrame, Check, Error, Kernel, Light, Options, Report, Verdict};
 
 type Dict<'py> = Bound<'py, PyDict>;
 type Bytes<'py> = Bound<'py, PyByteArray>;
@@ -36,40 +36,42 @@ fn estimate(py: Python<'_>, image: Array, settings: Settings) -> PyResult<Dict<'
 
 /// The result, the findings, the reference's place, and each frame's weight.
 #[pyfunction]
-fn burst(py: Python<'_>, frames: Vec<Array>, settings: Settings) -> PyResult<(Bytes<'_>, Dict<'_>, usize, Vec<f32>)> {
+fn burst(
+    py: Python<'_>,
+    frames: Vec<Array>,
+    reference: Option<usize>,
+    settings: Settings,
+) -> PyResult<(Bytes<'_>, Dict<'_>, usize, Vec<f32>)> {
     let frames = frames.into_iter().map(Array::into_picture).collect::<Result<Vec<_>, Error>>()?;
-    let (burst, mut warnings) = run(py, settings, |deblurrer, options| deblurrer.burst(&frames, options))?;
-    for (index, frame) in burst.frames.iter().enumerate() {
-        warnings.extend(frame.left_out.map(|mismatch| format!("frame {index} was left out: {mismatch}")));
-    }
+    let (burst, mut warnings) =
+        run(py, settings, |deblurrer, options| deblurrer.burst(&frames, &Options { reference, ..options.clone() }))?;
+    warnings.extend(left_out(&burst.frames));
     let weights = burst.frames.iter().map(|frame| frame.weight).collect();
     Ok((to_bytes(py, &burst.picture), findings(py, &burst.report, warnings)?, burst.reference, weights))
 }
 
-#[pyfunction]
-fn deblur_file(py: Python<'_>, source: PathBuf, destination: PathBuf, settings: Settings) -> PyResult<Dict<'_>> {
-    let Some(format) = Format::named(&destination) else {
-        let name = destination.display();
-        return Err(PyValueError::new_err(format!("{name} does not name a format that is written, such as .tif")));
-    };
-    let encoding = Encoding { format: Some(format), ..Encoding::default() };
-    let ((report, losses), mut warnings) = run(py, settings, |deblurrer, options| {
-        let photo = Photo::open(&source, &Limits::default()).map_err(|error| named(error, &source))?;
-        photo.check(&encoding)?;
-        let result = photo.deblur(deblurrer, options)?;
-        options.monitor.check()?;
-        Ok((result.report, result.photo.save(&destination, &encoding).map_err(|error| named(error, &destination))?))
-    })?;
-    warnings.extend(losses);
-    findings(py, &report, warnings)
+fn left_out(frames: &[BurstFrame]) -> impl Iterator<Item = String> {
+    frames
+        .iter()
+        .zip(0..)
+        .filter_map(|(frame, index)| frame.left_out.map(|mismatch| format!("frame {index} was left out: {mismatch}")))
 }
 
-/// The extension that the command gives to the result of this file.
 #[pyfunction]
-fn result_extension(source: PathBuf) -> PyResult<String> {
-    let format = Format::of_file(&source).map_err(|error| named(error, &source))?.or(Format::named(&source));
-    let own = source.extension().filter(|_| format.is_some() && Format::named(&source) == format);
-    Ok(own.map_or(format.unwrap_or(Format::Png).extension().into(), |own| own.to_string_lossy().into()))
+fn check(py: Python<'_>, image: Array, settings: Settings) -> PyResult<Dict<'_>> {
+    let picture = image.into_picture()?;
+    outlook(py, run(py, settings, |deblurrer, options| deblurrer.check(&picture, options))?.0)
+}
+
+/// The fields of `gpudeblur.Check`.
+fn outlook(py: Python<'_>, Check { blur_size, kind, verdict, confidence, warnings, .. }: Check) -> PyResult<Dict<'_>> {
+    let fields = PyDict::new(py);
+    fields.set_item("blur_size", blur_size)?;
+    fields.set_item("kind", kind.to_string())?;
+    fields.set_item("mendable", verdict == Verdict::Deblurred)?;
+    fields.set_item("confidence", confidence)?;
+    fields.set_item("warnings", warnings)?;
+    Ok(fields)
 }
 
 fn named(error: Error, path: &Path) -> Error {
@@ -89,6 +91,7 @@ fn findings<'py>(py: Python<'py>, report: &Report, mut warnings: Vec<String>) ->
     fields.set_item("kernel", rows(&report.kernel))?;
     fields.set_item("verdict", report.verdict.to_string())?;
     fields.set_item("cause", cause)?;
+    fields.set_item("advice", report.verdict.advice())?;
     fields.set_item("confidence", report.confidence)?;
     fields.set_item("blur", if report.field.is_some() { "varying" } else { "uniform" })?;
     fields.set_item("light", if report.light == Light::Linear { "linear" } else { "encoded" })?;
@@ -117,6 +120,9 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(deblur, module)?)?;
     module.add_function(wrap_pyfunction!(estimate, module)?)?;
     module.add_function(wrap_pyfunction!(burst, module)?)?;
-    module.add_function(wrap_pyfunction!(deblur_file, module)?)?;
-    module.add_function(wrap_pyfunction!(result_extension, module)?)
+    module.add_function(wrap_pyfunction!(check, module)?)?;
+    module.add_function(wrap_pyfunction!(files::deblur_file, module)?)?;
+    module.add_function(wrap_pyfunction!(files::burst_file, module)?)?;
+    module.add_function(wrap_pyfunction!(files::check_file, module)?)?;
+    module.add_function(wrap_pyfunction!(files::result_extension, module)?)
 }

@@ -1,17 +1,26 @@
 //! Python's keyword arguments, as the library's settings.
 
+use std::path::PathBuf;
+
 use pyo3::prelude::*;
 
 use super::arrays::Array;
-use crate::io::{measured_kernel, pictured_kernel};
-use crate::{Backend, BlurModel, Error, Light, Mask, Method, Options, Preset, Region, Result, Samples, Setup};
+use super::named;
+use crate::io::{load_field, measured_kernel, pictured_kernel};
+use crate::{Backend, BlurModel, Error, Kernel, Light, Mask, Method, Options, Preset, Region, Result, Samples, Setup};
 
 /// The attributes of `gpudeblur._settings.Settings`.
 #[derive(FromPyObject)]
 pub struct Settings {
     psf: Option<Array>,
     mask: Option<Array>,
-    region: Option<[usize; 4]>,
+    regions: Vec<[usize; 4]>,
+    region_only: bool,
+    line: Option<f32>,
+    angle: f32,
+    disc: Option<f32>,
+    field: Option<PathBuf>,
+    candidate: Option<String>,
     strength: f32,
     amount: f32,
     kernel_size: Option<usize>,
@@ -40,10 +49,16 @@ impl Settings {
             _ => pictured_kernel(&psf.into_picture()?),
         });
         let (kernel, warnings) = psf.transpose()?.map(|loaded| (loaded.kernel, loaded.warnings)).unzip();
+        let by_hand =
+            self.line.map(|length| Kernel::line(length, self.angle)).or(self.disc.map(Kernel::disc)).transpose()?;
+        let field = self.field.map(|path| load_field(&path).map_err(|error| named(error, &path))).transpose()?;
         let options = Options {
-            kernel,
+            kernel: kernel.or(by_hand),
+            candidate: self.candidate.filter(|_| field.is_none()).map(|name| name.parse()).transpose()?,
+            field,
             mask: self.mask.map(Array::into_picture).transpose()?.as_ref().map(Mask::new),
-            region: self.region.map(|[x, y, width, height]| Region::new(x, y, width, height)),
+            regions: self.regions.into_iter().map(|[x, y, width, height]| Region::new(x, y, width, height)).collect(),
+            region_only: self.region_only,
             strength: self.strength,
             amount: self.amount,
             network: self.network,

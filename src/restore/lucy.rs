@@ -5,7 +5,7 @@
 
 use super::recipe::Recipe;
 use super::workspace::TileWorkspace;
-use crate::engine::{Engine, Gain, Op, Restoration};
+use crate::engine::{Buffer, Engine, Gain, Op, Restoration, TileBuffers};
 
 /// Added to the photo, in linear light and in stored values. It stands for the noise that is there in the dark too.
 /// Values below black are lifted further: the steps follow a value down to half the pedestal.
@@ -74,14 +74,93 @@ pub fn iterate(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Reci
         engine.run(Op::Filter { work, by: kernel, gain: Gain::Kernel });
         engine.restore(Restoration::Ratio { buffers, pedestal, clip });
         engine.run(Op::Filter { work, by: inverse, gain: Gain::Kernel });
-        let momentum = if step == steps {
-            0.0
-        } else {
-            (1.0 - recipe.gentleness) * (pace.run_up + step) as f32 / (pace.run_up + step + 1) as f32
-        };
+        let momentum = momentum(recipe, step, steps, pace.run_up);
         engine.restore(Restoration::Multiply { buffers, momentum, restraint, pedestal, brightest });
     }
     engine.filter_to_space(work, kernel);
+}
+
+/// One of a burst's frames.
+#[derive(Debug, Clone, Copy)]
+pub struct Frame {
+    pub observed: Buffer,
+    /// The spectrum of its kernel.
+    pub kernel: Buffer,
+    /// Those of all frames add up to 1.
+    pub precision: f32,
+}
+
+/// [`iterate`], by the mean of all `frames`' steps. `unit` is the spectrum of no blur, and `power` the mean of their |K|².
+pub fn iterate_together(
+    engine: &mut dyn Engine,
+    workspace: &TileWorkspace,
+    recipe: &Recipe,
+    (frames, [unit, power]): (&[Frame], [Buffer; 2]),
+    steps: usize,
+) {
+    let &TileWorkspace { buffers, inverse, .. } = workspace;
+    let (pedestal, brightest, [start, work]) = (pedestal(recipe), BRIGHTEST * recipe.peak.max(1.0), buffers.slopes);
+    let blend = |to: Buffer, kept: f32, from: Buffer| Op::Blend {
+        to,
+        kept,
+        from,
+        added: 1.0,
+        lift: 0.0,
+        doubt: None,
+        keeps_unseen: false,
+    };
+    let offset = Pace::STEADY.damping;
+    engine.run(Op::ColumnFft { from: buffers.sharp, to: buffers.blurred });
+    for step in 1..=steps {
+        engine.run(blend(start, 0.0, buffers.blurred));
+        for (index, &Frame { observed, kernel, precision }) in frames.iter().enumerate() {
+            engine.run(blend(work, 0.0, start));
+            engine.run(Op::Filter { work, by: kernel, gain: Gain::Kernel });
+            engine.restore(Restoration::Ratio {
+                buffers: TileBuffers { observed, blurred: work, ..buffers },
+                pedestal,
+                clip: recipe.clip,
+            });
+            engine.run(Op::Quotient {
+                left: unit,
+                right: kernel,
+                power,
+                offset,
+                exponent: -1.0,
+                factor: precision * (1.0 + offset),
+                to: inverse,
+            });
+            engine.run(Op::Filter { work, by: inverse, gain: Gain::Kernel });
+            engine.run(blend(buffers.blurred, f32::from(index > 0), work));
+        }
+        let momentum = momentum(recipe, step, steps, 0);
+        engine.restore(Restoration::Multiply { buffers, momentum, restraint: 0.0, pedestal, brightest });
+    }
+}
+
+/// Puts a `frame` on the pedestal, with what `sharp` predicts for it wherever it is unseen, or clipped below that.
+pub fn complete(
+    engine: &mut dyn Engine,
+    workspace: &TileWorkspace,
+    recipe: &Recipe,
+    (frame, unit): (&Frame, Buffer),
+    to: Buffer,
+) {
+    let (own, pedestal, brightest) = (workspace.buffers, pedestal(recipe), BRIGHTEST * recipe.peak.max(1.0));
+    engine.convolve(own.sharp, frame.kernel, to);
+    engine.run(Op::ColumnFft { from: to, to: own.blurred });
+    // Only a filter brings a transform back to its scale.
+    let rescale = || Op::Filter { work: own.blurred, by: unit, gain: Gain::Kernel };
+    engine.run(rescale());
+    let buffers = TileBuffers { observed: frame.observed, sharp: to, ..own };
+    engine.restore(Restoration::Ratio { buffers, pedestal, clip: recipe.clip });
+    engine.run(rescale());
+    engine.restore(Restoration::Multiply { buffers, momentum: 0.0, restraint: 0.0, pedestal, brightest });
+}
+
+/// The last step has none, so that it ends on a result.
+fn momentum(recipe: &Recipe, step: usize, steps: usize, run_up: usize) -> f32 {
+    if step == steps { 0.0 } else { (1.0 - recipe.gentleness) * (run_up + step) as f32 / (run_up + step + 1) as f32 }
 }
 
 pub fn hand_over(engine: &mut dyn Engine, workspace: &TileWorkspace, recipe: &Recipe) {

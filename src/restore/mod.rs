@@ -3,6 +3,7 @@
 pub mod admm;
 mod colour;
 mod hedge;
+pub mod layers;
 pub mod lucy;
 pub mod network;
 pub mod recipe;
@@ -21,7 +22,7 @@ use crate::model::plane::Plane;
 use crate::model::support::reduced;
 use crate::{Monitor, Picture, Result, Stage};
 
-/// Fills a workspace with some tiles and their kernel, from all the frames of a burst.
+/// Takes some tiles through the first stage, with all the frames of a burst, and leaves one kernel for the rest.
 pub type Fusion<'a> = dyn Fn(&mut dyn Engine, &mut TileWorkspace, &Tiles) + Sync + 'a;
 
 /// What is to be restored.
@@ -29,13 +30,11 @@ pub type Fusion<'a> = dyn Fn(&mut dyn Engine, &mut TileWorkspace, &Tiles) + Sync
 pub struct Subject<'a> {
     pub picture: &'a Picture,
     pub blur: &'a Blur,
-    /// For a burst, of which `picture` and `blur` are the reference frame's.
-    pub fusion: Option<&'a Fusion<'a>>,
 }
 
 impl<'a> Subject<'a> {
     pub fn photo(picture: &'a Picture, blur: &'a Blur) -> Self {
-        Self { picture, blur, fusion: None }
+        Self { picture, blur }
     }
 }
 
@@ -47,7 +46,7 @@ pub fn restore(
     side: usize,
     monitor: &Monitor,
 ) -> Result<Picture> {
-    let Subject { picture, blur, fusion } = subject;
+    let Subject { picture, blur } = subject;
     if let Some(blurs) = blur.colours().filter(|blurs| picture.channels().colours() == blurs.len()) {
         let each = |colour: usize| {
             let restored = restore(
@@ -62,18 +61,13 @@ pub fn restore(
         return Ok(picture.with_colours(&(0..blurs.len()).map(each).collect::<Result<Vec<Picture>>>()?));
     }
     let whole = [picture.width(), picture.height()];
-    let step = if fusion.is_some() { 1 } else { scale::step_for(blur, whole, recipe) };
+    let step = scale::step_for(blur, whole, recipe);
     let (small, recipe) = (&*scale::reduced(picture, step)?, &recipe.shrunk(step));
     let window = blur.window(whole).map(|side| 2 * (side / 2).div_ceil(step) + 1);
     let tiling = &Tiling::new([small.width(), small.height()], window, blur.steady_for(whole), side);
     log::debug!("{} tiles of {:?}, at 1/{step} of the size", tiling.tiles.len(), tiling.shape);
 
     let up_to_network = |engine: &mut dyn Engine, tiles: &Tiles| {
-        if let Some(fuse) = fusion {
-            let mut workspace = TileWorkspace::new(engine, tiling.shape, small.channels().colours());
-            fuse(engine, &mut workspace, tiles);
-            return stages(engine, &workspace, small.channels().colours(), recipe);
-        }
         let taps = reduced(&blur.registered_at(tiles.first.kept.middle().map(|at| at * step as f32), whole), step);
         let most = [tiling.shape.width, tiling.shape.height].map(|side| side - KERNEL_ROOM);
         deconvolve(engine, (small, tiles), &taps.cropped_about_middle(most), tiling.shape, recipe)
@@ -82,16 +76,32 @@ pub fn restore(
     Ok(scale::carried_back(picture, small, restored, step, recipe))
 }
 
-/// Restores the tiles that lie in `observed` and `photo`, which have so many `colours`, up to the network.
-fn stages(engine: &mut dyn Engine, workspace: &TileWorkspace, colours: usize, recipe: &Recipe) -> Inputs {
-    lucy::run(engine, workspace, recipe, recipe.lucy_steps(workspace.norm));
+/// The same for a burst, whose reference frame is `picture`.
+pub fn restore_fused(
+    engine: &mut dyn Engine,
+    picture: &Picture,
+    tiling: &Tiling,
+    recipe: &Recipe,
+    monitor: &Monitor,
+    fuse: &Fusion<'_>,
+) -> Result<Picture> {
+    let colours = picture.channels().colours();
+    in_tiles(engine, picture, tiling, recipe, monitor, |engine, tiles| {
+        let mut workspace = TileWorkspace::new(engine, tiling.shape, colours);
+        fuse(engine, &mut workspace, tiles);
+        later_stages(engine, &workspace, colours, recipe)
+    })
+}
+
+/// Takes tiles of so many `colours` from the end of the first stage up to the network.
+fn later_stages(engine: &mut dyn Engine, workspace: &TileWorkspace, colours: usize, recipe: &Recipe) -> Inputs {
     admm::run(engine, workspace, recipe);
     network::gather_evidence(engine, workspace, recipe);
     hedge::run(engine, workspace.buffers, workspace, recipe);
     Inputs::new(engine, workspace.buffers, (workspace.buffers.slopes, colours), recipe.hints(workspace.norm))
 }
 
-/// The same for `tiles` of `picture` under `taps`, at the sizes that `recipe` asks for.
+/// Takes `tiles` of `picture` up to the network under `taps`, at the sizes that `recipe` asks for.
 pub fn deconvolve(
     engine: &mut dyn Engine,
     (picture, tiles): (&Picture, &Tiles),
@@ -106,7 +116,8 @@ pub fn deconvolve(
     let mut workspace = TileWorkspace::new(engine, shape, colours);
     workspace.set_kernel(engine, taps);
     engine.run(Op::Load { picture, tiles, observed: workspace.buffers.observed, blurred: workspace.buffers.photo });
-    stages(engine, &workspace, colours, recipe)
+    lucy::run(engine, &workspace, recipe, recipe.lucy_steps(workspace.norm));
+    later_stages(engine, &workspace, colours, recipe)
 }
 
 /// Restores all tiles of `picture`, small ones side by side. `deconvolve` takes some of them up to the network.

@@ -40,7 +40,7 @@ pub fn step_for(blur: &Blur, size: [usize; 2], recipe: &Recipe) -> usize {
     if recipe.clean {
         return 1;
     }
-    let places = Grid::middles(if matches!(blur, Blur::Kernel(_)) { [1; 2] } else { [3; 2] });
+    let places = Grid::middles(if blur.varies() { [3; 2] } else { [1; 2] });
     let kernels: Vec<Plane> =
         places.map(|[x, y]| blur.taps_at([x * size[0] as f32, y * size[1] as f32], size)).collect();
     let suits = |taps: &Plane, step: usize| {

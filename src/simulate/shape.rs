@@ -80,6 +80,25 @@ impl Shape {
     }
 }
 
+impl Kernel {
+    /// Straight motion of up to 199 pixels, at an `angle` in degrees anticlockwise from the horizontal.
+    ///
+    /// A camera's blur is never quite that, so a camera's photo is restored more gently than under an exact kernel.
+    pub fn line(length: f32, angle: f32) -> Result<Self> {
+        Shape::Line { length, angle }.kernel(0).map(Self::rough)
+    }
+
+    /// Defocus of up to 199 pixels from rim to rim. It is taken as a [`line`](Self::line) is.
+    pub fn disc(diameter: f32) -> Result<Self> {
+        Shape::Disc { diameter }.kernel(0).map(Self::rough)
+    }
+
+    fn rough(mut self) -> Self {
+        self.is_rough = true;
+        self
+    }
+}
+
 /// A hand has inertia: its velocity is a random walk that is drawn back to rest.
 fn shake(size: f32, seed: u64) -> Vec<[f32; 2]> {
     let mut random: fastrand::Rng = fastrand::Rng::with_seed(seed);

@@ -52,3 +52,37 @@ fn a_burst_is_aligned_evened_out_and_rid_of_strangers_and_ghosts() {
     let mean = |picture: &Picture| values(&picture.cropped(passed)).iter().sum::<f32>() / 1200.0;
     assert!((mean(&burst.picture) - mean(&view(0))).abs() < 0.015, "a ghost");
 }
+
+#[test]
+fn copies_of_a_frame_give_its_own_result_and_frames_of_one_blur_no_worse() {
+    let scene = leaves(224, 192, 5);
+    let blurred = Simulation { noise: 0.0, ..shake(13.0, 4) }.apply(&scene).unwrap();
+    let noisy = |seed| {
+        Simulation { seed, noise: 0.01, ..Simulation::new(Shape::Kernel(Kernel::identity())) }.apply(&blurred).unwrap()
+    };
+    let (frames, deblurrer): (Vec<Picture>, _) = ((0..4).map(noisy).collect(), &mut on_cpu(2));
+    let first = Options { reference: Some(0), ..Options::default() };
+    let own = deblurrer.deblur(&frames[0], &Options::default()).unwrap().picture;
+    assert!(deblurrer.burst(&vec![frames[0].clone(); 12], &Options::default()).unwrap().picture == own);
+    let scores = [&own, &deblurrer.burst(&frames, &first).unwrap().picture].map(|picture| psnr(picture, &scene));
+    assert!(scores[1] > scores[0], "{scores:?}");
+}
+
+#[test]
+fn frames_are_aligned_place_by_place() {
+    let scene = leaves(600, 300, 6);
+    let frame = |index: usize| {
+        // The right half is nearer, and moves further.
+        let view = |shift: usize| scene.cropped(Rect { left: shift, top: 0, width: 560, height: 300 });
+        let mut both = view(2 * index);
+        crate::model::spared::fade(&mut both, &view(5 * index), |x, _| f32::from(x < 280));
+        Simulation { noise: 0.02, ..shake(13.0, 20 + index as u64) }.apply(&both).unwrap()
+    };
+    let (frames, deblurrer): (Vec<Picture>, _) = ((0..4).map(frame).collect(), &mut on_cpu(2));
+    let burst = deblurrer.burst(&frames, &Options { reference: Some(0), ..Options::default() }).unwrap().picture;
+    let own = deblurrer.deblur(&frames[0], &Options::default()).unwrap().picture;
+    for half in [0, 300].map(|left| Rect { left, top: 0, width: 240, height: 300 }) {
+        let scores = [&own, &burst].map(|picture| psnr(&picture.cropped(half), &scene.cropped(half)));
+        assert!(scores[1] > scores[0] + 0.5, "{half:?}: {scores:?}");
+    }
+}

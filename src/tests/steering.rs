@@ -34,12 +34,16 @@ fn a_region_outside_the_picture_or_too_small_for_its_blur_is_refused() {
     assert!(refusal(estimate(200, 0, 81, 100)).contains("outside the picture, which is 280×256"));
     assert!(refusal(estimate(0, usize::MAX, 100, 100)).contains("outside"));
     assert!(refusal(estimate(0, 0, 200, 0)).contains("too small"));
-    assert!(refusal(estimate(100, 100, 56, 56)).contains("too small for its blur of about"));
+    // Only where the whole photo has no blur to lend it.
+    let mut subject = photo.clone();
+    crate::model::spared::fade(&mut subject, &leaves(280, 256, 3), |x, y| f32::from(x.min(y) > 100));
+    let small = in_region(Rect { left: 160, top: 150, width: 56, height: 56 });
+    assert!(refusal(on_cpu(1).estimate(&subject, &small)).contains("too small for its blur of about"));
 
     let region = in_region(Rect::whole(100, 100));
     for (options, cause) in [
         (Options { kernel_size: Some(51), ..region.clone() }, "make it 102"),
-        (Options { kernel: Some(Kernel::identity()), ..region.clone() }, "this blur is given"),
+        (Options { region_only: true, ..Options::default() }, "none is given"),
         (Options { blur: BlurModel::Varying, ..region.clone() }, "cannot be varying"),
     ] {
         assert!(refusal(options.validate()).contains(cause));

@@ -5,7 +5,9 @@ mod attachments;
 mod batches;
 mod bench;
 mod burst;
+mod by_hand;
 mod cameras;
+mod clips;
 mod commands;
 mod fields;
 mod flavours;
@@ -17,6 +19,7 @@ mod kernels;
 mod library;
 mod metadata;
 #[cfg(unix)]
+mod records;
 mod safety;
 mod steering;
 mod support;

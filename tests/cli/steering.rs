@@ -66,7 +66,7 @@ fn wrong_regions_and_masks_are_named() {
         sandbox.run(&format!("a.png --region {region}")).exits(2).says("four whole numbers");
     }
     sandbox.run("a.png --region 0,0,20,48").exits(2).says("too small");
-    sandbox.run("a.png --region 0,0,48,48 --kernel k.csv").exits(2).says("this blur is given");
+    sandbox.run("a.png --region-only").exits(2).says("--region");
     sandbox.run("a.png --mask small.png").fails("the mask is 32×24, and must be the picture's 64×48");
     sandbox.run("a.png --mask k.csv").fails("mask k.csv");
     sandbox.run("a.png --mask mask.png -o mask.png --overwrite").fails("never replaced");

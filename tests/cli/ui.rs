@@ -57,6 +57,10 @@ impl Server {
         self.send(&format!("{method} /{token}/{route} HTTP/1.1\nHost: {host}\nContent-Length: {}", body.len()), body)
     }
 
+    fn drop_and_open(&self, file: &[u8]) -> Reply {
+        self.post(&format!("open?photo={}", self.ask("POST", "add?name=a", file).json(200)["photo"]))
+    }
+
     fn post(&self, route: &str) -> Reply {
         self.ask("POST", route, &[])
     }
@@ -113,24 +117,25 @@ fn only_the_printed_address_is_served() {
 fn bad_requests_are_refused_and_the_server_goes_on() {
     let sandbox = Sandbox::with(&["a.png"]);
     let server = Server::start(&sandbox, "a.png --max-megapixels 0.01");
-    let upload = format!("POST /{}/open HTTP/1.1\nHost: {}", server.token, server.host);
+    let upload = format!("POST /{}/add?name=a HTTP/1.1\nHost: {}", server.token, server.host);
     server.send(&format!("{upload}\nContent-Length: {}", u64::MAX), &[]).refuses(413, "at most 1024 MB");
     server.send(&format!("{upload}\nTransfer-Encoding: chunked"), &[]).refuses(411, "length");
     server.send(&format!("{upload}\nCookie: {}", "a".repeat(70_000)), &[]).refuses(400, "too long");
-    server.ask("POST", "open", &sandbox.read("a.png")[..200]).refuses(422, "damaged");
+    server.drop_and_open(&sandbox.read("a.png")[..200]).refuses(422, "damaged");
     sandbox.save("large.png", &scene(128, 128));
-    server.ask("POST", "open", &sandbox.read("large.png")).refuses(422, "--max-megapixels");
-    server.post("open?given=1").refuses(404, "no such photo");
-    server.post("open?given=a.png").refuses(400, "given");
+    server.drop_and_open(&sandbox.read("large.png")).refuses(422, "--max-megapixels");
+    server.post("open?photo=3").refuses(404, "no such photo");
+    server.post("open?photo=a.png").refuses(400, "photo");
 
-    let first = server.post("open?given=0").json(200)["id"].clone();
-    let view = |view: &str| server.ask("GET", &format!("before?photo={first}&{view}"), &[]);
+    server.post("open?photo=0").json(200);
+    let view = |view: &str| server.ask("GET", &format!("before?photo=0&{view}"), &[]);
     assert_eq!(view("view=0,0,64,48&step=1").status, 200);
     view("view=1,0,64,48&step=1").refuses(422, "outside");
     view("view=0,0,64,48&step=0").refuses(422, "steps of 0");
-    server.post(&format!("save?photo={first}&strength=1")).refuses(422, "not been estimated");
+    server.post("restore?photo=0").refuses(422, "not been estimated");
+    server.post("save?photo=0&format=gif").refuses(400, "format");
     // Only the last photo is held.
-    server.ask("POST", "open", &sandbox.read("a.png")).json(200);
+    server.drop_and_open(&sandbox.read("a.png")).json(200);
     view("view=0,0,64,48&step=1").refuses(410, "another tab");
 }
 
@@ -138,16 +143,16 @@ fn bad_requests_are_refused_and_the_server_goes_on() {
 fn save_gives_the_file_that_the_command_does() {
     let sandbox = with_shaken_photo();
     let mut server = Server::start(&sandbox, "");
-    let opened = server.ask("POST", "open?extension=TIFF", &sandbox.read("a.tif")).json(200);
-    let expected = r#"{ "id": 1, "width": 160, "height": 128, "extension": "TIFF", "saved": false, "losses": [] }"#;
-    assert_eq!(opened, serde_json::from_str::<serde_json::Value>(expected).unwrap());
-    assert_eq!(server.post("estimate?photo=1&region=40,8,120,110").json(200)["verdict"], "deblurred");
+    let opened = server.drop_and_open(&sandbox.read("a.tif")).json(200);
+    assert!(opened["width"] == 160 && opened["height"] == 128);
+    let aim = "photo=0&regions=40,8,120,110";
+    assert_eq!(server.post(&format!("estimate?{aim}")).json(200)["verdict"], "deblurred");
     // A failed estimate leaves that one standing.
-    server.post("estimate?photo=1&region=0,0,9,9").refuses(422, "too small");
-    server.post("restore?photo=1&strength=NaN").refuses(422, "strength");
-    server.post("restore?photo=1&strength=0.5").json(200);
-    sandbox.run("a.tif --region 40,8,120,110 --strength 2.2 --backend cpu").ok();
-    assert!(server.post("save?photo=1&strength=2.2").body == sandbox.read("a-deblurred.tif"));
+    server.post("estimate?photo=0&regions=0,0,9,9").refuses(422, "too small");
+    server.post(&format!("restore?{aim}&strength=NaN")).refuses(422, "strength");
+    server.post(&format!("restore?{aim}&strength=0.5")).json(200);
+    sandbox.run("a.tif --region 40,8,120,110 --region-only --strength 2.2 --backend cpu").ok();
+    assert!(server.post(&format!("save?{aim}&strength=2.2")).body == sandbox.read("a-deblurred.tif"));
     server.post("quit").json(200);
     assert!(server.process.wait().unwrap().success());
 }
@@ -159,14 +164,23 @@ fn in_place_replaces_only_the_named_photo_and_ends_with_the_page() {
     let (original, result) = (sandbox.read("a.tif"), sandbox.read("a-deblurred.tif"));
     let mut server = Server::start(&sandbox, "--in-place a.tif");
     server.post("arrive").json(200);
-    for (route, upload, sent, on_disk) in
-        [("open", &original[..], &result[..], &original), ("open?given=0", &[], &[], &result)]
-    {
-        let id = server.ask("POST", route, upload).json(200)["id"].clone();
-        server.post(&format!("estimate?photo={id}")).json(200);
-        assert!(server.post(&format!("save?photo={id}&strength=1")).body == sent);
+    server.ask("POST", "add?name=a.tif", &original).json(200);
+    for (photo, sent, on_disk) in [(1, &result[..], &original), (0, &[], &result)] {
+        server.post(&format!("open?photo={photo}")).json(200);
+        assert!(server.post(&format!("save?photo={photo}")).body == sent);
         assert!(sandbox.read("a.tif") == *on_disk && original != result);
     }
     server.post("leave").json(200);
     assert!(server.process.wait().unwrap().success());
+}
+
+#[test]
+fn a_photo_that_another_program_has_changed_is_estimated_anew() {
+    let sandbox = with_shaken_photo();
+    let server = Server::start(&sandbox, "shaken.png");
+    for verdict in ["deblurred", "already-sharp"] {
+        server.post("open?photo=0").json(200);
+        assert_eq!(server.post("estimate?photo=0").json(200)["verdict"], verdict);
+        sandbox.write("shaken.png", sandbox.read("sharp.png"));
+    }
 }

@@ -7,7 +7,7 @@ import shutil
 import subprocess
 
 import numpy as np
-from pages import drop, settle
+from pages import drag, drop, settle
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -32,8 +32,8 @@ def test_drop_result_region_slider_and_save(visit, program, shaken, tmp_path):
     Image.fromarray(np.rot90(shaken)).save(tmp_path / name, quality=98, subsampling=0, exif=exif)
     drop(page, name, (tmp_path / name).read_bytes())
     settle(page)
-    expect(page.locator("#photos")).to_have_text(name)
-    expect(page.locator("#photos img")).to_have_count(0)
+    expect(page.locator("#photos span").first).to_have_text(name)
+    expect(page.locator("#photos img")).to_have_count(1)
     expect(page.locator("#taps")).to_be_visible()
 
     # At 100%, the photo lies left of the divider and the result right of it.
@@ -44,12 +44,7 @@ def test_drop_result_region_slider_and_save(visit, program, shaken, tmp_path):
     page.locator("#divider").press("Home")
 
     page.click("#region")
-    stage = page.locator("#stage").bounding_box()
-    left, top = stage["width"] / 2 - 128, stage["height"] / 2 - 96
-    page.mouse.move(left + 90, top + 20)
-    page.mouse.down()
-    page.mouse.move(left + 400, top + 180, steps=3)
-    page.mouse.up()
+    drag(page, (90, 20), (400, 180))
     expect(page.locator("#command")).to_contain_text("--region 90,20,166,160")
     settle(page)
     usual = on_screen(page)
@@ -65,7 +60,7 @@ def test_drop_result_region_slider_and_save(visit, program, shaken, tmp_path):
     assert not estimates
 
     words = shlex.split(page.inner_text("#command"))
-    assert words[0] == "gpudeblur" and words[4:6] == ["--strength", "0.2"]
+    assert words[0] == "gpudeblur" and words[4:7] == ["--region-only", "--strength", "0.2"]
     subprocess.run([program, *words[1:]], cwd=tmp_path, check=True)
     result = tmp_path / name.replace(".jpg", "-deblurred.jpg")
     assert download.value.suggested_filename.endswith("$HOME-deblurred.jpg")
@@ -83,7 +78,7 @@ def test_the_parts_left_alone_are_tinted(visit, shaken, sharp, tmp_path):
     page.keyboard.down("Shift")
     page.mouse.move(stage["width"] / 2 + 30, 100)
     page.mouse.down()
-    page.mouse.move(stage["width"] - 5, 700)
+    page.mouse.move(stage["width"] - 5, stage["height"] - 60)
     page.mouse.up()
     page.keyboard.up("Shift")
     expect(page.locator("#command")).to_contain_text("--region 286,0,226,192")

@@ -55,7 +55,7 @@ def test_a_region_is_kept_when_another_photo_is_chosen_at_once(visit, folder):
     page.click("#region")
     page.evaluate("""() => {
         document.getElementById("stage").dispatchEvent(new KeyboardEvent("keydown", { key: "Enter" }));
-        document.querySelector("#photos :last-child").click();
+        document.querySelector("#photos > :last-child").click();
     }""")
     expect(page).to_have_title("shaken2.png – gpudeblur")
     page.click("#photos >> text=shaken1.png")
@@ -80,7 +80,7 @@ def test_a_stalled_upload_holds_up_neither_a_photo_nor_the_end(visit, folder):
     page, server = visit()
     address = urlsplit(page.url)
     with connection(page) as stalled:
-        head = f"POST {address.path}open HTTP/1.1\r\nHost: {address.netloc}\r\nContent-Length: 999\r\n\r\n"
+        head = f"POST {address.path}add?name=a HTTP/1.1\r\nHost: {address.netloc}\r\nContent-Length: 999\r\n\r\n"
         stalled.sendall(head.encode() + b"a start")
         page.set_input_files("#files", folder / "shaken1.png")
         settle(page)

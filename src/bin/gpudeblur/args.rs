@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use gpudeblur::io::{Encoding, Format, Limits};
-use gpudeblur::{Backend, BlurModel, Light, Options, Region, Setup};
+use gpudeblur::{Backend, BlurModel, Light, Options, Origin, Region, Setup};
 
 use crate::output::Existing;
 
@@ -155,13 +155,26 @@ pub struct Model {
     #[arg(long, default_value = "auto", value_parser = choice(&[
         ("uniform", BlurModel::Uniform), ("varying", BlurModel::Varying), ("auto", BlurModel::Auto),
     ]))]
-    pub blur: BlurModel,
-    /// Find the blur in this rectangle, such as a face or a moving car; in pixels of the photo as it is shown
+    blur: BlurModel,
+    /// Find the blur in this rectangle, such as a face or a moving car; in pixels of the photo as it is shown; may be repeated
     #[arg(long, value_name = "X,Y,WIDTH,HEIGHT", allow_hyphen_values = true)]
-    pub region: Option<Region>,
+    region: Vec<Region>,
+    /// Change nothing outside the regions
+    #[arg(long, requires = "region")]
+    region_only: bool,
+    /// Take this candidate for the blur, not the judge's choice: step, refined, grid, local, search, line or disc
+    #[arg(long, value_name = "NAME")]
+    candidate: Option<Origin>,
     /// Take the best blur that is found, even if the photo seems sharp or the blur unreliable
     #[arg(long)]
-    pub force: bool,
+    force: bool,
+}
+
+impl Model {
+    pub fn apply(&self, options: &mut Options) {
+        (options.blur, options.force, options.candidate) = (self.blur, self.force, self.candidate);
+        (options.regions, options.region_only) = (self.region.clone(), self.region_only);
+    }
 }
 
 #[derive(Debug, Args)]

@@ -2,13 +2,59 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use clap::ArgGroup;
 use gpudeblur::io::{self, Encoding, Format, KernelFormat, Limits, LoadedKernel, Photo};
-use gpudeblur::{BlurField, Kernel, Mask, Report};
+use gpudeblur::{BlurField, BlurModel, Kernel, Mask, Options, Report};
 
 use crate::batch::{Kind, Target};
+use crate::digest::sha256;
+use crate::exit::usage;
 use crate::names::shown;
 use crate::output::{self, Existing};
+
+/// The flags that give a blur, so that none is looked for.
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Blur")]
+#[command(group(ArgGroup::new("given").conflicts_with_all(["prior", "inference", "noise", "trace"])))]
+pub struct GivenBlur {
+    /// Remove straight motion of this length, and estimate nothing
+    #[arg(long, value_name = "PIXELS", group = "given", conflicts_with = "kernel_size", allow_negative_numbers = true)]
+    line: Option<f32>,
+    /// The line's direction, anticlockwise from the horizontal [default: 0]
+    #[arg(long, value_name = "DEGREES", requires = "line", conflicts_with_all = ["disc", "kernel", "field"], allow_negative_numbers = true)]
+    angle: Option<f32>,
+    /// Remove defocus of this diameter, and estimate nothing
+    #[arg(long, value_name = "PIXELS", group = "given", conflicts_with = "kernel_size", allow_negative_numbers = true)]
+    disc: Option<f32>,
+    /// Remove this known blur, given as numbers or as a picture, and estimate nothing
+    #[arg(long, value_name = "FILE", group = "given", conflicts_with = "kernel_size")]
+    pub kernel: Option<PathBuf>,
+    /// Remove this known blur, as --save-field wrote it, and estimate nothing
+    #[arg(long, value_name = "FILE", group = "given")]
+    pub field: Option<PathBuf>,
+}
+
+impl GivenBlur {
+    /// Puts it into `options`, and gives what is to be said of a kernel's file.
+    pub fn apply(&self, options: &mut Options) -> Result<GivenKernel> {
+        let is_one_kernel = self.line.is_some() || self.disc.is_some() || self.kernel.is_some();
+        ensure!(
+            !(is_one_kernel && options.blur == BlurModel::Varying),
+            usage("this is one blur for the whole frame; drop --blur")
+        );
+        let line = self.line.map(|length| Kernel::line(length, self.angle.unwrap_or(0.0)));
+        let (by_hand, given) =
+            (line.or(self.disc.map(Kernel::disc)).transpose()?, GivenKernel::load(self.kernel.as_deref())?);
+        options.kernel = by_hand.or(given.kernel.clone());
+        options.field = self.field.as_deref().map(load_field).transpose()?;
+        if options.field.is_some() {
+            // So that the settings which found a field can replay it.
+            options.candidate = None;
+        }
+        Ok(given)
+    }
+}
 
 /// The kernel that `--kernel` names, if any.
 #[derive(Default)]
@@ -41,7 +87,7 @@ impl GivenKernel {
     }
 }
 
-pub fn load_field(path: &Path) -> Result<BlurField> {
+fn load_field(path: &Path) -> Result<BlurField> {
     io::load_field(path).with_context(|| format!("field {}", shown(path)))
 }
 
@@ -50,9 +96,11 @@ pub fn load_mask(path: &Path, limits: &Limits) -> Result<Mask> {
     load().with_context(|| format!("mask {}", shown(path)))
 }
 
-pub fn save_kernel(path: &Path, kernel: &Kernel, existing: Existing) -> Result<()> {
+/// Gives the file's SHA-256.
+pub fn save_kernel(path: &Path, kernel: &Kernel, existing: Existing) -> Result<String> {
     let format = KernelFormat::named(path).unwrap_or(KernelFormat::Csv);
-    output::write(path, &io::encode_kernel(kernel, format)?, existing)
+    let file = io::encode_kernel(kernel, format)?;
+    output::write(path, &file, existing).map(|()| sha256(&file))
 }
 
 /// Writes a picture that goes with a result, in the format of its name or else its own.

@@ -4,10 +4,11 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{bench, blur, burst, deblur, devices, estimate, manual, ui};
+use crate::commands::{bench, blur, burst, check, deblur, devices, estimate, manual, ui};
 use crate::exit::Exit;
+use crate::{record, settings};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,9 +17,12 @@ Examples:
   gpudeblur ui shaken.jpg                     shows it in the browser
   gpudeblur trip/ -r -o sharp/                a folder and its subfolders
   gpudeblur trip/ -r -o sharp/ --skip-existing    resumes that batch
+  gpudeblur check trip/                       tells which photos are blurred
+  gpudeblur car.jpg --line 40 --angle 5 --region 800,400,600,300    a blur set by hand
   gpudeblur scan.tif --kernel psf.csv         removes a known blur
   gpudeblur estimate shaken.jpg -o blur.png   finds the blur only
   gpudeblur burst IMG_*.jpg -o sharp.jpg      one picture from several frames
+  gpudeblur burst clip.mov -o still.jpg       a sharp still from a clip
 
 Exit codes:
   0 done   1 a file failed   2 wrong usage   3 all written, but a result is unreliable";
@@ -38,9 +42,11 @@ pub struct Cli {
 enum Command {
     /// See and steer the result on a page in the browser
     Ui(ui::Args),
+    /// Tell how blurred each photo is and whether mending would help, and write nothing
+    Check(check::Args),
     /// Find the blur and write its kernel, leaving the photo alone
     Estimate(estimate::Args),
-    /// Make one sharp picture from several frames of a scene
+    /// Make one sharp picture from several frames of a scene, a clip or a motion photo
     Burst(burst::Args),
     /// Blur a sharp photo: shake, line, disc, Gaussian or a kernel file
     Blur(blur::Args),
@@ -80,13 +86,20 @@ impl Cli {
         if words.get(at).is_some_and(|word| tree.find_subcommand(word).is_some() && !Path::new(word).exists()) {
             words[1..=at].rotate_right(1);
         }
-        Self::parse_from(words)
+        let matches = Self::command().get_matches_from(words);
+        let own = matches.subcommand().and_then(|(name, matches)| Some((tree.find_subcommand(name)?, matches)));
+        let (command, own) = own.unwrap_or((&tree, &matches));
+        let mut command = command.clone();
+        command.build();
+        record::SETTINGS.get_or_init(|| settings::of(&command, own));
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     }
 
     pub fn run(self) -> Result<Exit> {
         match self.command {
             None => deblur::run(&self.deblur),
             Some(Command::Ui(args)) => ui::run(&args),
+            Some(Command::Check(args)) => check::run(&args),
             Some(Command::Estimate(args)) => estimate::run(&args),
             Some(Command::Burst(args)) => burst::run(&args),
             Some(Command::Blur(args)) => blur::run(&args),

@@ -22,6 +22,7 @@ const STEPS: u64 = 1000;
 #[derive(Default)]
 struct Tally {
     written: usize,
+    checked: usize,
     deblurred: usize,
     sharp: usize,
     unreliable: usize,
@@ -77,14 +78,18 @@ impl Console {
         let unreliable = matches!(record.verdict(), Some(Verdict::Unreliable(_)));
         let mut tally = self.tally();
         match record.verdict() {
+            _ if record.check.is_some() => tally.checked += 1,
             _ if unreliable => tally.unreliable += 1,
             Some(Verdict::AlreadySharp) => tally.sharp += 1,
             Some(_) if record.restored => tally.deblurred += 1,
             _ => tally.written += 1,
         }
-        let done = tally.unreliable + tally.sharp + tally.deblurred + tally.written;
+        let done = tally.unreliable + tally.sharp + tally.deblurred + tally.written + tally.checked;
         drop(tally);
-        if !self.quiet || unreliable {
+        if record.check.is_some() && !self.json {
+            // This is the command's result, not a remark on it.
+            let _ = self.emit(io::stdout(), &record.line(job));
+        } else if !self.quiet || unreliable {
             // With no bar, as in a log, each line tells the time left.
             let left = if self.bar.is_none() { self.jobs.saturating_sub(done) } else { 0 };
             let time = clock(self.start.elapsed().mul_f64(left as f64 / done as f64));
@@ -115,6 +120,7 @@ impl Console {
         let counts = [
             (tally.deblurred, "deblurred"),
             (tally.written, "written"),
+            (tally.checked, "checked"),
             (tally.sharp, "already sharp"),
             (tally.unreliable, "unreliable"),
             (tally.failed, "failed"),

@@ -2,8 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
-use std::hash::{DefaultHasher, Hasher};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -11,6 +10,7 @@ use anyhow::{Result, anyhow, ensure};
 use gpudeblur::io::{Encoded, Format};
 
 use crate::batch::{Job, Plan};
+use crate::digest::{Hashing, sha256};
 use crate::exit::usage;
 use crate::names::{identity, is_stream, shown};
 use crate::output::{self, Existing};
@@ -48,21 +48,29 @@ pub fn check(path: &Path) -> Result<()> {
     output::check(path, Existing::Overwrite)
 }
 
+/// Why a file is not replaced unless the user accepts it.
+#[derive(Debug, thiserror::Error)]
+#[error("{name} is not replaced, since something would be lost ({what}); --overwrite accepts that")]
+pub struct Loss {
+    name: String,
+    pub what: String,
+}
+
 /// What each file held when it was read, so that no other program's change to it is lost.
 #[derive(Debug, Default)]
-pub struct Originals(Mutex<HashMap<PathBuf, u64>>);
+pub struct Originals(Mutex<HashMap<PathBuf, String>>);
 
 impl Originals {
     /// To be called just before the file is read.
     pub fn note(&self, path: &Path) -> Result<()> {
-        let digest = digest(File::open(path)?)?;
+        let digest = digest(path)?;
         self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned(), digest);
         Ok(())
     }
 
     /// Whether the file holds what it did when it was read, or else what it was replaced by.
     pub fn is_unchanged(&self, path: &Path) -> bool {
-        let now = File::open(path).and_then(digest);
+        let now = digest(path);
         now.is_ok_and(|now| self.0.lock().unwrap_or_else(PoisonError::into_inner).get(path) == Some(&now))
     }
 
@@ -71,27 +79,21 @@ impl Originals {
         let name = shown(path);
         ensure!(
             result.warnings.is_empty() || existing == Existing::Overwrite,
-            "{name} is not replaced, since something would be lost ({}); --overwrite accepts that",
-            result.warnings.join("; ")
+            Loss { name, what: result.warnings.join("; ") }
         );
         ensure!(
             self.is_unchanged(path),
             "{name} is not replaced, since another program has changed it since it was read"
         );
         output::write(path, &result.bytes, Existing::Overwrite)?;
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned(), digest(&result.bytes[..])?);
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned(), sha256(&result.bytes));
         Ok(())
     }
 }
 
 /// Of the bytes, since an editor may keep a file's length and its date.
-fn digest(mut source: impl Read) -> io::Result<u64> {
-    let (mut hasher, mut block) = (DefaultHasher::new(), Vec::new());
-    while source.by_ref().take(1 << 20).read_to_end(&mut block)? > 0 {
-        hasher.write(&block);
-        block.clear();
-    }
-    Ok(hasher.finish())
+fn digest(path: &Path) -> io::Result<String> {
+    Hashing::new(File::open(path)?).finish()
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ mod blur_files;
 mod cli;
 mod commands;
 mod console;
+mod digest;
 mod exit;
 mod in_place;
 mod names;
@@ -15,6 +16,7 @@ mod output;
 mod pipeline;
 mod record;
 mod research;
+mod settings;
 mod signals;
 mod ui;
 

@@ -1,7 +1,10 @@
 //! Running the jobs: while one photo is computed, the next is decoded and the last is encoded.
 
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
 use std::thread::{self, ScopedJoinHandle};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::Result;
 use gpudeblur::Monitor;
@@ -10,6 +13,7 @@ use gpudeblur::io::{Limits, Photo};
 use crate::args::Messages;
 use crate::batch::{Job, Plan};
 use crate::console::Console;
+use crate::digest::Hashing;
 use crate::exit::Exit;
 use crate::names::is_stream;
 use crate::record::Record;
@@ -44,14 +48,11 @@ pub fn run<T: Task>(task: &T, plan: Plan, limits: &Limits, messages: &Messages, 
         return Ok(console.close());
     }
     let mut worker = task.start()?;
-    let load = |job: &Job| -> Result<(Photo, Duration)> {
+    let load = |job: &Job| -> Result<(Photo, Record)> {
         let start = Instant::now();
         task.before_reading(job)?;
-        let photo = match is_stream(&job.input) {
-            true => Photo::read(std::io::stdin(), limits)?,
-            false => Photo::open(&job.input, limits)?,
-        };
-        Ok((photo, start.elapsed()))
+        let (photo, input_sha256) = read(&job.input, limits, messages.json)?;
+        Ok((photo, Record { decode: start.elapsed(), input_sha256, ..Record::default() }))
     };
     thread::scope(|scope| {
         let mut reader: Option<ScopedJoinHandle<_>> = None;
@@ -69,12 +70,12 @@ pub fn run<T: Task>(task: &T, plan: Plan, limits: &Limits, messages: &Messages, 
             reader = next.map(|next| scope.spawn(move || load(next)));
 
             let start = Instant::now();
-            let done = loaded.and_then(|(photo, decode)| Ok((task.compute(&mut worker, job, photo, monitor)?, decode)));
+            let done = loaded.and_then(|(photo, record)| Ok((task.compute(&mut worker, job, photo, monitor)?, record)));
             let compute = start.elapsed();
             let console = &console;
             let finish = move || {
-                let record = done.and_then(|(done, decode)| {
-                    let (start, mut record) = (Instant::now(), Record { decode, compute, ..Record::default() });
+                let record = done.and_then(|(done, record)| {
+                    let (start, mut record) = (Instant::now(), Record { compute, ..record });
                     task.save(job, done, &mut record)?;
                     Ok(Record { encode: start.elapsed(), ..record })
                 });
@@ -91,8 +92,19 @@ pub fn run<T: Task>(task: &T, plan: Plan, limits: &Limits, messages: &Messages, 
     Ok(console.close())
 }
 
+/// The photo and, if it `is_hashed`, the SHA-256 of the very bytes that it was read from.
+pub fn read(path: &Path, limits: &Limits, is_hashed: bool) -> Result<(Photo, Option<String>)> {
+    let source: Box<dyn Read> = match is_stream(path) {
+        true => Box::new(io::stdin()),
+        false if is_hashed && !path.is_dir() => Box::new(File::open(path)?),
+        false => return Ok((Photo::open(path, limits)?, None)),
+    };
+    let mut source = Hashing::new(source);
+    Ok((Photo::read(&mut source, limits)?, Some(source.finish()?)))
+}
+
 fn is_out_of_memory(error: &anyhow::Error) -> bool {
-    matches!(error.downcast_ref(), Some(gpudeblur::Error::Io(std::io::ErrorKind::OutOfMemory, _)))
+    matches!(error.downcast_ref(), Some(gpudeblur::Error::Io(io::ErrorKind::OutOfMemory, _)))
 }
 
 fn join<T>(thread: Option<ScopedJoinHandle<T>>) -> Option<T> {

@@ -1,14 +1,29 @@
 //! What became of one photo, as JSON and as a line of text.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use gpudeblur::io::{Encoded, Format};
-use gpudeblur::{Backend, BurstFrame, Counters, Evidence, Kernel, Light, Mismatch, Report, Verdict};
+use gpudeblur::{
+    Backend, Blurriness, BurstFrame, Check, Counters, Doubt, Evidence, Kernel, Light, Mismatch, Report, Verdict,
+};
 use serde_json::{Value, json};
 
 use crate::batch::Job;
 use crate::names::{shown, text};
+
+/// Those of this run.
+pub static SETTINGS: OnceLock<Value> = OnceLock::new();
+
+/// One of a burst.
+#[derive(Debug)]
+pub struct Frame {
+    pub path: PathBuf,
+    /// Its time, if it is from a clip.
+    pub seconds: Option<f64>,
+    pub fate: BurstFrame,
+}
 
 #[derive(Debug, Default)]
 pub struct Record {
@@ -20,8 +35,15 @@ pub struct Record {
     pub restored: bool,
     /// The output's format, if the photo was not changed and that is not its own.
     pub converted: Option<Format>,
-    /// The frames of a burst.
-    pub frames: Vec<(PathBuf, BurstFrame)>,
+    /// Whether nothing was written, since the photo was not changed.
+    pub is_unwritten: bool,
+    /// What a quick look found, if that was all.
+    pub check: Option<Check>,
+    pub input_sha256: Option<String>,
+    pub output_sha256: Option<String>,
+    /// The frames of a burst, and the time of its reference if that is from a clip.
+    pub frames: Vec<Frame>,
+    pub moment: Option<f64>,
     pub warnings: Vec<String>,
     pub decode: Duration,
     pub compute: Duration,
@@ -45,9 +67,10 @@ impl Record {
         encoded.bytes
     }
 
-    pub fn set_frames(&mut self, frames: Vec<(PathBuf, BurstFrame)>) {
-        let warning = |(path, frame): &(PathBuf, BurstFrame)| {
-            frame.left_out.map(|mismatch| format!("{} was left out: {mismatch}", shown(path)))
+    pub fn set_frames(&mut self, frames: Vec<Frame>) {
+        let warning = |Frame { path, seconds, fate }: &Frame| {
+            let time = seconds.map(|seconds| format!(" at {seconds:.2} s")).unwrap_or_default();
+            fate.left_out.map(|mismatch| format!("{}{time} was left out: {mismatch}", shown(path)))
         };
         self.warnings.extend(frames.iter().filter_map(warning));
         self.frames = frames;
@@ -78,15 +101,19 @@ impl Record {
     }
 
     pub fn json(&self, job: &Job) -> Value {
+        if let Some(check) = &self.check {
+            return self.json_of_check(job, check);
+        }
         let report = self.report.as_ref();
         let mut object = json!({
             "input": text(&job.input),
-            "output": text(&job.output),
+            "output": (!self.is_unwritten).then(|| text(&job.output)),
             "verdict": self.verdict().map(|verdict| verdict.to_string()),
             "cause": if let Some(Verdict::Unreliable(doubt)) = self.verdict() { Some(doubt.to_string()) } else { None },
+            "advice": self.verdict().and_then(advice),
             "confidence": report.map(|report| rounded(report.confidence)),
             "evidence": report.and_then(|report| report.evidence).map(evidence),
-            "backend": report.map(backend),
+            "backend": report.map(|report| backend(report.backend)),
             "seconds": seconds(self.total()),
             "stages": {
                 "decode": seconds(self.decode),
@@ -100,25 +127,52 @@ impl Record {
             "kernel": { "width": self.kernel_size.0, "height": self.kernel_size.1 },
             "warnings": self.warnings,
             "gpu": report.and_then(|report| report.counters).map(counters),
+            "version": env!("CARGO_PKG_VERSION"),
+            "settings": SETTINGS.get(),
+            "input_sha256": self.input_sha256,
+            "output_sha256": self.output_sha256,
         });
         if !self.frames.is_empty() {
             object["frames"] = self.frames.iter().map(frame).collect();
+            object["at"] = self.moment.into();
         }
         object
     }
 
+    fn json_of_check(&self, job: &Job, check: &Check) -> Value {
+        json!({
+            "input": text(&job.input),
+            "blur_size": rounded(check.blur_size),
+            "kind": check.kind.to_string(),
+            "mendable": check.verdict == Verdict::Deblurred,
+            "confidence": rounded(check.confidence),
+            "backend": backend(check.backend),
+            "seconds": seconds(self.total()),
+            "warnings": self.warnings,
+            "version": env!("CARGO_PKG_VERSION"),
+            "input_sha256": self.input_sha256,
+        })
+    }
+
     pub fn line(&self, job: &Job) -> String {
+        if let Some(check) = &self.check {
+            return format!("{}: {}", shown(&job.input), outlook(check));
+        }
         let (width, height) = self.kernel_size;
         let kept = match self.converted {
             _ if !self.restored => String::new(),
             Some(format) => format!(", so only converted to {format}"),
             None => ", left as it was".into(),
         };
-        let blur = match self.frames.iter().filter(|(_, frame)| frame.weight > 0.0).count() {
+        let blur = match self.frames.iter().filter(|frame| frame.fate.weight > 0.0).count() {
             _ if self.report.is_none() => format!("{width}×{height} kernel"),
             0 if self.is_varying() => format!("varying blur, {width}×{height} kernel at the middle"),
             0 => format!("uniform blur, {width}×{height} kernel"),
-            used => format!("from {used} of {} frames", self.frames.len()),
+            used => format!(
+                "from {used} of {} frames{}",
+                self.frames.len(),
+                self.moment.map(|at| format!(" round {at:.2} s")).unwrap_or_default()
+            ),
         };
         let what = match self.verdict() {
             Some(Verdict::Unreliable(doubt)) => format!("unreliable ({doubt}){kept}"),
@@ -126,9 +180,41 @@ impl Record {
             _ if self.restored => format!("deblurred, {blur}"),
             _ => blur,
         };
-        let place =
-            self.report.as_ref().map_or(String::new(), |report| format!(" on the {}", backend(report).to_uppercase()));
-        format!("{} -> {}: {what} ({:.1} s{place})", shown(&job.input), shown(&job.output), self.total().as_secs_f64())
+        let place = self
+            .report
+            .as_ref()
+            .map_or(String::new(), |report| format!(" on the {}", backend(report.backend).to_uppercase()));
+        let output = if self.is_unwritten { String::new() } else { format!(" -> {}", shown(&job.output)) };
+        let next =
+            self.verdict().filter(|_| self.frames.is_empty()).and_then(advice).map(|advice| format!("; {advice}"));
+        format!(
+            "{}{output}: {what} ({:.1} s{place}){}",
+            shown(&job.input),
+            self.total().as_secs_f64(),
+            next.unwrap_or_default()
+        )
+    }
+}
+
+/// What to try next, with the flags for it.
+fn advice(verdict: Verdict) -> Option<String> {
+    let flags = match verdict {
+        Verdict::Unreliable(Doubt::TooSmall | Doubt::TooFewEdges) => "--line, --disc",
+        Verdict::Unreliable(Doubt::TooMuchNoise) => "--force",
+        Verdict::Unreliable(Doubt::NoBlurFits) => "--force, --region",
+        _ => "--region",
+    };
+    verdict.advice().map(|advice| format!("{advice} ({flags})"))
+}
+
+fn outlook(&Check { blur_size, kind, verdict, .. }: &Check) -> String {
+    match (kind, verdict) {
+        (Blurriness::Sharp, _) => format!("sharp ({blur_size:.1} px); there is nothing to mend"),
+        (Blurriness::Unknown, Verdict::Unreliable(doubt)) => {
+            format!("cannot be told ({doubt}); mending is unlikely to help")
+        }
+        (_, Verdict::Deblurred) => format!("{kind} of {blur_size:.1} px; mending is likely to help"),
+        _ => format!("{kind} of {blur_size:.1} px; mending may not help"),
     }
 }
 
@@ -140,9 +226,10 @@ pub fn skipped(job: &Job) -> Value {
     json!({ "input": text(&job.input), "output": text(&job.output), "skipped": true })
 }
 
-fn frame((path, frame): &(PathBuf, BurstFrame)) -> Value {
+fn frame(Frame { path, seconds, fate: frame }: &Frame) -> Value {
     json!({
         "input": text(path),
+        "at": seconds,
         "left_out": frame.left_out.map(|mismatch| if mismatch == Mismatch::Size { "size" } else { "scene" }),
         "weight": rounded(frame.weight),
         "noise": (frame.weight > 0.0).then(|| rounded(frame.noise)),
@@ -172,8 +259,8 @@ fn rounded(value: f32) -> f64 {
     (f64::from(value) * 1e6).round() / 1e6
 }
 
-fn backend(report: &Report) -> &'static str {
-    if report.backend == Backend::Gpu { "gpu" } else { "cpu" }
+fn backend(backend: Backend) -> &'static str {
+    if backend == Backend::Gpu { "gpu" } else { "cpu" }
 }
 
 fn seconds(time: Duration) -> f64 {

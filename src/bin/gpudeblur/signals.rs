@@ -23,6 +23,7 @@ fn interrupt() {
     // The lock is held to the end, so that no new file is begun.
     let paths = unfinished();
     paths.iter().for_each(|path| drop(fs::remove_file(path)));
+    gpudeblur::io::abandon_clips();
     let advice = ADVICE.get().unwrap_or(&"--skip-existing resumes a batch");
     let _ = writeln!(io::stderr(), "\ngpudeblur: interrupted; {advice}");
     std::process::exit(Exit::Interrupted as i32);

@@ -9,7 +9,7 @@ impl Cpu {
     pub(super) fn blend(
         &mut self,
         [to, from]: [Buffer; 2],
-        [kept, added]: [f32; 2],
+        [kept, added, lift]: [f32; 3],
         doubt: Option<(Buffer, f32)>,
         keeps_unseen: bool,
     ) {
@@ -21,13 +21,15 @@ impl Cpu {
             let [from, doubt] = read.map(|buffer| grid.strip(buffer, index));
             vectorised!(simd => for y in 0..height {
                 let mut worst = Pair::splat(simd, 0.0);
-                for at in (y..strip.len()).step_by(height) {
+                for at in (y..strip.len()).step_by(height).filter(|_| steepness > 0.0) {
                     worst = worst.max(doubt[at].load(simd) * doubt[at].load(simd) * steepness);
                 }
                 let share = (worst * worst * worst + 1.0).under(added);
                 for at in (y..strip.len()).step_by(height) {
                     let old = strip[at].load(simd);
-                    let new = old.scale_add(kept, from[at].load(simd) * share);
+                    let new = from[at].load(simd) * share + lift;
+                    // A buffer that is new may hold anything.
+                    let new = if kept == 0.0 { new } else { old.scale_add(kept, new) };
                     strip[at].store(if keeps_unseen { old.if_below(0.5 * UNSEEN, old, new) } else { new });
                 }
             });

@@ -123,8 +123,8 @@ impl Engine for Cpu {
             Op::Quotient { left, right, power, offset, exponent, factor, to } => {
                 self.quotient([left, right, power], offset, exponent, factor, to);
             }
-            Op::Blend { to, kept, from, added, doubt, keeps_unseen } => {
-                self.blend([to, from], [kept, added], doubt, keeps_unseen);
+            Op::Blend { to, kept, from, added, lift, doubt, keeps_unseen } => {
+                self.blend([to, from], [kept, added, lift], doubt, keeps_unseen);
             }
             Op::Layer(op) => self.layer(op),
             Op::Step(op) => self.step(op),

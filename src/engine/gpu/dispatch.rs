@@ -233,9 +233,9 @@ impl Gpu {
                 let bindings = [read(left), read(right), read(power), write(to)];
                 self.recorder.dispatch(QUOTIENT, &bindings, &params!(offset, exponent, factor), all);
             }
-            Op::Blend { to, kept, from, added, doubt, keeps_unseen } => {
+            Op::Blend { to, kept, from, added, lift, doubt, keeps_unseen } => {
                 let steepness = doubt.map_or(0.0, |(_, limit)| 1.0 / (limit * limit));
-                let params = params!(layers: self.layers(to), kept, added, steepness, keeps_unseen);
+                let params = params!(layers: self.layers(to), kept, added, lift, steepness, keeps_unseen);
                 self.recorder.dispatch(
                     BLEND,
                     &[read(from), read(doubt.map(|doubt| doubt.0)), update(to)],

@@ -61,6 +61,7 @@ impl Gpu {
             let params = params!(
                 depth: picture.pixel_bytes() / channels, channels, toned: true, tone: self.recorder.upload(&tables),
                 numbers: self.recorder.upload(&[&shot.homography.0[..], &shot.gains].concat()),
+                reference_width: shot.reference.width(), reference_height: shot.reference.height(),
                 frame_width: picture.width(), frame_height: picture.height(),
                 source_left: source.left, source_top: source.top, stride: source.width,
                 left: seen.left, top: seen.top, width: seen.width, height: seen.height, start: part * samples,

@@ -55,14 +55,14 @@ fn transforms_and_filters() {
         }
         bench.check(
             "blend",
-            Op::Blend { to: other, kept: 0.0, from, added: 1.0, doubt: None, keeps_unseen: false },
+            Op::Blend { to: other, kept: 0.0, from, added: 1.0, lift: 0.0, doubt: None, keeps_unseen: false },
             &[other],
             None,
         );
         let doubt = Some((bench.random(), 0.5));
         bench.check(
             "blend",
-            Op::Blend { to: other, kept: 0.5, from, added: 2.0, doubt, keeps_unseen: true },
+            Op::Blend { to: other, kept: 0.5, from, added: 2.0, lift: 0.25, doubt, keeps_unseen: true },
             &[other],
             None,
         );

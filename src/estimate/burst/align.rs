@@ -1,5 +1,7 @@
 //! Finding the homography between two frames, on small copies of their luminance.
 
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 
 use crate::Picture;
@@ -14,10 +16,20 @@ const SIDES: [usize; 2] = [720, 40];
 const STEPS: usize = 8;
 /// The detail of two views of one scene correlates at least this well.
 const LEAST_LIKENESS: f32 = 0.4;
+/// A frame of another size is tried at these powers of this zoom: a phone's clip shows less of the scene than its still.
+const ZOOMS: RangeInclusive<i32> = -6..=7;
+const ZOOM_STEP: f32 = 1.06;
+/// What is left after the whole frame's homography is sought on so many copies, and is at most this share of a part's half.
+const REST_LEVELS: usize = 3;
+const MOST_REST: f32 = 0.15;
 
 /// A frame's luminance at a few sizes, finest first, with mean 0 and variance 1.
 #[derive(Debug)]
-pub struct Sketch(Vec<Plane>);
+pub struct Sketch {
+    levels: Vec<Plane>,
+    #[cfg_attr(not(feature = "io"), expect(dead_code))]
+    variance: f32,
+}
 
 /// Box averages of `value` over a grid that covers `size` exactly.
 fn averaged(size: [usize; 2], [width, height]: [usize; 2], value: impl Fn(usize, usize) -> f32 + Sync) -> Plane {
@@ -62,10 +74,16 @@ fn interior(plane: &Plane) -> impl Iterator<Item = (usize, usize)> {
 
 impl Sketch {
     pub fn new(picture: &Picture) -> Self {
+        Self::like(picture, picture)
+    }
+
+    /// With the longer sides that the sketch of `model` has.
+    pub fn like(picture: &Picture, model: &Picture) -> Self {
         let size = [picture.width(), picture.height()];
         let (channels, colours) = (picture.channels().count(), picture.channels().colours());
         let shrunk = |size: [usize; 2], by: f32| size.map(|side| ((side as f32 / by).round() as usize).max(4));
-        let finest = shrunk(size, size[0].max(size[1]).div_ceil(SIDES[0]) as f32);
+        let longer = model.width().max(model.height());
+        let finest = shrunk(size, longer.div_ceil(SIDES[0]) as f32 * size[0].max(size[1]) as f32 / longer as f32);
         let mut plane = with_samples!(picture.samples(), samples => averaged(size, finest, |x, y| {
             (0..3).map(|c| LUMA[c] * samples[(y * size[0] + x) * channels + c.min(colours - 1)].unit()).sum()
         }));
@@ -77,45 +95,70 @@ impl Sketch {
             (size[0].max(size[1]) >= 2 * SIDES[1])
                 .then(|| smoothed(&averaged(size, shrunk(size, 2.0), |x, y| plane[(x, y)])))
         };
-        Self(std::iter::successors(Some(smoothed(&plane)), halved).collect())
+        Self {
+            levels: std::iter::successors(Some(smoothed(&plane)), halved).collect(),
+            variance: deviation * deviation,
+        }
     }
 
     /// The mean squared slope: greater in a sharper frame.
     pub fn sharpness(&self) -> f32 {
-        let squares =
-            interior(&self.0[0]).map(|(x, y)| slope(&self.0[0], x, y)).map(|[dx, dy]| f64::from(dx * dx + dy * dy));
-        squares.sum::<f64>() as f32 / self.0[0].values.len() as f32
+        let squares = interior(&self.levels[0])
+            .map(|(x, y)| slope(&self.levels[0], x, y))
+            .map(|[dx, dy]| f64::from(dx * dx + dy * dy));
+        squares.sum::<f64>() as f32 / self.levels[0].values.len() as f32
     }
 
-    /// `rough` made exact, given both frames' kernels under it, in pixels of a picture `width` wide.
+    /// The same before the frame is brought to one contrast, so that a dark frame's noise counts for little.
+    #[cfg(feature = "io")]
+    pub fn detail(&self) -> f32 {
+        self.sharpness() * self.variance
+    }
+
+    /// What is left to do, with no perspective, once `other` has been warped to this frame. Their `kernels` are in pixels of a
+    /// picture `width` wide. There is nothing to do unless it leaves at most this `share` of the mismatch.
     ///
     /// Frames that are blurred differently mislead [`align`](Self::align). Each under the other's kernel, they match.
-    pub fn realign(&self, other: &Self, rough: Homography, kernels: [&Plane; 2], width: usize) -> Homography {
-        let zoom = self.0[0].width as f32 / width as f32;
-        let (plane, moved) =
-            (blurred(&self.0[0], kernels[1], zoom), blurred(&warped(&other.0[0], rough), kernels[0], zoom));
+    pub fn rest(&self, other: &Self, kernels: [&Plane; 2], width: usize, share: f32) -> Option<Homography> {
         let mut rest = Homography::default();
-        (0..STEPS).for_each(|_| improve(&plane, &moved, &mut rest, 8));
-        // Both are near the identity, so they compose by adding.
-        Homography(std::array::from_fn(|i| rough.0[i] + rest.0[i]))
+        for (plane, moved) in self.levels.iter().zip(&other.levels).take(REST_LEVELS).rev() {
+            let zoom = plane.width as f32 / width as f32;
+            let (plane, moved, mut better) = (blurred(plane, kernels[1], zoom), blurred(moved, kernels[0], zoom), rest);
+            (0..STEPS / 2).for_each(|_| improve(&plane, &moved, &mut better, 6));
+            // A bare or a moving part can lead anywhere.
+            let is_slight = better.0.iter().all(|number| number.abs() < MOST_REST);
+            let [before, after] = [rest, better].map(|by| likeness(&plane, &moved, by));
+            let share = if rest == Homography::default() { share } else { 1.0 };
+            if is_slight && after > LEAST_LIKENESS && 1.0 - after < share * (1.0 - before) {
+                rest = better;
+            }
+        }
+        (rest != Homography::default()).then_some(rest)
     }
 
-    /// The homography from this frame to `other`, or none if that shows another scene.
-    pub fn align(&self, other: &Self) -> Option<Homography> {
-        let (coarse, moved) = (self.0.last()?, other.0.last()?);
+    /// The homography from this frame to `other`, or none if that shows another scene. One that `is_scaled` may show more of the
+    /// scene, or less.
+    pub fn align(&self, other: &Self, is_scaled: bool) -> Option<Homography> {
+        let (coarse, moved) = (self.levels.last()?, other.levels.last()?);
         let (reach, half): (i32, f32) =
             (coarse.width.min(coarse.height) as i32 / 4, 0.5 * coarse.width.max(coarse.height) as f32);
-        let shifts = (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| [x as f32 / half, y as f32 / half]));
-        let tried = shifts.map(|[x, y]| Homography([x, y, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]));
+        let shifts = |reach: i32| {
+            (-reach..=reach).flat_map(move |y| (-reach..=reach).map(move |x| [x as f32 / half, y as f32 / half]))
+        };
+        let zooms = ZOOMS.filter(|&step| is_scaled || step == 0).map(|step| (step, ZOOM_STEP.powi(step) - 1.0));
+        let tried = zooms.flat_map(|(step, zoom)| {
+            shifts(if step == 0 { reach } else { reach / 3 })
+                .map(move |[x, y]| Homography([x, y, zoom, 0.0, 0.0, zoom, 0.0, 0.0]))
+        });
         let mut found =
             tried.map(|guess| (likeness(coarse, moved, guess), guess)).max_by(|a, b| a.0.total_cmp(&b.0))?.1;
-        for (level, (plane, moved)) in self.0.iter().zip(&other.0).enumerate().rev() {
+        for (level, (plane, moved)) in self.levels.iter().zip(&other.levels).enumerate().rev() {
             // The coarsest copy is too small to show perspective.
-            let unknowns = if level + 1 == self.0.len() { 6 } else { 8 };
+            let unknowns = if level + 1 == self.levels.len() { 6 } else { 8 };
             (0..STEPS).for_each(|_| improve(plane, moved, &mut found, unknowns));
         }
-        let level = self.0.len().saturating_sub(2);
-        (likeness(&self.0[level], &other.0[level], found) > LEAST_LIKENESS).then_some(found)
+        let level = self.levels.len().saturating_sub(2);
+        (likeness(&self.levels[level], &other.levels[level], found) > LEAST_LIKENESS).then_some(found)
     }
 }
 
@@ -140,10 +183,10 @@ fn blurred(plane: &Plane, taps: &Plane, zoom: f32) -> Plane {
     result
 }
 
-/// `moved` as the reference would see it, with NaN where it has nothing.
-fn warped(moved: &Plane, by: Homography) -> Plane {
-    Plane::from_fn(moved.width, moved.height, |x, y| {
-        let [x, y] = by.pixel(x as f32, y as f32, moved.width, moved.height);
+/// `moved` as the reference's `plane` would see it, with NaN where it has nothing.
+fn warped(moved: &Plane, by: Homography, plane: &Plane) -> Plane {
+    Plane::from_fn(plane.width, plane.height, |x, y| {
+        let [x, y] = by.pixel(x as f32, y as f32, [plane, moved].map(|it| [it.width, it.height]));
         let inside = (0.0..=(moved.width - 1) as f32).contains(&x) && (0.0..=(moved.height - 1) as f32).contains(&y);
         if inside { moved.sample(x, y) } else { f32::NAN }
     })
@@ -151,10 +194,10 @@ fn warped(moved: &Plane, by: Homography) -> Plane {
 
 /// The correlation of two planes' slopes. What does not overlap counts against it.
 fn likeness(plane: &Plane, moved: &Plane, by: Homography) -> f32 {
-    let moved = warped(moved, by);
+    let moved = warped(moved, by, plane);
     let [both, first, second] = interior(plane).fold([0.0_f32; 3], |[both, first, second], (x, y)| {
         let ([ax, ay], [bx, by]) =
-            (slope(plane, x, y), slope(&moved, x, y).map(|value| if value.is_nan() { 0.0 } else { value }));
+            [plane, &moved].map(|it| slope(it, x, y).map(|value| if value.is_nan() { 0.0 } else { value })).into();
         [both + ax * bx + ay * by, first + ax * ax + ay * ay, second + bx * bx + by * by]
     });
     both / (first * second).sqrt().max(1e-12)
@@ -164,7 +207,7 @@ fn likeness(plane: &Plane, moved: &Plane, by: Homography) -> f32 {
 /// that move are held back as outliers.
 fn improve(plane: &Plane, moved: &Plane, found: &mut Homography, unknowns: usize) {
     const ALL: usize = 10;
-    let moved = warped(moved, *found);
+    let moved = warped(moved, *found, plane);
     let half = 0.5 * plane.width.max(plane.height) as f32;
     let mut errors: Vec<f32> =
         plane.values.iter().zip(&moved.values).step_by(7).map(|(a, b)| (a - b).abs()).filter(|e| !e.is_nan()).collect();

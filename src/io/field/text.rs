@@ -11,36 +11,48 @@ use crate::model::plane::Rect;
 use crate::{BlurField, Kernel, Pose, Result};
 
 const FORMAT: &str = "gpudeblur-field";
-/// The first version holds poses. The second adds a grid, and is written only for one.
+/// The first version holds poses. The second adds a grid and layers, and is written only for those.
 const VERSIONS: [u64; 2] = [1, 2];
 
 /// A field file's text, with a pose or a kernel a line. Numbers have the digits of a double,
 /// so that no reader's rounding can change the float.
 pub fn encode_field(field: &BlurField) -> String {
-    let line = |pose: &Pose| json!({ "shift": pose.shift, "roll": pose.roll, "weight": pose.weight }).to_string();
-    let poses = field.poses().iter().map(line).collect::<Vec<String>>().join(",\n    ");
-    let (width, height, focal_length) = (field.width(), field.height(), json!(field.focal_length()));
-    let (version, grid) = match &field.blur {
-        Blur::Grid(grid) => (VERSIONS[1], grid_text(grid)),
-        _ => (VERSIONS[0], String::new()),
+    let is_plain = field.layers.is_empty() && !matches!(field.blur, Blur::Grid(_));
+    let (version, width, height) = (VERSIONS[usize::from(!is_plain)], field.width(), field.height());
+    let layer = |layer: &BlurField| format!("{{\n  {}\n}}", blur_text(layer)).replace('\n', "\n  ");
+    let layers = match field.layers.iter().map(layer).collect::<Vec<String>>().join(", ") {
+        none if none.is_empty() => none,
+        layers => format!(",\n  \"layers\": [{layers}]"),
     };
-    let restoration = field
-        .treatment
-        .as_ref()
-        .map(|own| format!(",\n  \"restoration\": {}", treatment::encode(own)))
-        .unwrap_or_default();
+    let blur = blur_text(field);
     format!(
         r#"{{
   "format": "{FORMAT}",
   "version": {version},
   "width": {width},
   "height": {height},
-  "focal_length": {focal_length},
-  "poses": [
-    {poses}
-  ]{grid}{restoration}
+  {blur}{layers}
 }}
 "#
+    )
+}
+
+/// The keys that a layer has too.
+fn blur_text(field: &BlurField) -> String {
+    let line = |pose: &Pose| json!({ "shift": pose.shift, "roll": pose.roll, "weight": pose.weight }).to_string();
+    let poses = field.poses().iter().map(line).collect::<Vec<String>>().join(",\n    ");
+    let focal_length = json!(field.focal_length());
+    let grid = if let Blur::Grid(grid) = &field.blur { grid_text(grid) } else { String::new() };
+    let restoration = field
+        .treatment
+        .as_ref()
+        .map(|own| format!(",\n  \"restoration\": {}", treatment::encode(own)))
+        .unwrap_or_default();
+    format!(
+        r#""focal_length": {focal_length},
+  "poses": [
+    {poses}
+  ]{grid}{restoration}"#
     )
 }
 
@@ -81,16 +93,33 @@ pub fn decode_field(bytes: &[u8]) -> Result<BlurField> {
         Some(version) if version >= first => version,
         _ => refuse!("\"version\" must be a whole number from 1"),
     };
-    let field = blur(&root, version > first)?;
-    let whole = Rect::whole(field.width(), field.height());
-    let saved = root.get("restoration").filter(|value| !value.is_null());
+    let size = [count(&root, "width", "pixels")?, count(&root, "height", "pixels")?];
+    let listed = match &root["layers"] {
+        Value::Array(layers) if version > first => &layers[..],
+        other => {
+            require!(other.is_null() || version == first, "\"layers\" must be a list");
+            &[]
+        }
+    };
+    let layer = |(value, place): (&Value, usize)| {
+        let layer = treated(value, size, !value["grid"].is_null());
+        let layer = layer.map_err(|cause| refusal(format!("layer {place}: {cause}")))?;
+        require!(layer.treatment.is_some(), "layer {place} must have a \"restoration\"");
+        Ok(layer)
+    };
+    let layers: Vec<BlurField> = listed.iter().zip(1..).map(layer).collect::<Result<_>>()?;
+    Ok(treated(&root, size, version > first && (layers.is_empty() || !root["grid"].is_null()))?.with_layers(layers))
+}
+
+fn treated(value: &Value, size: [usize; 2], is_grid: bool) -> Result<BlurField> {
+    let (field, whole) = (blur(value, size, is_grid)?, Rect::whole(size[0], size[1]));
+    let saved = value.get("restoration").filter(|value| !value.is_null());
     Ok(field.with_treatment(saved.map(|value| treatment::decode(value, whole)).transpose()?))
 }
 
-fn blur(root: &Value, is_grid: bool) -> Result<BlurField> {
-    let side = |key: &str| count(root, key, "pixels");
+fn blur(root: &Value, size: [usize; 2], is_grid: bool) -> Result<BlurField> {
     if is_grid {
-        return BlurField::of_grid([side("width")?, side("height")?], grid(&root["grid"])?);
+        return BlurField::of_grid(size, grid(&root["grid"])?);
     }
     let focal_length = match &root["focal_length"] {
         Value::Null => None,
@@ -98,7 +127,7 @@ fn blur(root: &Value, is_grid: bool) -> Result<BlurField> {
     };
     let listed = root["poses"].as_array().ok_or_else(|| refusal("\"poses\" must be a list"))?.iter().zip(1_usize..);
     let poses = listed.map(|(value, place)| pose(value).map_err(|cause| refusal(format!("pose {place}: {cause}"))));
-    BlurField::new(side("width")?, side("height")?, focal_length, poses.collect::<Result<_>>()?)
+    BlurField::new(size[0], size[1], focal_length, poses.collect::<Result<_>>()?)
 }
 
 /// Why `bytes` are not JSON.
@@ -182,7 +211,11 @@ mod tests {
                     Treatment { response: Response { light: Light::Linear, contrast }, uncertainty: contrast, spared }
                 },
             );
-        (prop_oneof![poses(), grids], prop::option::of(treatment)).prop_map(|(field, own)| field.with_treatment(own))
+        (prop_oneof![poses(), grids], prop::option::of(treatment), 0_usize..3).prop_map(|(field, own, layers)| {
+            let field = field.with_treatment(own);
+            let layers = vec![field.clone(); if field.treatment.is_some() { layers } else { 0 }];
+            field.with_layers(layers)
+        })
     }
 
     fn poses() -> impl Strategy<Value = BlurField> {

@@ -12,6 +12,7 @@ pub mod xmp;
 use super::format::Format;
 use super::holes::Holes;
 use super::orientation::Orientation;
+use crate::{Options, Report, Verdict};
 use attachments::Attachments;
 use exif::Exif;
 pub use native::{Coding, FitsFile, Native, Number};
@@ -32,6 +33,10 @@ pub struct Metadata {
     pub attachments: Attachments,
     pub native: Native,
     pub holes: Option<Holes>,
+    /// Whether the pixels are a frame of a clip.
+    pub is_filmed: bool,
+    /// If the pixels have been deblurred, whether a network has touched them.
+    pub deblurred: Option<bool>,
     /// What decoding had to change or leave out. It is said only if the pixels are encoded again.
     pub losses: Vec<String>,
 }
@@ -49,6 +54,13 @@ impl Metadata {
         let mut packet = packet.to_vec();
         xmp::remove(&mut packet, |property| (property.namespace, property.name) == (xmp::BASIC, "Thumbnails"));
         self.xmp = Some(packet);
+    }
+
+    /// Notes what a job has done to the pixels.
+    pub fn note_work(&mut self, report: &Report, options: &Options) {
+        if report.verdict == Verdict::Deblurred && options.amount > 0.0 {
+            self.deblurred = Some(options.network || self.deblurred == Some(true));
+        }
     }
 
     pub fn lose_credentials(&mut self) {
@@ -100,7 +112,7 @@ impl Metadata {
     /// Drops all but colour and orientation.
     pub fn strip(&mut self) {
         self.exif = self.exif.take().and_then(Exif::colour_and_orientation);
-        (self.xmp, self.resolution) = (None, None);
+        (self.xmp, self.resolution, self.deblurred) = (None, None, None);
         self.photoshop = Resources::default();
         self.comments.clear();
         if std::mem::take(&mut self.attachments).gain_map.is_some() {
@@ -148,6 +160,9 @@ impl Metadata {
         {
             fitted.xmp = None;
             warnings.push("the XMP is damaged and lists parts of the old file, so it was left out".into());
+        }
+        if let Some(network) = self.deblurred.filter(|_| !format.is_array()) {
+            fitted.xmp = xmp::stamped(fitted.xmp.as_deref(), network).or(fitted.xmp);
         }
         fitted
     }

@@ -14,6 +14,7 @@ pub const DEVELOP_SETTINGS: [&str; 2] = ["http://ns.adobe.com/camera-raw-setting
 pub const CAMERA: &str = "http://ns.google.com/photos/1.0/camera/";
 pub const CONTAINER: &str = "http://ns.google.com/photos/1.0/container/";
 pub const DEPTH_DEVICE: &str = "http://ns.google.com/photos/dd/1.0/device/";
+const OWN: &str = "urn:gpudeblur:xmp:1/";
 
 /// The parser recurses, so deeper XML than any real packet has is not given to it.
 const MAX_DEPTH: usize = 64;
@@ -160,6 +161,18 @@ pub fn with(packet: Option<&[u8]>, attributes: &str, content: &str) -> Option<Ve
         root,
         format!("<rdf:Description{declaration} rdf:about=\"\" {attributes}>{content}</rdf:Description>").as_bytes(),
     )
+}
+
+/// The packet, or a new one, saying that this version has deblurred the picture, and whether a `network` has ever touched it.
+pub fn stamped(packet: Option<&[u8]>, network: bool) -> Option<Vec<u8>> {
+    let earlier =
+        packet.and_then(|packet| find(packet, |property| (property.namespace, property.name) == (OWN, "Network")));
+    let network = if network || earlier.is_some_and(|said| said == "True") { "True" } else { "False" };
+    let mut packet = packet.map(<[u8]>::to_vec);
+    packet.iter_mut().for_each(|packet| _ = remove(packet, |property| property.namespace == OWN));
+    let values = [("Deblurred", "True"), ("Version", env!("CARGO_PKG_VERSION")), ("Network", network)];
+    let attributes = values.map(|(name, value)| format!(" gpudeblur:{name}=\"{value}\"")).concat();
+    with(packet.as_deref(), &format!("xmlns:gpudeblur=\"{OWN}\"{attributes}"), "")
 }
 
 /// The packet with `text` at the end of its `root`, if that is still XML.

@@ -3,6 +3,7 @@
 use crate::{Channels, Picture, Result, Samples};
 
 const BACKGROUND: u8 = 36;
+const OUTLINE: [f32; 3] = [1.0, 0.7, 0.2];
 /// Pixels to a dot of a letter.
 const DOT: usize = 2;
 /// The height of a label, with the space below it.
@@ -43,6 +44,17 @@ impl Canvas {
             for (x, pixel) in row.iter_mut().skip(left).take(size.0).enumerate() {
                 *pixel = colour(x, y).map(|value| (value * 255.0 + 0.5) as u8);
             }
+        }
+    }
+
+    /// Draws a rectangle's outline, just inside it.
+    pub fn frame(&mut self, (left, top): (usize, usize), (width, height): (usize, usize)) {
+        let (right, bottom) = (left + width.saturating_sub(DOT), top + height.saturating_sub(DOT));
+        let (level, upright) = ((width, DOT), (DOT, height));
+        for (corner, size) in
+            [((left, top), level), ((left, bottom), level), ((left, top), upright), ((right, top), upright)]
+        {
+            self.paint(corner, size, |_, _| OUTLINE);
         }
     }
 

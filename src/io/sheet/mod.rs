@@ -1,82 +1,21 @@
 //! The before/after sheet: both pictures, enlarged crops of each, and the kernel.
 
 mod canvas;
+mod crops;
+mod view;
 
 use super::metadata::Metadata;
-use super::{
-    colour,
-    depth::{self, unit_value},
-    format::Format,
-    jobs::Deblurred,
-    orientation::Orientation,
-    photo::Photo,
-};
-use crate::{Picture, Result, Verdict};
+use super::{colour, depth, format::Format, jobs::Deblurred, photo::Photo};
+use crate::model::plane::Rect;
+use crate::{Result, Verdict};
 use canvas::{Canvas, LABEL};
+use crops::{CROPS, Crop};
+use view::View;
 
-/// The width of each of the two columns, the space between things, and the crops in a column.
+/// The width of each of the two columns, and the space between things.
 const COLUMN: usize = 780;
 const GAP: usize = 12;
-const CROPS: usize = 3;
 const CROP: usize = (COLUMN - (CROPS - 1) * GAP) / CROPS;
-
-/// A picture as it is displayed.
-struct View<'a> {
-    picture: &'a Picture,
-    orientation: Orientation,
-    white: f32,
-}
-
-impl View<'_> {
-    fn size(&self) -> (usize, usize) {
-        self.orientation.size(self.picture.width(), self.picture.height())
-    }
-
-    /// The colour at a place, laid on mid-grey where it is transparent.
-    fn colour(&self, x: usize, y: usize) -> [f32; 3] {
-        let channels = self.picture.channels();
-        let pixel = self.orientation.source(x, y, self.picture.width(), self.picture.height());
-        let value = |channel: usize| unit_value(self.picture.samples(), pixel * channels.count() + channel);
-        let alpha = if channels.has_alpha() { value(channels.colours()).clamp(0.0, 1.0) } else { 1.0 };
-        [0, 1, 2]
-            .map(|channel| 0.5 + alpha * ((value(channel % channels.colours()) / self.white).clamp(0.0, 1.0) - 0.5))
-    }
-
-    /// The mean of the square of side `step` that lies `(x, y)` such squares from the corner.
-    fn mean(&self, x: usize, y: usize, step: f32) -> [f32; 3] {
-        let span = |at: usize, length: usize| {
-            let start = ((at as f32 * step) as usize).min(length - 1);
-            start..(((at + 1) as f32 * step) as usize).clamp(start + 1, length)
-        };
-        let (columns, rows) = (span(x, self.size().0), span(y, self.size().1));
-        let count = (columns.len() * rows.len()) as f32;
-        let colours = rows.flat_map(|y| columns.clone().map(move |x| self.colour(x, y)));
-        colours.fold([0.0; 3], |sum, colour| [0, 1, 2].map(|channel| sum[channel] + colour[channel] / count))
-    }
-}
-
-/// The corners of the squares that hold most detail, kept apart from each other where there is room.
-fn busiest(view: &View, side: usize) -> Vec<(usize, usize)> {
-    let (width, height) = view.size();
-    let detail = |&(left, top): &(usize, usize)| {
-        let places = (1..side).step_by(3).flat_map(|y| (1..side).step_by(3).map(move |x| (left + x, top + y)));
-        let green = |x: usize, y: usize| view.colour(x, y)[1];
-        let sum: f32 = places.map(|(x, y)| (green(x, y) - green(x - 1, y - 1)).abs()).sum();
-        std::cmp::Reverse((sum * 1e3) as u64)
-    };
-    let steps = |length: usize| (1..16).map(move |step| (length - side) * step / 16);
-    let mut corners: Vec<(usize, usize)> = steps(height).flat_map(|y| steps(width).map(move |x| (x, y))).collect();
-    corners.sort_by_cached_key(detail);
-    let apart = side.max(width.min(height) / 4);
-    let mut chosen: Vec<(usize, usize)> = Vec::new();
-    for _ in 0..CROPS {
-        let distance = |a: &(usize, usize)| chosen.iter().map(|b| a.0.abs_diff(b.0).max(a.1.abs_diff(b.1))).min();
-        let free = corners.iter().find(|corner| distance(corner).is_none_or(|distance| distance >= apart));
-        chosen.extend(free.or(corners.iter().max_by_key(|corner| distance(corner))).copied());
-    }
-    chosen.sort_unstable();
-    chosen
-}
 
 /// A sheet of a photo before and after, with enlarged crops of each and the kernel. It is a JPEG by default.
 pub fn comparison(before: &Photo, after: &Deblurred) -> Result<Photo> {
@@ -93,9 +32,14 @@ pub fn comparison(before: &Photo, after: &Deblurred) -> Result<Photo> {
     // A crop is always larger than it is in the overview above it.
     let zoom = ((2.0 / step).ceil() as usize).clamp(2, CROP);
     let side = CROP.div_ceil(zoom).min(width).min(height);
-    let corners = busiest(&views[1], side);
+    let sights = &after.report.sights;
+    let stored = (before.picture.width(), before.picture.height());
+    let regions: Vec<Rect> = sights.regions.iter().map(|&rect| orientation.turn_rect(rect, stored)).collect();
+    let least_sure =
+        sights.least_sure.map(|place| orientation.turn_rect(Rect::around(place, side, stored.into()), stored));
+    let crops = crops::choose(&views[1], side, &regions, least_sure);
 
-    let crops_top = GAP + LABEL + shown_height + GAP;
+    let crops_top = GAP + LABEL + shown_height + GAP + LABEL;
     let kernel_top = crops_top + CROP + GAP + LABEL;
     let kernel_side = kernel.width().max(kernel.height());
     let tap = (CROP * 2 / 3 / kernel_side).max(1);
@@ -105,8 +49,15 @@ pub fn comparison(before: &Photo, after: &Deblurred) -> Result<Photo> {
         canvas.label(left, GAP, title);
         let (x, y) = (left + (COLUMN - shown_width) / 2, GAP + LABEL);
         canvas.paint((x, y), (shown_width, shown_height), |x, y| view.mean(x, y, step));
-        for (index, &(x0, y0)) in corners.iter().enumerate() {
-            let crop = |x: usize, y: usize| view.colour(x0 + x * side / CROP, y0 + y * side / CROP);
+        for region in &regions {
+            let [left, top, right, bottom] =
+                [region.left, region.top, region.right(), region.bottom()].map(|at| (at as f32 / step) as usize);
+            canvas.frame((x + left, y + top), (right - left, bottom - top));
+        }
+        for (index, &Crop { rect, label }) in crops.iter().enumerate() {
+            let crop =
+                |x: usize, y: usize| view.colour(rect.left + x * rect.width / CROP, rect.top + y * rect.height / CROP);
+            canvas.label(left + index * (CROP + GAP), crops_top - LABEL, label);
             canvas.paint((left + index * (CROP + GAP), crops_top), (CROP, CROP), crop);
         }
     }

@@ -31,7 +31,7 @@ pub fn draft(
     let middle = |start: usize, index: usize, end: usize| (start + index * step + step / 2).min(end - 1);
     let share = |at: usize| steer::share(options, middle(x, at % width, right), middle(y, at / width, bottom));
     let mask = Mask { width, height, levels: (0..width * height).map(|at| u8::nearest(share(at))).collect() };
-    let options = Options { region: None, mask: Some(mask), ..options.clone() };
+    let options = Options { mask: Some(mask), ..options.unsteered() };
     let restored = deblurrer.restore_at(scale, &part, &report_on_part(report, picture, seen, step)?, &options)?.picture;
     Ok(restored.cropped(Rect { left, top, width: view.width.div_ceil(step), height: view.height.div_ceil(step) }))
 }

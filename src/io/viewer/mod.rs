@@ -1,12 +1,16 @@
 //! Parts of a photo and of its result, for a screen. This serves `gpudeblur ui`, and is not a stable interface.
 
 mod draft;
+mod previews;
+mod shelved;
 
 use std::borrow::Cow;
 use std::slice;
 
 use rayon::prelude::*;
 
+pub use self::previews::Crop;
+pub use self::shelved::Shelved;
 use super::jobs::displayed_report;
 use super::photo::Photo;
 use super::refusal::refusal;

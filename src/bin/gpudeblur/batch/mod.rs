@@ -3,4 +3,4 @@
 mod inputs;
 mod plan;
 
-pub use plan::{Job, Kind, Plan, Target, plan, plan_burst};
+pub use plan::{Job, Kind, Plan, Target, plan, plan_burst, plan_reading};

@@ -6,9 +6,9 @@ use std::iter::repeat;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail, ensure};
-use gpudeblur::io::{Format, KernelFormat};
+use gpudeblur::io::{Format, Frames, KernelFormat};
 
-use super::inputs::{Input, Search};
+use super::inputs::{Found, Input, Search};
 use crate::exit::usage;
 use crate::names::{derived, identity, is_stream, shown};
 use crate::output::{self, Existing};
@@ -132,17 +132,17 @@ pub fn plan<'a>(
     let suffixes: Vec<&str> = RESULTS.into_iter().chain([targets[0].suffix]).collect();
     let output_folders: Vec<PathBuf> = folders.iter().flatten().map(|folder| identity(folder)).collect();
     let found = Search { recursive, suffixes: &suffixes, output_folders }.find(names);
-    if found.photos.is_empty() && found.unreadable.is_empty() && found.earlier_outputs.is_empty() {
-        let hint = if found.has_subfolders { "; --recursive goes into subfolders" } else { "" };
-        bail!("no pictures in {}{hint}", names.iter().map(|name| shown(name)).collect::<Vec<String>>().join(", "));
-    }
+    require_any(&found, names)?;
 
     let mut plan = Plan { earlier_outputs: found.earlier_outputs.len(), ..Plan::default() };
     plan.refused.extend(found.unreadable.into_iter().map(|(folder, error)| (folder, error.into())));
     let read =
         found.photos.iter().map(|input| input.path.as_path()).chain(protected.into_iter().collect::<Vec<&Path>>());
-    let mut claims: Claims =
-        Claims { inputs: read.filter(|path| !is_stream(path)).map(identity).collect(), outputs: HashMap::new() };
+    let mut claims: Claims = Claims {
+        inputs: read.filter(|path| !is_stream(path)).map(identity).collect(),
+        outputs: HashMap::new(),
+        takes_clips: false,
+    };
     let job = |input: &Input, marked: bool| {
         let path = |(target, folder): (&Target, &Option<&Path>)| target.path(*folder, input, marked);
         let companions = targets.iter().zip(&folders).skip(1).map(|pair| pair.0.given.map(|_| path(pair)));
@@ -173,8 +173,36 @@ pub fn plan<'a>(
     Ok(plan)
 }
 
+fn require_any(found: &Found, names: &[PathBuf]) -> Result<()> {
+    if found.photos.is_empty() && found.unreadable.is_empty() && found.earlier_outputs.is_empty() {
+        let hint = if found.has_subfolders { "; --recursive goes into subfolders" } else { "" };
+        bail!("no pictures in {}{hint}", names.iter().map(|name| shown(name)).collect::<Vec<String>>().join(", "));
+    }
+    Ok(())
+}
+
+/// A job with no output for each photo that `names` stand for. A file that is named is meant, even if it is an earlier result.
+pub fn plan_reading(names: &[PathBuf], recursive: bool) -> Result<Plan> {
+    let is_any_folder = names.iter().any(|name| name.is_dir());
+    let suffixes: &[&str] = if is_any_folder { &RESULTS } else { &[] };
+    let found = Search { recursive, suffixes, output_folders: Vec::new() }.find(names);
+    require_any(&found, names)?;
+    let job = |input: Input| Job { input: input.path, output: PathBuf::new(), companions: Vec::new() };
+    Ok(Plan {
+        earlier_outputs: found.earlier_outputs.len(),
+        refused: found.unreadable.into_iter().map(|(folder, error)| (folder, error.into())).collect(),
+        jobs: found.photos.into_iter().map(job).collect(),
+        skipped: Vec::new(),
+    })
+}
+
 /// The frames that `names` stand for, and the one job that makes a picture of them, filed under the first.
-pub fn plan_burst(names: &[PathBuf], target: Target, existing: Existing) -> Result<(Vec<PathBuf>, Plan)> {
+pub fn plan_burst(
+    names: &[PathBuf],
+    reference: Option<&PathBuf>,
+    target: Target,
+    existing: Existing,
+) -> Result<(Vec<PathBuf>, Plan)> {
     ensure!(!names.iter().any(|name| is_stream(name)), usage("a frame cannot come from standard input"));
     let folder = target.folder(false)?;
     let suffixes: Vec<&str> = RESULTS.into_iter().chain([target.suffix]).collect();
@@ -182,14 +210,25 @@ pub fn plan_burst(names: &[PathBuf], target: Target, existing: Existing) -> Resu
     if let Some((folder, error)) = found.unreadable.into_iter().next() {
         return Err(anyhow!(error).context(shown(&folder)));
     }
-    let count = found.photos.len();
-    ensure!(count >= 2, usage(format!("a burst needs at least two different frames, not {count}")));
+    let given =
+        reference.map(|path| Input { path: path.clone(), relative: path.file_name().unwrap_or_default().into() });
+    let first = given
+        .as_ref()
+        .or(found.photos.first())
+        .ok_or_else(|| usage("a burst needs at least two different frames, not 0"))?;
     let frames: Vec<PathBuf> = found.photos.iter().map(|input| input.path.clone()).collect();
-    let mut claims: Claims =
-        Claims { inputs: frames.iter().map(|path| identity(path)).collect(), outputs: HashMap::new() };
-    let output = target.path(folder, &found.photos[0], false);
+    let mut claims: Claims = Claims {
+        inputs: frames.iter().chain(reference).map(|path| identity(path)).collect(),
+        outputs: HashMap::new(),
+        takes_clips: true,
+    };
+    let kind = match target.kind {
+        Kind::Picture(None) if Frames::is_clip(&first.path) => Kind::Picture(Some(Format::Jpeg)),
+        kind => kind,
+    };
+    let output = Target { kind, ..target }.path(folder, first, false);
     let mut plan = Plan { earlier_outputs: found.earlier_outputs.len(), ..Plan::default() };
-    plan.add(Job { input: frames[0].clone(), output, companions: Vec::new() }, target.kind, &mut claims, existing)?;
+    plan.add(Job { input: first.path.clone(), output, companions: Vec::new() }, target.kind, &mut claims, existing)?;
     Ok((frames, plan))
 }
 
@@ -219,6 +258,7 @@ struct Claims {
     inputs: HashSet<PathBuf>,
     /// With the photo that each belongs to.
     outputs: HashMap<PathBuf, PathBuf>,
+    takes_clips: bool,
 }
 
 impl Claims {
@@ -227,7 +267,9 @@ impl Claims {
         if !is_stream(&job.input) {
             job.input.metadata()?;
         }
-        Format::of_file(&job.input)?;
+        if !(self.takes_clips && Frames::is_clip(&job.input)) {
+            Format::of_file(&job.input)?;
+        }
         for path in job.paths() {
             let key = identity(path);
             ensure!(!self.inputs.contains(&key), "{} is an input, and inputs are never replaced", shown(path));

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use gpudeblur::io::{self, Deblurred, Encoded, Format, Photo};
-use gpudeblur::{BlurModel, Deblurrer, Monitor, Options, Verdict};
+use gpudeblur::{Deblurrer, Monitor, Options, Verdict};
 
 use crate::args::{Files, Inputs, Machine, Messages, Model, Restoring, Search, Writing};
 use crate::batch::{self, Job, Kind, Target};
-use crate::blur_files::{self, FieldOutputs, GivenKernel};
-use crate::exit::{Exit, usage};
+use crate::blur_files::{self, FieldOutputs, GivenBlur, GivenKernel};
+use crate::digest::sha256;
+use crate::exit::Exit;
 use crate::pipeline::{self, Task};
 use crate::record::Record;
 use crate::research::{self, Research};
@@ -34,12 +35,11 @@ pub struct Args {
     /// Also write a before/after sheet, with enlarged crops and the kernel
     #[arg(long, value_name = "FILE|FOLDER")]
     compare: Option<PathBuf>,
-    /// Remove this known blur, given as numbers or as a picture, and estimate nothing
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["kernel_size", "prior", "inference", "noise", "trace"], help_heading = "Blur")]
-    kernel: Option<PathBuf>,
-    /// Remove this known blur, as --save-field wrote it, and estimate nothing
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["kernel", "kernel_size", "prior", "inference", "noise", "trace"], help_heading = "Blur")]
-    field: Option<PathBuf>,
+    /// Write nothing for a photo that is left as it was
+    #[arg(long, help_heading = "Files")]
+    changed_only: bool,
+    #[command(flatten)]
+    given: GivenBlur,
     /// Also write the kernel: .csv, .png, .tif, .fits or .npy
     #[arg(long, value_name = "FILE|FOLDER", help_heading = "Blur")]
     save_kernel: Option<PathBuf>,
@@ -66,14 +66,9 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Exit> {
     let mut options = args.research.applied(args.search.options());
     args.restoring.apply(&mut options);
-    (options.blur, options.region, options.force) = (args.model.blur, args.model.region, args.model.force);
+    args.model.apply(&mut options);
     options.validate()?;
-    let clash = |known: &Option<PathBuf>, blur: BlurModel| known.is_some() && options.blur == blur;
-    ensure!(!clash(&args.kernel, BlurModel::Varying), usage("--kernel is one blur for the whole frame; drop --blur"));
-    ensure!(!clash(&args.field, BlurModel::Uniform), usage("--field is a varying blur; drop --blur"));
-    options.field = args.field.as_deref().map(blur_files::load_field).transpose()?;
-    let given = GivenKernel::load(args.kernel.as_deref())?;
-    options.kernel = given.kernel.clone();
+    let given = args.given.apply(&mut options)?;
     options.mask = args.mask.as_deref().map(|path| blur_files::load_mask(path, &args.files.limits())).transpose()?;
     options.validate()?;
     let (picture, sheet) = (Kind::Picture(args.writing.format), Kind::Picture(Some(Format::Jpeg)));
@@ -87,7 +82,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         drawing,
     ];
     let inputs = (&args.inputs.photos[..], args.inputs.recursive);
-    let known = [&args.kernel, &args.field, &args.mask].into_iter().flat_map(Option::as_deref);
+    let known = [&args.given.kernel, &args.given.field, &args.mask].into_iter().flat_map(Option::as_deref);
     let plan = match args.in_place {
         true => in_place::plan(inputs.0, known, targets.len() - 1)?,
         false => batch::plan(inputs, &targets, known, args.files.existing())?,
@@ -142,6 +137,11 @@ impl Task for Deblur<'_> {
     }
 
     fn save(&self, job: &Job, Done { result, before }: Done, record: &mut Record) -> Result<()> {
+        if self.args.changed_only && result.report.verdict != Verdict::Deblurred {
+            (record.restored, record.is_unwritten) = (true, true);
+            record.set_report(result.report);
+            return Ok(());
+        }
         let existing = self.args.files.existing().for_companions();
         // Companions come first: `--skip-existing` takes the picture as the sign that all is done.
         if let Some(path) = &job.companions[0] {
@@ -166,6 +166,7 @@ impl Task for Deblur<'_> {
         record.converted =
             Some(file.format).filter(|format| is_kept && matches!(format.is_of_file(&job.input), Ok(false)));
         record.warnings.extend(motion_warning(job, &file));
+        record.output_sha256 = self.args.messages.json.then(|| sha256(&file.bytes));
         let existing = self.args.files.existing();
         match self.args.in_place {
             true => {

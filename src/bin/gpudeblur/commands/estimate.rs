@@ -39,7 +39,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let mut options = args.research.applied(args.search.options());
-    (options.blur, options.region, options.force) = (args.model.blur, args.model.region, args.model.force);
+    args.model.apply(&mut options);
     options.validate()?;
     let target = Target { flag: "-o", given: args.output.as_deref(), suffix: "-kernel", kind: Kind::Kernel };
     let [field, drawing] = args.field_outputs.targets();
@@ -74,6 +74,7 @@ impl Task for Estimate<'_> {
         if job.companions[1].is_none() {
             record.warn_of_kernel_file();
         }
-        blur_files::save_kernel(&job.output, &kernel, self.0.files.existing())
+        record.output_sha256 = Some(blur_files::save_kernel(&job.output, &kernel, self.0.files.existing())?);
+        Ok(())
     }
 }

@@ -3,6 +3,7 @@
 pub mod bench;
 pub mod blur;
 pub mod burst;
+pub mod check;
 pub mod deblur;
 pub mod devices;
 pub mod estimate;

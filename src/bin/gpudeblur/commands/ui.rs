@@ -4,21 +4,26 @@ use std::io::{self, Write};
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::slice;
 
 use anyhow::{Context, Result, ensure};
 
 use crate::args::{Machine, Size};
+use crate::batch::{self, Plan};
 use crate::exit::{Exit, usage};
 use crate::in_place;
 use crate::names::shown;
 use crate::output::Existing;
-use crate::ui::{Guard, Replaced, Session, Site, serve};
+use crate::ui::{Guard, Session, Shelf, Site, Source, serve};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// Pictures to start with; more can be dropped on the page
+    /// Pictures or folders to start with; more can be dropped on the page
     #[arg(value_name = "PHOTO")]
     photos: Vec<PathBuf>,
+    /// Go into the subfolders of folders
+    #[arg(short, long, help_heading = "Files")]
+    recursive: bool,
     /// The port on 127.0.0.1 [default: a free one]
     #[arg(long, value_name = "N")]
     port: Option<u16>,
@@ -38,26 +43,13 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    for photo in &args.photos {
-        let is_file = photo.metadata().with_context(|| shown(photo))?.is_file();
-        ensure!(is_file, usage(format!("{} is not a file; name the photos one by one", shown(photo))));
-        if args.in_place {
-            in_place::check(photo).with_context(|| shown(photo))?;
-        }
-    }
+    let shelf = shelf(args)?;
     args.machine.threads.apply();
     let port = args.port.unwrap_or(0);
     let listener =
         TcpListener::bind((Ipv4Addr::LOCALHOST, port)).with_context(|| format!("cannot listen on port {port}"))?;
     let guard = Guard::new(listener.local_addr()?.port())?;
-    let site = Site {
-        session: Session::new(&args.machine.setup())?,
-        setup: args.machine.setup(),
-        limits: args.size.limits(),
-        given: args.photos.clone(),
-        replaced: Replaced::default(),
-        in_place: args.in_place.then_some(if args.overwrite { Existing::Overwrite } else { Existing::Refuse }),
-    };
+    let site = Site { session: Session::new(&args.machine.setup())?, shelf, setup: args.machine.setup() };
     let address = guard.address();
     // An editor may have started this with nowhere to print.
     let _ = writeln!(io::stdout(), "{address}");
@@ -66,6 +58,28 @@ pub fn run(args: &Args) -> Result<Exit> {
     let _ = writeln!(io::stderr(), "{hint} that address in a browser. Ctrl-C, or Quit on the page, ends this.");
     serve(listener, guard, site);
     Ok(Exit::Done)
+}
+
+fn shelf(args: &Args) -> Result<Shelf> {
+    let in_place = args.in_place.then_some(if args.overwrite { Existing::Overwrite } else { Existing::Refuse });
+    let shelf = Shelf::new(args.size.limits(), in_place);
+    for name in &args.photos {
+        let found = name.metadata().with_context(|| shown(name))?;
+        if found.is_dir() && !args.in_place {
+            let Plan { jobs, refused, .. } = batch::plan_reading(slice::from_ref(name), args.recursive)?;
+            if let Some((folder, error)) = refused.into_iter().next() {
+                return Err(error.context(shown(&folder)));
+            }
+            jobs.into_iter().for_each(|job| _ = shelf.add(Source::Listed(job.input)));
+            continue;
+        }
+        ensure!(found.is_file(), usage(format!("{} is not a file; name the photos one by one", shown(name))));
+        if args.in_place {
+            in_place::check(name).with_context(|| shown(name))?;
+        }
+        shelf.add(Source::Named(name.clone()));
+    }
+    Ok(shelf)
 }
 
 fn open_browser(address: &str) -> io::Result<()> {

@@ -44,7 +44,7 @@ impl Read for Timed<'_> {
 pub struct Request<'a> {
     pub method: String,
     pub path: String,
-    query: String,
+    query: Vec<(String, String)>,
     headers: Vec<(String, String)>,
     rest: BufReader<Timed<'a>>,
 }
@@ -69,7 +69,13 @@ impl<'a> Request<'a> {
             (header.name.to_ascii_lowercase(), String::from_utf8_lossy(header.value).into_owned())
         };
         let headers = parsed.headers.iter().map(owned).collect();
-        Ok(Self { method: method.into(), path: path.into(), query: query.into(), headers, rest })
+        Ok(Self {
+            method: method.into(),
+            path: path.into(),
+            query: form_urlencoded::parse(query.as_bytes()).into_owned().collect(),
+            headers,
+            rest,
+        })
     }
 
     /// Every value of the header with this lower-case name.
@@ -77,9 +83,14 @@ impl<'a> Request<'a> {
         self.headers.iter().filter(move |header| header.0 == name).map(|header| header.1.as_str())
     }
 
+    /// Every value that the query has for this name.
+    pub fn all<T: FromStr>(&self, name: &str) -> Result<Vec<T>, Response> {
+        let values = self.query.iter().filter(|pair| pair.0 == name).map(|pair| pair.1.parse());
+        values.collect::<Result<_, _>>().map_err(|_| Response::refusal(400, format!("{name} cannot be read")))
+    }
+
     pub fn optional<T: FromStr>(&self, name: &str) -> Result<Option<T>, Response> {
-        let value = self.query.split('&').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='));
-        value.map(str::parse).transpose().map_err(|_| Response::refusal(400, format!("{name} cannot be read")))
+        Ok(self.all(name)?.pop())
     }
 
     pub fn required<T: FromStr>(&self, name: &str) -> Result<T, Response> {
@@ -107,14 +118,14 @@ impl<'a> Request<'a> {
 pub struct Response {
     status: u16,
     kind: &'static str,
-    /// Sentences that go with the body, percent-encoded and joined by commas.
-    warnings: String,
+    /// JSON that goes with the body, percent-encoded.
+    note: String,
     body: Vec<u8>,
 }
 
 impl Response {
     pub fn of(kind: &'static str, body: impl Into<Vec<u8>>) -> Self {
-        Self { status: 200, kind, warnings: String::new(), body: body.into() }
+        Self { status: 200, kind, note: String::new(), body: body.into() }
     }
 
     pub fn json(value: &Value) -> Self {
@@ -125,17 +136,16 @@ impl Response {
         Self { status, ..Self::json(&json!({ "error": cause.into() })) }
     }
 
-    pub fn with_warnings(self, warnings: &[String]) -> Self {
-        let encoded = |warning: &String| warning.bytes().map(|byte| format!("%{byte:02X}")).collect::<String>();
-        Self { warnings: warnings.iter().map(encoded).collect::<Vec<String>>().join(","), ..self }
+    pub fn with_note(self, note: &Value) -> Self {
+        Self { note: note.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect(), ..self }
     }
 
     pub fn send(self, mut stream: &TcpStream) -> io::Result<()> {
-        let Self { status, kind, warnings, body } = self;
+        let Self { status, kind, note, body } = self;
         let reason = if status == 200 { "OK" } else { "Refused" };
         let head = format!(
             "HTTP/1.1 {status} {reason}\r\nContent-Type: {kind}\r\nContent-Length: {}\r\nConnection: close\r\n\
-             X-Warnings: {warnings}\r\n{POLICY}\r\n",
+             X-Note: {note}\r\n{POLICY}\r\n",
             body.len()
         );
         stream.set_nodelay(true)?;

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
+use super::background;
 use super::guard::Guard;
 use super::http::{Request, Response};
 use super::site::Site;
@@ -31,7 +32,8 @@ enum Event {
 pub fn serve(listener: TcpListener, guard: Guard, site: Site) {
     let (sender, events) = mpsc::channel();
     let shared = Arc::new((guard, site, sender));
-    let listening = shared.clone();
+    let (listening, filling) = (shared.clone(), shared.clone());
+    thread::spawn(move || background::fill(&filling.1));
     thread::spawn(move || {
         let mut strangers: VecDeque<Weak<TcpStream>> = VecDeque::new();
         for stream in listener.incoming().flatten().filter(|_| Arc::strong_count(&listening) < MOST_CONNECTIONS) {
@@ -51,7 +53,7 @@ pub fn serve(listener: TcpListener, guard: Guard, site: Site) {
     let mut deserted = false;
     while let Some(event) = next(deserted).filter(|event| *event != Event::Quit) {
         pages += if event == Event::Arrived { 1 } else { -1 };
-        deserted = pages <= 0 && site.in_place.is_some();
+        deserted = pages <= 0 && site.shelf.in_place.is_some();
     }
     site.session.finish();
 }

@@ -1,145 +1,157 @@
-//! The one photo that is open, and the one long job that runs on it.
+//! The one photo that is open, and the one long job that runs for the page.
 
-use std::path::PathBuf;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use anyhow::{Context, Result};
 use gpudeblur::io::Photo;
 use gpudeblur::io::viewer::{View, Viewer};
-use gpudeblur::{Deblurrer, Monitor, Options, Region, Report, Setup, Stage, Verdict};
+use gpudeblur::{Deblurrer, Monitor, Report, Setup, Verdict};
+
+use super::findings::Findings;
+use super::lock;
+use super::shelf::{Entry, Shelf};
+use super::steering::{Aim, Steering};
 
 pub struct Open {
-    /// Tells it from the photos that were open before.
-    pub id: u64,
+    /// Its place on the shelf.
+    pub index: usize,
+    pub entry: Arc<Entry>,
     pub viewer: Viewer,
-    /// Its file, if the command line named it.
-    pub path: Option<PathBuf>,
-    findings: Mutex<Option<Findings>>,
-}
-
-#[derive(Clone)]
-struct Findings {
-    region: Option<Region>,
-    report: Arc<Report>,
-    /// The whole result, and its strength.
-    result: Option<(f32, Arc<Photo>)>,
+    report: Mutex<Option<(Aim, Arc<Report>)>>,
+    result: Mutex<Option<(Steering, Arc<Photo>)>>,
 }
 
 impl Open {
-    fn findings(&self) -> Result<Findings> {
-        lock(&self.findings).clone().context("the blur has not been estimated yet")
+    pub fn load(shelf: &Shelf, index: usize, entry: Arc<Entry>) -> Result<Self> {
+        Ok(Self { index, viewer: shelf.load(&entry)?, entry, report: Mutex::default(), result: Mutex::default() })
+    }
+
+    fn report(&self, shelf: &Shelf, aim: &Aim) -> Result<Arc<Report>> {
+        let mut held = lock(&self.report);
+        if let Some((_, report)) = held.as_ref().filter(|held| held.0 == *aim) {
+            return Ok(report.clone());
+        }
+        let findings = self.entry.state().findings(aim).context("the blur has not been estimated yet")?;
+        Ok(held.insert((aim.clone(), Arc::new(findings.report(&self.viewer, &shelf.spill)?))).1.clone())
+    }
+
+    fn result_under(&self, steering: &Steering) -> Option<Arc<Photo>> {
+        lock(&self.result).clone().filter(|result| result.0.shows_as(steering)).map(|result| result.1)
+    }
+
+    pub fn estimate(&self, shelf: &Shelf, steering: &Steering, job: &mut Job<'_>) -> Result<Arc<Findings>> {
+        shelf.findings(&self.entry, &self.viewer, steering, (&mut job.worker, &job.monitor))
     }
 
     /// The whole result, which is made unless it is there.
-    fn result(&self, worker: &mut Deblurrer, monitor: Monitor, strength: f32) -> Result<Arc<Photo>> {
-        let mut findings = self.findings()?;
-        if let Some(result) = findings.result_at(strength) {
+    pub fn restore(&self, shelf: &Shelf, steering: &Steering, job: &mut Job<'_>) -> Result<Arc<Photo>> {
+        if let Some(result) = self.result_under(steering) {
             return Ok(result);
         }
-        let mut options = findings.options(strength)?;
-        options.monitor = monitor;
-        findings.result = None;
-        *lock(&self.findings) = Some(findings.clone());
-        let result = Arc::new(self.viewer.photo().restore(worker, &findings.report, &options)?.photo);
-        *lock(&self.findings) = Some(Findings { result: Some((strength, result.clone())), ..findings });
+        let (report, mut options) = (self.report(shelf, &steering.aim)?, steering.options()?);
+        options.monitor = job.monitor.clone();
+        *lock(&self.result) = None;
+        let result = Arc::new(self.viewer.photo().restore(&mut job.worker, &report, &options)?.photo);
+        *lock(&self.result) = Some((steering.clone(), result.clone()));
         Ok(result)
     }
 
-    pub fn is_deblurred(&self) -> bool {
-        self.findings().is_ok_and(|findings| findings.report.verdict == Verdict::Deblurred)
-    }
-
     pub fn left_alone(&self) -> Result<Vec<u8>> {
-        let (_, result) = self.findings()?.result.context("there is no result yet")?;
+        let (_, result) = lock(&self.result).clone().context("there is no result yet")?;
         Ok(self.viewer.left_alone(&result)?)
     }
 }
 
-impl Findings {
-    fn options(&self, strength: f32) -> Result<Options> {
-        let mut options = Options::default();
-        (options.region, options.strength) = (self.region, strength);
-        options.validate()?;
-        Ok(options)
+/// How many jobs the user is waiting for.
+#[derive(Clone, Default)]
+pub struct Activity(Arc<AtomicUsize>);
+
+impl Activity {
+    pub fn is_busy(&self) -> bool {
+        self.0.load(Ordering::Relaxed) > 0
     }
 
-    fn result_at(&self, strength: f32) -> Option<Arc<Photo>> {
-        self.result.clone().filter(|result| result.0 == strength).map(|result| result.1)
+    fn one_more(&self) -> Awaited<'_> {
+        self.0.fetch_add(1, Ordering::Relaxed);
+        Awaited(self)
     }
 }
 
+struct Awaited<'a>(&'a Activity);
+
+impl Drop for Awaited<'_> {
+    fn drop(&mut self) {
+        self.0.0.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+/// Whoever holds this is the job that runs.
+pub struct Job<'a> {
+    worker: MutexGuard<'a, Deblurrer>,
+    monitor: Monitor,
+    _saving: Option<MutexGuard<'a, ()>>,
+    _awaited: Awaited<'a>,
+}
+
 pub struct Session {
-    open: Mutex<Option<Arc<Open>>>,
-    opened: AtomicU64,
-    /// Whoever holds this is the job that runs.
+    /// The place of the photo that was last chosen, and that photo if it could be opened.
+    chosen: Mutex<Option<(usize, Option<Arc<Open>>)>>,
     worker: Mutex<Deblurrer>,
     /// Held from the request for a save to its end. Only Cancel stops a save: other jobs, and the end, wait for it.
     saving: Mutex<()>,
-    /// Drafts have their own, so that the slider never waits for a job.
+    /// Drafts have their own, so that a slider never waits for a job.
     drafter: Mutex<Deblurrer>,
     monitor: Mutex<Monitor>,
-    progress: Arc<Mutex<Option<(Stage, f32)>>>,
+    progress: Arc<Mutex<Option<f32>>>,
+    activity: Activity,
 }
 
 impl Session {
     pub fn new(setup: &Setup) -> Result<Self> {
         Ok(Self {
-            open: Mutex::default(),
-            opened: AtomicU64::new(0),
+            chosen: Mutex::default(),
             worker: Mutex::new(Deblurrer::new(setup)?),
             saving: Mutex::default(),
             drafter: Mutex::new(Deblurrer::new(setup)?),
             monitor: Mutex::default(),
             progress: Arc::default(),
+            activity: Activity::default(),
         })
     }
 
-    /// Lets go of the photo that is open before it loads the next, so that there is never more than one.
-    pub fn open(&self, path: Option<PathBuf>, load: impl FnOnce() -> Result<Photo>) -> Result<Arc<Open>> {
+    /// Lets go of the photo that is open before it loads the next.
+    pub fn open(&self, shelf: &Shelf, index: usize, entry: Arc<Entry>) -> Result<Arc<Open>> {
         let _job = self.begin();
-        *lock(&self.open) = None;
-        let (viewer, id) = (Viewer::new(load()?), self.opened.fetch_add(1, Ordering::Relaxed) + 1);
-        Ok(lock(&self.open).insert(Arc::new(Open { id, viewer, path, findings: Mutex::default() })).clone())
+        *lock(&self.chosen) = Some((index, None));
+        let open = Arc::new(Open::load(shelf, index, entry)?);
+        *lock(&self.chosen) = Some((index, Some(open.clone())));
+        Ok(open)
     }
 
-    pub fn photo(&self, id: u64) -> Option<Arc<Open>> {
-        lock(&self.open).clone().filter(|open| open.id == id)
+    pub fn chosen(&self) -> Option<usize> {
+        lock(&self.chosen).as_ref().map(|chosen| chosen.0)
     }
 
-    /// An estimate that fails or is cancelled leaves the last one standing.
-    pub fn estimate(&self, open: &Open, region: Option<Region>) -> Result<Arc<Report>> {
-        let (mut worker, monitor) = self.begin();
-        let mut options = Options::default();
-        (options.region, options.monitor) = (region, monitor);
-        let report = Arc::new(open.viewer.photo().estimate(&mut worker, &options)?);
-        *lock(&open.findings) = Some(Findings { region, report: report.clone(), result: None });
-        Ok(report)
-    }
-
-    pub fn restore(&self, open: &Open, strength: f32) -> Result<()> {
-        let (mut worker, monitor) = self.begin();
-        open.result(&mut worker, monitor, strength).map(drop)
-    }
-
-    /// Hands the whole result to `write`. The job that runs is likely to be making it, so that is not cancelled.
-    pub fn save<T>(&self, open: &Open, strength: f32, write: impl FnOnce(&Photo) -> Result<T>) -> Result<T> {
-        let _saving = lock(&self.saving);
-        let (mut worker, monitor) = (lock(&self.worker), self.next_monitor());
-        write(&*open.result(&mut worker, monitor, strength)?)
+    pub fn photo(&self, index: usize) -> Option<Arc<Open>> {
+        lock(&self.chosen).clone()?.1.filter(|open| open.index == index)
     }
 
     /// A view of the result if that is there, and else a draft of it.
-    pub fn after(&self, open: &Open, strength: f32, view: View) -> Result<Vec<u8>> {
-        let (viewer, findings) = (&open.viewer, open.findings()?);
-        Ok(match findings.result_at(strength) {
+    pub fn after(&self, shelf: &Shelf, open: &Open, steering: &Steering, view: View) -> Result<Vec<u8>> {
+        let (viewer, report, _awaited) = (&open.viewer, open.report(shelf, &steering.aim)?, self.activity.one_more());
+        Ok(match open.result_under(steering) {
             Some(result) => viewer.show(&result, view)?,
-            None if findings.report.verdict != Verdict::Deblurred => viewer.show(viewer.photo(), view)?,
-            None => viewer.draft(&mut lock(&self.drafter), &findings.report, &findings.options(strength)?, view)?,
+            None if report.verdict != Verdict::Deblurred => viewer.show(viewer.photo(), view)?,
+            None => viewer.draft(&mut lock(&self.drafter), &report, &steering.options()?, view)?,
         })
     }
 
-    pub fn progress(&self) -> Option<(Stage, f32)> {
+    pub fn activity(&self) -> Activity {
+        self.activity.clone()
+    }
+
+    pub fn progress(&self) -> Option<f32> {
         *lock(&self.progress)
     }
 
@@ -153,24 +165,26 @@ impl Session {
     }
 
     /// Cancels the job that runs, and takes its place.
-    fn begin(&self) -> (MutexGuard<'_, Deblurrer>, Monitor) {
-        let saving = lock(&self.saving);
+    pub fn begin(&self) -> Job<'_> {
+        let (awaited, saving) = (self.activity.one_more(), lock(&self.saving));
         let monitor = self.next_monitor();
         drop(saving);
         let worker = lock(&self.worker);
         *lock(&self.progress) = None;
-        (worker, monitor)
+        Job { worker, monitor, _saving: None, _awaited: awaited }
+    }
+
+    /// The job that runs is likely to be making what is to be saved, so it is waited for.
+    pub fn begin_saving(&self) -> Job<'_> {
+        let (awaited, saving) = (self.activity.one_more(), lock(&self.saving));
+        Job { worker: lock(&self.worker), monitor: self.next_monitor(), _saving: Some(saving), _awaited: awaited }
     }
 
     /// Cancels the last one.
     fn next_monitor(&self) -> Monitor {
         let progress = self.progress.clone();
-        let monitor = Monitor::new(move |stage, done| *lock(&progress) = Some((stage, done)));
+        let monitor = Monitor::new(move |_, done| *lock(&progress) = Some(done));
         std::mem::replace(&mut *lock(&self.monitor), monitor.clone()).cancel();
         monitor
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

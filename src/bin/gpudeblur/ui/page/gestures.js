@@ -10,11 +10,11 @@ const NUDGE = 16;
 const CLICK = 4;
 
 export class Gestures {
-  /** While a region is being marked, {previous}. */
+  /** What is being marked: "region", "line" or "disc". */
   marking = null;
 
-  constructor(stage, { onRegion, onMarking }) {
-    Object.assign(this, { stage, onRegion, onMarking });
+  constructor(stage, { onRegion, onStroke, onMarking }) {
+    Object.assign(this, { stage, onRegion, onStroke, onMarking });
     const on = (type, handle) =>
       stage.stage.addEventListener(type, (event) => void (stage.size && handle(event)), { passive: false });
     on("pointerdown", (event) => this.#press(event));
@@ -27,28 +27,33 @@ export class Gestures {
     });
   }
 
-  /** Offers a box in the middle of the view, for the keyboard to move or the pointer to replace. */
-  startMarking() {
-    const [x, y, width, height] = this.stage.visible;
-    this.marking ??= { previous: this.stage.region };
-    this.#mark([x + width / 4, y + height / 4], [x + (3 * width) / 4, y + (3 * height) / 4]);
-    this.stage.stage.focus();
+  /** For a region it offers a box in the middle of the view, for the keyboard to move or the pointer to replace. */
+  startMarking(what) {
+    this.endMarking(false);
+    this.marking = what;
+    if (what === "region") {
+      const [x, y, width, height] = this.stage.visible;
+      this.#mark([x + width / 4, y + height / 4], [x + (3 * width) / 4, y + (3 * height) / 4]);
+      this.stage.stage.focus();
+    }
     this.onMarking();
   }
 
   endMarking(accepted) {
-    if (!this.marking) return;
-    if (!accepted) this.stage.region = this.marking.previous;
-    this.marking = null;
+    const { marking, stage: { box, stroke } } = this;
+    if (!marking) return;
+    this.marking = this.stage.box = this.stage.stroke = null;
     this.stage.draw();
-    this.onMarking();
-    if (accepted) this.onRegion(this.stage.region);
+    if (!accepted) this.onMarking();
+    else if (box) this.onRegion(box);
+    else this.onStroke(marking, ...stroke);
   }
 
   #mark(from, to) {
     const [left, top] = [0, 1].map((axis) => Math.round(Math.min(from[axis], to[axis])));
     const [right, bottom] = [0, 1].map((axis) => Math.round(Math.max(from[axis], to[axis])));
-    this.stage.region = [left, top, right - left, bottom - top];
+    if (this.marking === "region") this.stage.box = [left, top, right - left, bottom - top];
+    else this.stage.stroke = [from, to];
     this.stage.draw();
   }
 
@@ -61,7 +66,7 @@ export class Gestures {
     if (event.button !== 0 || !event.isPrimary) return;
     const { stage } = this;
     const divides = stage.divider.contains(event.target);
-    if (event.shiftKey && !divides && !this.marking) this.startMarking();
+    if (event.shiftKey && !divides && !this.marking) this.startMarking("region");
     const start = this.#point(event);
     let last = start;
     let dragged = false;
@@ -77,7 +82,8 @@ export class Gestures {
       else stage.panBy([point[0] - last[0], point[1] - last[1]]);
       last = point;
     });
-    on("pointerup", () => this.endMarking(dragged));
+    // A double-click that zooms in on a streak is no stroke.
+    on("pointerup", () => (dragged || this.marking === "region") && this.endMarking(dragged));
     stage.stage.addEventListener("lostpointercapture", () => drag.abort(), drag);
   }
 
@@ -89,9 +95,9 @@ export class Gestures {
       const share = arrow ? stage.split + (arrow[0] - arrow[1]) / 20 : { Home: 0, End: 1 }[event.key];
       if (share === undefined) return;
       stage.splitAt(share);
-    } else if (this.marking && event.key === "Enter") {
+    } else if (stage.box && event.key === "Enter") {
       this.endMarking(true);
-    } else if (this.marking && arrow) {
+    } else if (stage.box && arrow) {
       this.#nudge(arrow, event.shiftKey);
     } else if (arrow) {
       stage.panBy(arrow.map((sign) => -sign * PAN * devicePixelRatio));
@@ -103,13 +109,13 @@ export class Gestures {
 
   #nudge(arrow, resizes) {
     const { size, zoom } = this.stage;
-    const region = [...this.stage.region];
+    const region = [...this.stage.box];
     for (const axis of [0, 1]) {
       const distance = arrow[axis] * Math.ceil((NUDGE * devicePixelRatio) / zoom);
       if (resizes) region[axis + 2] = clamp(region[axis + 2] + distance, 1, size[axis] - region[axis]);
       else region[axis] = clamp(region[axis] + distance, 0, size[axis] - region[axis + 2]);
     }
-    this.stage.region = region;
+    this.stage.box = region;
     this.stage.draw();
   }
 }

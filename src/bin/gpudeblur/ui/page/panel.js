@@ -1,41 +1,46 @@
 // The words and the small pictures beside the photo. A file's name is only ever set as text.
 
+import { isByHand } from "./steering.js";
+
 export const byId = (id) => document.getElementById(id);
 
 export const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
 
-export function showPhotos(photos, current, onChoose) {
-  const list = byId("photos");
-  for (const photo of photos.slice(list.children.length)) {
-    const button = Object.assign(document.createElement("button"), { textContent: photo.name, title: photo.name });
-    button.addEventListener("click", () => onChoose(photo));
-    list.append(button);
-  }
-  for (const [index, photo] of photos.entries()) {
-    const button = list.children[index];
-    if (photo === current && button.ariaCurrent !== "true") list.scrollTop = button.offsetTop - list.clientHeight / 2;
-    button.setAttribute("aria-current", photo === current);
-  }
-  document.title = current ? `${current.name} – gpudeblur` : "gpudeblur";
+/** Writing the same words again would have a screen reader say them again. */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+export const showError = (error) => setText(byId("error"), error ? sentence(error.message) : "");
+
+const HINTS = {
+  region: "Drag over what should be sharp. Or move the box with the arrow keys, size it with Shift, and press Enter.",
+  line: "Zoom in, and drag along a streak from end to end. Or type its length and its angle.",
+  disc: "Zoom in, and drag across a blurred point of light. Or type its width.",
+};
+
+export function showHint(marking) {
+  byId("hint").hidden = !marking;
+  setText(byId("hint"), HINTS[marking] ?? "");
+  byId("stage").dataset.marking = marking ?? "";
 }
 
 export function showStatus(title, explanation = "", verdict = null) {
-  // Writing the same words again would have a screen reader say them again.
-  for (const [id, text] of [["verdict", title], ["explanation", explanation]]) {
-    if (byId(id).textContent !== text) byId(id).textContent = text;
-  }
+  setText(byId("verdict"), title);
+  setText(byId("explanation"), explanation);
   if (verdict) byId("verdict").dataset.verdict = verdict;
   else delete byId("verdict").dataset.verdict;
 }
 
-export function showVerdict({ verdict, cause, advice, varying, warnings }, region) {
-  const where = region ? "the region" : "the photo";
+export function showVerdict({ verdict, cause, advice, varying, warnings }, aim) {
+  const where = ["the photo", "the region"][aim.regions.length] ?? "the regions";
+  const removed = isByHand(aim) ? `The blur that you set was removed from ${where}.` : `A blur was found in ${where}, and removed.`;
   const [title, explanation] = {
-    deblurred: ["Deblurred", varying ? "The blur varies over the frame, and was removed." : `A blur was found${region ? " in the region," : ""} and removed.`],
+    deblurred: ["Deblurred", varying && aim.regions.length === 0 ? "The blur varies over the frame, and was removed." : removed],
     "already-sharp": ["Already sharp", `There is no blur worth removing in ${where}, so nothing is changed.`],
     unreliable: ["Left as it was", `The blur could not be found with confidence: ${cause}.`],
   }[verdict];
-  showStatus(title, [explanation, advice ?? [], ...warnings.map(sentence)].flat().join(" "), verdict);
+  showStatus(title, [explanation, ...[advice ?? [], ...warnings].flat().map(sentence)].join(" "), verdict);
 }
 
 export function showKernel({ kernel: { width, height, taps }, varying, verdict }) {
@@ -64,15 +69,4 @@ export function showJob(label, done) {
   byId("task").textContent = label;
   if (done == null) byId("progress").removeAttribute("value");
   else byId("progress").value = done;
-}
-
-/** The command that gives the same file: for a POSIX shell, or on Windows for PowerShell. */
-export function command({ path, strength, region, replaces }, { flags, inPlace, windows }) {
-  const quoted = (word) =>
-    /^[\w./:+-]+$/.test(word) ? word : `'${windows ? word.replace(/['‘’‚‛]/g, "$&$&") : word.replaceAll("'", "'\\''")}'`;
-  // A name could be taken for a flag, or for one of the commands.
-  const words = ["gpudeblur", quoted(/^-|^\w+$/.test(path) ? `./${path}` : path)];
-  if (region) words.push("--region", windows ? `"${region}"` : region);
-  if (strength !== 1) words.push("--strength", strength);
-  return [...words, ...flags.map(quoted), ...(replaces ? inPlace : [])].join(" ");
 }

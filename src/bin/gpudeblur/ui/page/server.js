@@ -4,10 +4,15 @@ const CANCELLED = 409;
 const WOULD_LOSE = 412;
 const POLL_MS = 150;
 
+/** Only `regions` has several values. */
+export function address(route, { regions = [], ...parameters }) {
+  const pairs = [...Object.entries(parameters), ...regions.map((region) => ["regions", region])];
+  return `${route}?${new URLSearchParams(pairs.filter(([, value]) => value != null))}`;
+}
+
 /** The response, or an error that says why there is none. */
-export async function ask(method, route, parameters = {}, { body, signal } = {}) {
-  const query = Object.entries(parameters).filter(([, value]) => value != null).map((pair) => pair.join("="));
-  const response = await fetch(`${route}?${query.join("&")}`, { method, body, signal }).catch(() => {
+export async function ask(method, route, parameters = {}, { body, signal, keepalive } = {}) {
+  const response = await fetch(address(route, parameters), { method, body, signal, keepalive }).catch(() => {
     if (signal?.aborted) throw Object.assign(new Error("cancelled"), { cancelled: true });
     throw new Error(body ? "the file could not be sent: it has moved, or gpudeblur has ended" : "gpudeblur has ended");
   });
@@ -63,7 +68,7 @@ export class Jobs {
   /** The same for a job that others wait for. It cancels none, and takes over the progress of the one that runs. */
   async runFirmly(label, work) {
     this.#turn++;
-    return this.#start(label, async () => void (await this.cancelling, await work()), true);
+    return this.#start(label, async (signal) => void (await this.cancelling, await work(signal)), true);
   }
 
   async #start(label, work, firm) {

@@ -1,4 +1,4 @@
-// The picture on the screen: zoom, pan, the divider and the region. Rectangles are [x, y, width, height].
+// The picture on the screen: zoom, pan, the divider and what is marked. Rectangles are [x, y, width, height].
 
 const MOST_ZOOM = 16;
 /** Space round a fitted photo, in CSS pixels. */
@@ -15,22 +15,44 @@ export class Stage {
   fitted = true;
   /** The divider's place, as a share of the photo's visible width. */
   split = 0.5;
-  region = null;
+  regions = [];
+  /** What is being marked: a rectangle, or the two ends of a stroke. */
+  box = null;
+  stroke = null;
+  /** The photo's place on the shelf, under which its view is kept for a reload. */
+  #photo = null;
   /** Each is null or {bitmap, rect}. `whole` lies under the others, for as long as they are on their way. */
   layers = {};
   showsAlone = false;
 
   constructor(onMove) {
     this.onMove = onMove;
-    for (const id of ["stage", "canvas", "divider", "marquee"]) this[id] = document.getElementById(id);
+    for (const id of ["stage", "canvas", "divider", "marquee", "marks", "ruler"]) this[id] = document.getElementById(id);
     this.context = this.canvas.getContext("2d", { colorSpace: "display-p3" });
     new ResizeObserver(() => this.#resize()).observe(this.stage);
+    addEventListener("pagehide", () => {
+      const { zoom, centre, fitted, split } = this;
+      sessionStorage.view = JSON.stringify({ photo: this.#photo, view: { zoom, centre, fitted, split } });
+    });
   }
 
-  reset(size) {
+  reset(size, photo = null) {
     Object.keys(this.layers).forEach((name) => this.setLayer(name, null));
-    Object.assign(this, { size, region: null, split: 0.5 });
-    this.fit();
+    Object.assign(this, { size, regions: [], split: 0.5, fitted: true });
+    this.#photo = photo;
+    if (size && sessionStorage.view) {
+      const kept = JSON.parse(sessionStorage.view);
+      if (kept.photo === photo) Object.assign(this, kept.view);
+      delete sessionStorage.view;
+    }
+    if (this.fitted) this.fit();
+    else this.#moved();
+  }
+
+  setRegions(regions) {
+    if (JSON.stringify(regions) === JSON.stringify(this.regions)) return;
+    this.regions = regions;
+    this.draw();
   }
 
   setLayer(name, layer) {
@@ -120,7 +142,7 @@ export class Stage {
     const { context, layers } = this;
     context.clearRect(0, 0, ...this.screen);
     this.divider.hidden = !(this.size && layers.after);
-    this.marquee.hidden = !(this.size && this.region);
+    this.#drawMarks();
     if (!this.size) return;
     const [left, top, width, height] = this.frame;
     const divide = Math.round(left + this.split * width);
@@ -133,10 +155,21 @@ export class Stage {
     }
     place(this.divider, { left: divide, top, height });
     this.divider.setAttribute("aria-valuenow", Math.round(100 * this.split));
-    if (this.region) {
-      const [left, top, width, height] = this.toScreen(this.region);
-      place(this.marquee, { left, top, width, height });
-    }
+  }
+
+  #drawMarks() {
+    const frame = (element, rect) => {
+      const [left, top, width, height] = this.toScreen(rect);
+      place(element, { left, top, width, height });
+      return element;
+    };
+    this.marks.replaceChildren(...(this.size ? this.regions : []).map((region) => frame(document.createElement("div"), region)));
+    this.marquee.hidden = !(this.size && this.box);
+    this.ruler.hidden = !(this.size && this.stroke);
+    if (!this.marquee.hidden) frame(this.marquee, this.box);
+    if (this.ruler.hidden) return;
+    const [[x, y], [across, down]] = [this.stroke[0], this.stroke[1].map((at, axis) => at - this.stroke[0][axis])];
+    frame(this.ruler, [x, y, Math.hypot(across, down), 0]).style.rotate = `${Math.atan2(down, across)}rad`;
   }
 
   /** Paints a layer in place of what is there, to the right of `from`. */

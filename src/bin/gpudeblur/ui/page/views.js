@@ -2,6 +2,7 @@
 
 import { askPicture } from "./server.js";
 import { clamp } from "./stage.js";
+import { aimOf, look } from "./steering.js";
 
 /** While the slider moves, a draft is shrunk until it takes about this long. A finer one follows after a pause. */
 const QUICK_MS = 250;
@@ -9,18 +10,30 @@ const PAUSE_MS = 400;
 const WHOLE_SIDE = 1600;
 const ALONE_TINT = "rgb(70 140 255 / 45%)";
 
+const aimText = (steering) => steering && JSON.stringify(aimOf(steering));
+
 export class Views {
   #working = false;
   /** For each layer, what it shows. */
   #shown = {};
+  #failed = {};
   /** The pixels that a draft restores in a millisecond, as last measured. */
   #speed = 1500;
   /** What the last quick draft was for, and when it came. */
   #quick = { subject: null, time: 0 };
 
-  /** `state()` gives {photo, estimate, strength, deblurred, exact}, where `estimate` counts the estimates. */
+  /** `state()` gives {photo, steering, deblurred, exact}. */
   constructor(stage, state, { onShown, onError }) {
     Object.assign(this, { stage, state, onShown, onError });
+  }
+
+  /** After another estimate, what was shown of the last is no stand-in. */
+  forgetResult() {
+    for (const layer of ["after", "alone"]) this.stage.setLayer(layer, null);
+  }
+
+  #isShown({ layer, shows }) {
+    return this.#shown[layer] === JSON.stringify(shows) && Boolean(this.stage.layers[layer] || this.#failed[layer]);
   }
 
   async refresh() {
@@ -34,13 +47,15 @@ export class Views {
         await new Promise((resolve) => setTimeout(resolve, 20));
         continue;
       }
-      const isCurrent = () => ["photo", "estimate"].every((key) => !(key in shows) || shows[key] === this.state()[key]);
+      const isCurrent = () => shows.photo === this.state().photo && (!shows.aim || shows.aim === aimText(this.state().steering));
       try {
+        this.#failed[layer] = false;
         const bitmap = await askPicture(route, parameters);
         if (isCurrent()) this.stage.setLayer(layer, { bitmap: layer === "alone" ? tinted(bitmap) : bitmap, rect });
         if (layer === "after" && !shows.exact) this.#speed = (rect[2] * rect[3]) / shows.step ** 2 / (performance.now() - start);
-        if (layer === "after") this.stage.canvas.dataset.strength = shows.strength;
+        if (layer === "after") this.stage.canvas.dataset.strength = parameters.strength;
       } catch (error) {
+        this.#failed[layer] = isCurrent();
         if (isCurrent()) this.onError(error);
       }
       if (layer === "after") this.#quick = { subject, time: performance.now() };
@@ -52,30 +67,30 @@ export class Views {
 
   /** The most urgent layer that is out of date. */
   #next() {
-    const { photo, estimate, strength, deblurred, exact } = this.state();
-    if (!photo) return null;
+    const { photo, steering, deblurred, exact } = this.state();
+    if (photo === undefined || !this.stage.size) return null;
     const { size, zoom, visible } = this.stage;
-    const isShown = ({ layer, shows }) => this.#shown[layer] === JSON.stringify(shows);
     const view = (layer, route, rect, step, more = {}) => {
-      const parameters = { photo, view: rect, step, strength: more.strength };
+      const parameters = { photo, view: rect, step, ...(more.aim && steering) };
       return { layer, route, parameters, rect, shows: { photo, rect, step, ...more } };
     };
     const all = [0, 0, ...size];
     const step = Math.max(Math.floor(1 / zoom + 1e-6), 1);
     const wanted = [view("whole", "before", all, Math.ceil(Math.max(...size) / WHOLE_SIDE))];
     if (visible[2] > 0 && visible[3] > 0) wanted.push(view("before", "before", visible, step));
+    const result = steering && { aim: aimText(steering), look: look(steering) };
     if (deblurred) {
-      const subject = JSON.stringify([estimate, strength, visible]);
-      const after = (rect, step) => ({ ...view("after", "after", rect, step, { estimate, strength, exact }), subject });
+      const subject = JSON.stringify([photo, result, visible]);
+      const after = (rect, step) => ({ ...view("after", "after", rect, step, { ...result, exact }), subject });
       if (exact) wanted.push(after(visible, step));
       else if (subject === this.#quick.subject) wanted.push({ ...after(visible, step), notBefore: this.#quick.time + PAUSE_MS });
       else wanted.push(after(...this.#quickPart(step)));
     }
     if (exact && this.stage.showsAlone) {
-      const shows = { photo, estimate, strength };
+      const shows = { photo, ...result };
       wanted.push({ layer: "alone", route: "left-alone", parameters: { photo }, rect: all, shows });
     }
-    return wanted.find((request) => !isShown(request));
+    return wanted.find((request) => !this.#isShown(request));
   }
 
   /** What lies right of the divider, and the step at which that is quick to restore. */

@@ -1,0 +1,36 @@
+//! How much of a burst's merged result each place should take, beside what its reference frame gives alone.
+
+use super::forecast::Forecast;
+use super::trial::frame_step;
+use crate::engine::Engine;
+use crate::model::plane::{Plane, Rect};
+use crate::model::shrink::shrunk;
+use crate::{Picture, Result};
+
+/// The judge has learned on single photos, and takes detail that only other frames had for error. So a place takes half of the
+/// merged result where this many times the error is foreseen of it: under kernels that are the same all over, and under a cell's own.
+const TOLERANCES: [f32; 2] = [4.0, 1.5];
+/// How sharply its share falls from there, and the most that it has. The two results' errors differ, so a mix is better than either.
+const STEEPNESS: i32 = 6;
+const MOST_SHARE: f32 = 0.85;
+/// The errors are compared under a Gaussian of so many places.
+const SMOOTHING: f32 = 2.0;
+
+/// The share of the second of the `results` of this `photo`, as a map over the frame. Its blur has this `extent`, and perhaps `varies`.
+pub fn shares(
+    engine: &mut dyn Engine,
+    photo: &Picture,
+    results: [&Picture; 2],
+    extent: usize,
+    varies: bool,
+) -> Result<Plane> {
+    let whole = Rect::whole(photo.width(), photo.height());
+    let small = |picture: &Picture| shrunk(picture, whole, frame_step(&whole, extent)).map(|small| small.green());
+    let photo = &small(photo)?;
+    let [alone, merged] =
+        results.map(|result| Ok(Forecast::new(engine, [photo, &small(result)?])?.errors().smoothed(SMOOTHING)));
+    let (alone, merged, tolerance): (Plane, Plane, f32) = (alone?, merged?, TOLERANCES[usize::from(varies)]);
+    let share =
+        |x: usize, y: usize| MOST_SHARE / (1.0 + (merged[(x, y)] / (tolerance * alone[(x, y)])).powi(STEEPNESS));
+    Ok(Plane::from_fn(alone.width, alone.height, share))
+}
