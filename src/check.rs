@@ -1,13 +1,14 @@
-//! A quick word on a photo: the trained step's one kernel, and what the judge makes of it.
+//! A quick word on a photo: two blurs by the trained step, and what the judge makes of them.
 
 use std::fmt;
 
 use crate::analysis::Analysis;
 use crate::analysis::sketch::Sketch;
 use crate::engine::Engine;
-use crate::estimate::candidates::{Candidates, first_guess};
+use crate::estimate::candidates::at_a_glance;
 use crate::estimate::fit::Workspace;
 use crate::estimate::shapes::ROUND;
+use crate::judge::light::likeliest_response;
 use crate::judge::verdict::lack_of_evidence;
 use crate::judge::{Judgement, judge};
 use crate::{Backend, Options, Picture, Report, Result, Verdict, job};
@@ -83,9 +84,8 @@ fn look(work: &mut Workspace<'_>, analysis: &mut Analysis, options: &Options, re
         return Ok(());
     }
     analysis.sketch = Sketch::new(work.engine, &mut work.pyramid)?;
-    // The judge's view of the step's own word rests on the other candidates.
-    let guess = Candidates { consensus: None, ..first_guess(work, analysis, options)? };
-    let response = guess.weighting.response;
+    let guess = at_a_glance(work, analysis, options)?;
+    let response = likeliest_response(work, analysis, (options.light, false), &|place| guess.list[0].taps_at(place))?;
     let Judgement { verdict, confidence, evidence, .. } = judge(work, analysis, guess, response, false)?;
     (report.verdict, report.confidence, report.evidence) = (verdict, confidence, Some(evidence));
     Ok(())

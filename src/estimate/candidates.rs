@@ -116,7 +116,7 @@ fn largest_window(Analysis { whole, .. }: &Analysis, options: &Options) -> usize
 }
 
 /// The trained step's one kernel alone.
-pub fn first_guess(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<Candidates> {
+fn first_guess(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<Candidates> {
     let one = Cells::find(work, analysis, Layout::ONE)?;
     let in_light = options.light.map_or(is_linear(one.model.light), |light| light == Light::Linear);
     let weighting = if in_light { Weighting::camera(work.pyramid.picture.tone()) } else { Weighting::STORED };
@@ -124,21 +124,37 @@ pub fn first_guess(work: &mut Workspace<'_>, analysis: &Analysis, options: &Opti
     Ok(Candidates { list: vec![only], weighting, consensus: Some(one.model.consensus()), favoured: None })
 }
 
+fn grid(
+    work: &mut Workspace<'_>,
+    analysis: &Analysis,
+    options: &Options,
+    origin: Origin,
+    layout: Layout,
+) -> Result<(Candidate, Consensus)> {
+    let (whole, most) = (&analysis.whole, largest_window(analysis, options));
+    let cells = Cells::find(work, analysis, layout)?;
+    let field = Some(BlurField::of_grid([whole.width, whole.height], cells.grid(whole, most)?)?);
+    let richest = Candidate::uniform(origin, cells.taps_at(analysis.richest(), most))?;
+    Ok((Candidate { field, ..richest }, cells.model.consensus()))
+}
+
+/// What the trained step finds in little time: one kernel, and a sparse grid.
+pub fn at_a_glance(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<Candidates> {
+    let mut found = first_guess(work, analysis, options)?;
+    let (sparse, Consensus { agreement, .. }) = grid(work, analysis, options, Origin::Grid, Layout::SPARSE)?;
+    found.list.push(sparse);
+    found.consensus.iter_mut().for_each(|consensus| consensus.agreement = agreement);
+    Ok(found)
+}
+
 /// The trained step's kernel after the loop and before it, and its grids unless one kernel is asked for.
 pub fn by_trained_step(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<Candidates> {
-    let (whole, most) = (&analysis.whole, largest_window(analysis, options));
+    let most = largest_window(analysis, options);
     let mut found = first_guess(work, analysis, options)?;
     let thinned = refined(work, analysis, options, found.list[0].kernel.plane(), found.weighting)?;
     found.list.insert(0, Candidate::uniform(Origin::Refined, trimmed(&thinned, most))?);
     if options.blur != BlurModel::Uniform {
-        let mut grid = |origin: Origin, layout: Layout| -> Result<(Candidate, Consensus)> {
-            let cells = Cells::find(work, analysis, layout)?;
-            let field = Some(BlurField::of_grid([whole.width, whole.height], cells.grid(whole, most)?)?);
-            Ok((
-                Candidate { field, ..Candidate::uniform(origin, cells.taps_at(analysis.richest(), most))? },
-                cells.model.consensus(),
-            ))
-        };
+        let mut grid = |origin: Origin, layout: Layout| grid(work, analysis, options, origin, layout);
         let (smooth, Consensus { agreement, .. }) = grid(Origin::Grid, Layout::GRID)?;
         // Among a shake's cells, those that keep to themselves take a soft ground for blur, and the judge does not always see it.
         let is_lens = roundness(smooth.kernel.plane()) >= ROUND || options.candidate == Some(Origin::Local);

@@ -61,6 +61,8 @@ impl Layout {
     /// Ten cells do no better than eight: each has too little evidence. Nor do larger crops.
     pub const GRID: Self =
         Self { cells: 8, crop: 224.0, turns: 2, start_reach: 0.6, last_reach: 0.45, choosiness: 2.0 };
+    /// Enough to tell that a blur varies.
+    pub const SPARSE: Self = Self { cells: 3, ..Self::GRID };
     /// A lens's blur can change from one cell to the next, as a shake does not.
     pub const LOCAL: Self = Self { start_reach: 0.25, last_reach: 0.25, choosiness: 1.0, ..Self::GRID };
 }

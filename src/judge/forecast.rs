@@ -28,7 +28,7 @@ const SMOOTHING: f32 = 1.5;
 /// A place gets none of the restoration if its best share is the first, and all of it from the second up. Under ½ all would harm.
 const FADE: [f32; 2] = [0.2, 0.55];
 /// From this chance up, a place counts as wholly crisp.
-const CRISP: f32 = 0.2;
+const CRISP: f32 = 0.1;
 
 /// What is foreseen of one place. Errors are mean squares against the sharp scene, and none is under 10⁻⁴.
 #[derive(Debug, Clone, Copy)]

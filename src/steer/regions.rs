@@ -28,7 +28,14 @@ struct Finding {
 
 /// Removes a blur that is given only in the `regions`.
 pub fn given(engine: &mut dyn Engine, picture: &Picture, regions: &[Rect], options: &Options) -> Result<Report> {
-    let mut report = job::examine(engine, picture, &options.unsteered())?;
+    let mut plain = options.unsteered();
+    if let (Some(_), None, Some(first)) = (&options.kernel, options.light, regions.first()) {
+        // The light shows only where the kernel is true.
+        let seen = picture.cropped(on_blocks(first.grown(SURROUNDINGS, [picture.width(), picture.height()])));
+        plain.light =
+            plain.check_fit(&seen).is_ok().then(|| job::examine(engine, &seen, &plain)).transpose()?.map(|it| it.light);
+    }
+    let mut report = job::examine(engine, picture, &plain)?;
     // A field that was saved with regions holds them.
     if !report.spared.is_of_region {
         let shares = Shares::new(regions, [picture.width(), picture.height()]);

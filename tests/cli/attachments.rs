@@ -75,7 +75,7 @@ fn a_gain_map_is_deblurred_with_its_picture_and_the_video_stays() {
 
     let run = sandbox.run(&format!("blur b.jpg -o c.png {COPY}")).ok();
     run.says("no place for the HDR gain map").says("no place for the motion photo's video");
-    assert_eq!(sandbox.exiftool("-s -s -XMP:all c.png"), "Rating: 4\n");
+    assert_eq!(sandbox.exiftool("-s -s -XMP:all --XMP-gpudeblur:all c.png"), "Rating: 4\n");
     sandbox.run(&format!("blur b.jpg -o bare.jpg --strip-metadata {COPY}")).ok().says("gain map");
     assert!(indexed_map(&sandbox, "bare.jpg").is_empty() && sandbox.read("bare.jpg").ends_with(&[0xFF, 0xD9]));
 }

@@ -130,7 +130,7 @@ fn a_still_is_mended_from_the_smaller_frames_of_its_clip() {
     }
     let (sandbox, sharp) = (Sandbox::new(), scene(200, 150).resize_exact(320, 240, FilterType::CatmullRom));
     sandbox.save("sharp.png", &sharp);
-    sandbox.run("blur sharp.png -o still.jpg --line 27 --angle 15 --noise 1.5%").ok();
+    sandbox.run("blur sharp.png -o still.jpg --line 35 --angle 15 --noise 4%").ok();
     // A phone's clip shows less of the scene.
     sandbox.save("small.png", &sharp.crop_imm(16, 24, 288, 192).resize_exact(192, 128, FilterType::Triangle));
     for seed in 1..=4 {

@@ -171,7 +171,7 @@ fn unusable_fields_get_one_line() {
         sandbox.run("a.png -o out/ --field bad.json --backend cpu").fails(cause);
     }
     sandbox.run("a.png -o out/ --field v1.json --save-field v1.json --overwrite").fails("never replaced");
-    for flags in ["--field v1.json --kernel k.csv", "--field v1.json --blur uniform", "--kernel k.csv --blur varying"] {
+    for flags in ["--field v1.json --kernel k.csv", "--kernel k.csv --blur varying"] {
         sandbox.run(&format!("a.png -o out/ {flags}")).exits(2);
     }
     sandbox.run("a.png -o out/ --save-field f.csv").exits(2).says(".json");

@@ -70,7 +70,8 @@ pub fn footage(path: &Path, at: Option<f64>, limit: Limit, monitor: &Monitor) ->
     }
     let mut side = None;
     let first = words([&"-frames:v", &1, &"-c:v", &"pgm"]);
-    let said = ffmpeg::run(path, [&[], &first], "showinfo,format=gray", limit, |picture| {
+    // With no scaler after it, `showinfo` would see a turned clip in grey already.
+    let said = ffmpeg::run(path, [&[], &first], "showinfo,scale,format=gray", limit, |picture| {
         side = Some(picture.width().max(picture.height()));
         Ok(())
     })?;

@@ -67,7 +67,6 @@ pub fn run(args: &Args) -> Result<Exit> {
     let mut options = args.research.applied(args.search.options());
     args.restoring.apply(&mut options);
     args.model.apply(&mut options);
-    options.validate()?;
     let given = args.given.apply(&mut options)?;
     options.mask = args.mask.as_deref().map(|path| blur_files::load_mask(path, &args.files.limits())).transpose()?;
     options.validate()?;
