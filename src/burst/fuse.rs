@@ -4,6 +4,7 @@
 //! fused: with precisions p that add up to 1, Σ p·‖y − k ∗ x‖² is, up to a constant, the misfit of one frame Σ p·K̄·Y/S under the
 //! kernel S = √(Σ p·|K|²), with white noise. So each frequency comes from the frames that kept it.
 
+use crate::Picture;
 use crate::engine::{Buffer, Engine, Gain, Op, Restoration, TileBuffers, Tiles};
 use crate::estimate::burst::Cell;
 use crate::model::support::{gaussian, point};
@@ -26,30 +27,25 @@ fn blend(to: Buffer, kept: f32, from: Buffer, added: f32) -> Op<'static> {
     Op::Blend { to, kept, from, added, lift: 0.0, doubt: None, keeps_unseen: false }
 }
 
+fn add_unless(to: Buffer, from: Buffer, added: f32, doubt: (Buffer, f32)) -> Op<'static> {
+    Op::Blend { to, kept: 1.0, from, added, lift: 0.0, doubt: Some(doubt), keeps_unseen: false }
+}
+
 /// Adds an amount `to` a buffer. The `other` is only bound.
 fn lift(to: Buffer, other: Buffer, lift: f32) -> Op<'static> {
     Op::Blend { to, kept: 1.0, from: other, added: 0.0, lift, doubt: None, keeps_unseen: false }
 }
 
-/// Replaces the prediction in `blurred` by the `frame`, but not where that shows something else. Both it and `spare` are used up.
-fn take_what_agrees(
+/// Leaves in `spare` how much of the `frame` near each place is not what the reference predicts of it in `blurred`, and gives the limit to that.
+fn find_what_moved(
     engine: &mut dyn Engine,
     workspace: &TileWorkspace,
     (recipe, noise): (&Recipe, f32),
     [frame, spare, unit]: [Buffer; 3],
     [narrow, wide]: [Buffer; 2],
-) {
+) -> f32 {
     let (predicted, ratio) = (workspace.buffers.blurred, workspace.buffers.slopes[0]);
     let (pedestal, limit) = (PEDESTALS[usize::from(recipe.response.is_linear())], MOVED[0] + MOVED[1] * noise);
-    let unless = |to: Buffer, from: Buffer, added: f32, doubt: (Buffer, f32)| Op::Blend {
-        to,
-        kept: 1.0,
-        from,
-        added,
-        lift: 0.0,
-        doubt: Some(doubt),
-        keeps_unseen: false,
-    };
     engine.run(Op::Blend {
         to: ratio,
         kept: 0.0,
@@ -66,32 +62,26 @@ fn take_what_agrees(
         pedestal,
         clip: recipe.clip,
     });
-    engine.filter_to_space(ratio, narrow);
+    // Detail that the reference's blur has taken is no sign of motion.
+    engine.filter_to_space(ratio, workspace.kernel);
+    engine.convolve(ratio, narrow, ratio);
     // What is beyond the limit, and then its surroundings.
     engine.run(blend(spare, 0.0, ratio, 1.0));
-    engine.run(unless(spare, ratio, -1.0, (ratio, limit)));
+    engine.run(add_unless(spare, ratio, -1.0, (ratio, limit)));
     engine.convolve(spare, wide, spare);
-    engine.run(blend(frame, 1.0, predicted, -1.0));
-    engine.run(Op::Blend {
-        to: ratio,
-        kept: 0.0,
-        from: frame,
-        added: 1.0,
-        lift: 0.0,
-        doubt: Some((spare, TAINT * limit)),
-        keeps_unseen: false,
-    });
-    engine.run(blend(predicted, 1.0, ratio, 1.0));
+    TAINT * limit
 }
 
-/// Takes the tiles as far as the first stage does. Each of the cell's shots has its precision, and the reference this `noise`. The
-/// `photo` stays the reference's: the network has learned to fall back on one that a camera took.
+/// Takes the tiles as far as the first stage does. Each of the cell's shots has its precision, and the reference this `noise`. Where
+/// a shot shows something else, the reference's result `alone` stands in for it.
+///
+/// The `photo` stays the reference's: the network has learned to fall back on one that a camera took.
 pub fn fuse(
     engine: &mut dyn Engine,
     workspace: &mut TileWorkspace,
     tiles: &Tiles,
     (Cell { shots, kernels, .. }, precisions): (&Cell<'_>, &[f32]),
-    (recipe, noise): (&Recipe, f32),
+    (recipe, noise, alone): (&Recipe, f32, &Picture),
 ) {
     // These of the restoration's own buffers are free until its next stage.
     let (buffers, colours) = (workspace.buffers, shots[0].picture.channels().colours());
@@ -112,6 +102,8 @@ pub fn fuse(
         engine.transform_taps(&gaussian(sigma.min(widest)), work, to);
     }
 
+    let stand_in = engine.buffer(colours);
+    engine.run(Op::Load { picture: alone, tiles, observed: doubt, blurred: stand_in });
     engine.run(Op::Load { picture: shots[0].picture, tiles, observed: buffers.observed, blurred: buffers.photo });
     workspace.set_kernel(engine, &kernels[0]);
     lucy::begin(engine, workspace, recipe);
@@ -137,7 +129,10 @@ pub fn fuse(
             engine.run(Op::Warp { shot, tiles, observed: doubt, blurred: sum });
             engine.convolve(buffers.sharp, kernel, predicted);
             engine.run(lift(predicted, sum, -lucy::pedestal(recipe)));
-            take_what_agrees(engine, workspace, (recipe, noise), [sum, observed, unit], gaussians);
+            let limit = find_what_moved(engine, workspace, (recipe, noise), [sum, observed, unit], gaussians);
+            engine.convolve(stand_in, kernel, predicted);
+            engine.run(blend(sum, 1.0, predicted, -1.0));
+            engine.run(add_unless(predicted, sum, 1.0, (observed, limit)));
             engine.run(blend(observed, 0.0, buffers.observed, 1.0));
             engine.run(Op::Blend {
                 to: observed,

@@ -133,7 +133,7 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     let shots = chosen.iter().zip(&smaller);
     let shots: Vec<Shot<'_>> =
         shots.map(|(&(index, by), small)| Shot::new(small.as_ref().unwrap_or(&frames[index]), photo, by)).collect();
-    let merged = merge(engine, &shots, &half(1), &own, side)?;
+    let merged = merge(engine, &shots, &half(1), (&own, &picture), side)?;
     let shares = judge::merge::shares(engine, photo, [&picture, &merged.picture], extent(own.kernel.plane()), varies)?;
     let share = shares.sum() / shares.values.len() as f32;
     log::debug!("the merged result has a share of {share:.2}");
@@ -152,8 +152,14 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     Ok(Burst { picture, report, reference, frames: fates })
 }
 
-/// `own` is the report on the first of the `shots`.
-fn merge(engine: &mut dyn Engine, shots: &[Shot<'_>], options: &Options, own: &Report, side: usize) -> Result<Merged> {
+/// `own` is the report on the first of the `shots`, and `alone` its result.
+fn merge(
+    engine: &mut dyn Engine,
+    shots: &[Shot<'_>],
+    options: &Options,
+    (own, alone): (&Report, &Picture),
+    side: usize,
+) -> Result<Merged> {
     let photo = shots[0].picture;
     let noise_of = |shot: &Shot<'_>| {
         Ok(analyse(engine, &mut Pyramid::new(shot.picture))?.noise.effective_sigma.max(LEAST_NOISE) * shot.noise_gain())
@@ -188,7 +194,13 @@ fn merge(engine: &mut dyn Engine, shots: &[Shot<'_>], options: &Options, own: &R
     let tiling = Tiling::new([photo.width(), photo.height()], window, steady, side);
     let recipe = &Recipe::new(photo, own.response(), noise, CELL_UNCERTAINTY * f32::from(own.blur().varies()), options);
     let fusion: &Fusion<'_> = &|engine, workspace, tiles| {
-        fuse::fuse(engine, workspace, tiles, (cell_at(tiles.first.kept.middle()), &precisions), (recipe, noises[0]))
+        fuse::fuse(
+            engine,
+            workspace,
+            tiles,
+            (cell_at(tiles.first.kept.middle()), &precisions),
+            (recipe, noises[0], alone),
+        )
     };
     Ok(Merged { picture: restore_fused(engine, photo, &tiling, recipe, &options.monitor, fusion)?, noise, fates })
 }
