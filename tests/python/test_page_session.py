@@ -35,7 +35,7 @@ def test_the_open_photo_and_the_focus_are_in_view(visit, folder, tmp_path):
     page.focus("#open")
     is_on_top = """() => {
         const { x, y, width, height } = document.activeElement.getBoundingClientRect();
-        return document.elementFromPoint(x + width / 2, y + height / 2) === document.activeElement;
+        return document.activeElement.contains(document.elementFromPoint(x + width / 2, y + height / 2));
     }"""
     while page.evaluate("document.activeElement.id") != "save":
         page.keyboard.press("Tab")

@@ -1,5 +1,6 @@
 """Steering from Python, the quick check, the record, and bursts from files."""
 
+import filecmp
 import hashlib
 import shutil
 import subprocess
@@ -52,4 +53,4 @@ def test_a_clip_gives_the_still_that_the_command_does(program, folder, tmp_path)
     result = gpudeblur.burst_file(clip, at=0.11, **CPU)
     subprocess.run([program, "burst", clip, "--at", "0.11", "-o", tmp_path / "a.jpg", "--backend", "cpu"], check=True)
     assert (result.path.name, result.reference, result.at) == ("clip-burst.jpg", clip, 0.1)
-    assert result.path.read_bytes() == (tmp_path / "a.jpg").read_bytes()
+    assert filecmp.cmp(result.path, tmp_path / "a.jpg", shallow=False)

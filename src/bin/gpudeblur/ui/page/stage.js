@@ -28,7 +28,9 @@ export class Stage {
   constructor(onMove) {
     this.onMove = onMove;
     for (const id of ["stage", "canvas", "divider", "marquee", "marks", "ruler"]) this[id] = document.getElementById(id);
-    this.context = this.canvas.getContext("2d", { colorSpace: "display-p3" });
+    // Without a GPU, Chromium shows a wide canvas unconverted on an ordinary screen.
+    const colorSpace = matchMedia("(color-gamut: p3)").matches ? "display-p3" : "srgb";
+    this.context = this.canvas.getContext("2d", { colorSpace });
     new ResizeObserver(() => this.#resize()).observe(this.stage);
     addEventListener("pagehide", () => {
       const { zoom, centre, fitted, split } = this;
