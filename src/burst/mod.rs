@@ -10,7 +10,7 @@ use self::select::select;
 use crate::analysis::analyse;
 use crate::analysis::pyramid::{Pyramid, Weighting};
 use crate::engine::Engine;
-use crate::estimate::burst::find_cells;
+use crate::estimate::burst::{find_cells, is_uneven};
 use crate::estimate::fit::Workspace;
 use crate::model::plane::Rect;
 use crate::model::shot::Shot;
@@ -120,7 +120,7 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
         return Ok(Burst { picture, report: own, reference, frames: fates });
     }
 
-    let varies = own.blur().varies();
+    let varies = is_uneven(&own.blur(), [photo.width(), photo.height()]);
     chosen.truncate(if varies { MOST_VARYING_FRAMES } else { MOST_FRAMES });
     // A much larger frame would be aliased by the warp.
     let shrunk_to_fit = |frame: &Picture| {
@@ -133,7 +133,7 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     let shots = chosen.iter().zip(&smaller);
     let shots: Vec<Shot<'_>> =
         shots.map(|(&(index, by), small)| Shot::new(small.as_ref().unwrap_or(&frames[index]), photo, by)).collect();
-    let merged = merge(engine, &shots, &half(1), (&own, &picture), side)?;
+    let merged = merge(engine, &shots, &half(1), (&own, &picture, varies), side)?;
     let shares = judge::merge::shares(engine, photo, [&picture, &merged.picture], extent(own.kernel.plane()), varies)?;
     let share = shares.sum() / shares.values.len() as f32;
     log::debug!("the merged result has a share of {share:.2}");
@@ -152,12 +152,12 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     Ok(Burst { picture, report, reference, frames: fates })
 }
 
-/// `own` is the report on the first of the `shots`, and `alone` its result.
+/// `own` is the report on the first of the `shots`, `alone` its result, and its blur perhaps `varies`.
 fn merge(
     engine: &mut dyn Engine,
     shots: &[Shot<'_>],
     options: &Options,
-    (own, alone): (&Report, &Picture),
+    (own, alone, varies): (&Report, &Picture, bool),
     side: usize,
 ) -> Result<Merged> {
     let photo = shots[0].picture;
@@ -192,7 +192,7 @@ fn merge(
     let steady =
         if cells.len() > 1 { cells[0].rect.width.min(cells[0].rect.height) as f32 * 0.5 } else { f32::INFINITY };
     let tiling = Tiling::new([photo.width(), photo.height()], window, steady, side);
-    let recipe = &Recipe::new(photo, own.response(), noise, CELL_UNCERTAINTY * f32::from(own.blur().varies()), options);
+    let recipe = &Recipe::new(photo, own.response(), noise, CELL_UNCERTAINTY * f32::from(varies), options);
     let fusion: &Fusion<'_> = &|engine, workspace, tiles| {
         fuse::fuse(
             engine,

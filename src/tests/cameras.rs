@@ -57,6 +57,14 @@ fn the_clipped_rim_of_a_sky_is_not_taken_for_a_sharp_edge() {
     assert!(after > before + 3.0, "{before} dB to {after} dB");
 }
 
+/// It is small enough for an emulated processor.
+#[test]
+fn a_small_shaken_picture_is_mended() {
+    let sharp = leaves(96, 96, 1);
+    let shaken = shake(7.0, 1).apply(&sharp).unwrap();
+    assert!(psnr(&blind(&shaken).picture, &sharp) > psnr(&shaken, &sharp) + 2.0);
+}
+
 #[test]
 fn a_disc_and_a_line_are_mended() {
     let scene = leaves(320, 280, 13);

@@ -12,10 +12,11 @@ use super::fit::Workspace;
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{Pyramid, Weighting};
 use crate::model::blur::Blur;
+use crate::model::grid::Grid;
 use crate::model::morph::moved;
 use crate::model::plane::{Plane, Rect};
 use crate::model::shot::Shot;
-use crate::model::support::{centroid, resampled};
+use crate::model::support::{centroid, likeness, resampled};
 use crate::{Kernel, Options, Picture, Result, Stage};
 
 /// The most cells along the frame's longer side, and the least side of one.
@@ -25,6 +26,9 @@ const LEAST_SIDE: usize = 260;
 const REGION_SIDE: usize = 1200;
 /// A cell's own alignment rests on little, and must leave at most this share of the mismatch.
 const CLEARLY_BETTER: f32 = 0.75;
+/// From this mean [`likeness`] to the middle's kernel up, one kernel serves a frame. A real burst of a far wall has 0.87, and loses
+/// detail under cells; a real clip of near things has 0.77, and rings without them.
+const EVEN: f32 = 0.83;
 
 /// The frames as they see one part of the reference, which comes first.
 #[derive(Debug, Clone)]
@@ -45,6 +49,14 @@ fn rects(whole: &Rect) -> Vec<Rect> {
         Rect { left, top, width: right - left, height: bottom - top }
     };
     (0..columns * rows).map(cell).collect()
+}
+
+/// Whether the reference's `blur` varies enough for each cell to need kernels of its own, which rest on less evidence.
+pub fn is_uneven(blur: &Blur, size: [usize; 2]) -> bool {
+    let at = |[x, y]: [f32; 2]| blur.taps_at([x * size[0] as f32, y * size[1] as f32], size);
+    let middle = at([0.5; 2]);
+    let alike: Vec<f32> = Grid::middles([8, 6]).map(|place| likeness(&at(place), &middle)).collect();
+    alike.iter().sum::<f32>() < EVEN * alike.len() as f32
 }
 
 /// The kernel that the trained step finds for a shot, at the middle of each of `rects`. It differs by place only if the blur `varies`.
@@ -79,7 +91,7 @@ pub fn find_cells<'a>(
 ) -> Result<Vec<Cell<'a>>> {
     let (rects, size) = (rects(&analysis.whole), [analysis.whole.width, analysis.whole.height]);
     let most = options.kernel_size.unwrap_or(Kernel::MAX_SIDE.min(size[0]).min(size[1]));
-    let varies = blur.varies();
+    let varies = is_uneven(blur, size);
     let mut guesses: Vec<Vec<Plane>> = vec![rects.iter().map(|rect| blur.registered_at(rect.middle(), size)).collect()];
     for (index, shot) in shots.iter().enumerate().skip(1) {
         work.monitor.report(Stage::Estimate, 0.6 * index as f32 / shots.len() as f32)?;
