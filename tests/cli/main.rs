@@ -18,8 +18,8 @@ mod in_place;
 mod kernels;
 mod library;
 mod metadata;
-#[cfg(unix)]
 mod records;
+#[cfg(unix)]
 mod safety;
 mod steering;
 mod support;
