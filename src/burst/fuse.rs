@@ -23,10 +23,6 @@ const MOVED: [f32; 2] = [0.15, 3.0];
 const SURROUNDINGS: f32 = 5.0;
 const TAINT: f32 = 0.3;
 
-fn blend(to: Buffer, kept: f32, from: Buffer, added: f32) -> Op<'static> {
-    Op::Blend { to, kept, from, added, lift: 0.0, doubt: None, keeps_unseen: false }
-}
-
 fn add_unless(to: Buffer, from: Buffer, added: f32, doubt: (Buffer, f32)) -> Op<'static> {
     Op::Blend { to, kept: 1.0, from, added, lift: 0.0, doubt: Some(doubt), keeps_unseen: false }
 }
@@ -66,7 +62,7 @@ fn find_what_moved(
     engine.filter_to_space(ratio, workspace.kernel);
     engine.convolve(ratio, narrow, ratio);
     // What is beyond the limit, and then its surroundings.
-    engine.run(blend(spare, 0.0, ratio, 1.0));
+    engine.run(Op::blend(spare, 0.0, ratio, 1.0));
     engine.run(add_unless(spare, ratio, -1.0, (ratio, limit)));
     engine.convolve(spare, wide, spare);
     TAINT * limit
@@ -124,16 +120,16 @@ pub fn fuse(
             add,
         });
         if index == 0 {
-            engine.run(blend(observed, 0.0, buffers.observed, 1.0));
+            engine.run(Op::blend(observed, 0.0, buffers.observed, 1.0));
         } else {
             engine.run(Op::Warp { shot, tiles, observed: doubt, blurred: sum });
             engine.convolve(buffers.sharp, kernel, predicted);
             engine.run(lift(predicted, sum, -lucy::pedestal(recipe)));
             let limit = find_what_moved(engine, workspace, (recipe, noise), [sum, observed, unit], gaussians);
             engine.convolve(stand_in, kernel, predicted);
-            engine.run(blend(sum, 1.0, predicted, -1.0));
+            engine.run(Op::blend(sum, 1.0, predicted, -1.0));
             engine.run(add_unless(predicted, sum, 1.0, (observed, limit)));
-            engine.run(blend(observed, 0.0, buffers.observed, 1.0));
+            engine.run(Op::blend(observed, 0.0, buffers.observed, 1.0));
             engine.run(Op::Blend {
                 to: observed,
                 kept: 0.0,
@@ -153,7 +149,7 @@ pub fn fuse(
         lucy::complete(engine, workspace, recipe, (frame, unit), doubt);
         engine.run(spectrum(frame.kernel, 1e-8, -0.5, frame.precision, gain));
         engine.convolve(doubt, gain, doubt);
-        engine.run(blend(sum, f32::from(index > 0), doubt, 1.0));
+        engine.run(Op::blend(sum, f32::from(index > 0), doubt, 1.0));
     }
     engine.convolve(buffers.sharp, workspace.kernel, predicted);
     engine.run(Op::Blend {

@@ -7,8 +7,8 @@ use std::fmt;
 use std::time::Instant;
 
 use self::select::select;
-use crate::analysis::analyse;
 use crate::analysis::pyramid::{Pyramid, Weighting};
+use crate::analysis::{Analysis, analyse};
 use crate::engine::Engine;
 use crate::estimate::burst::{find_cells, is_uneven};
 use crate::estimate::fit::Workspace;
@@ -161,13 +161,13 @@ fn merge(
     side: usize,
 ) -> Result<Merged> {
     let photo = shots[0].picture;
-    let noise_of = |shot: &Shot<'_>| {
-        Ok(analyse(engine, &mut Pyramid::new(shot.picture))?.noise.effective_sigma.max(LEAST_NOISE) * shot.noise_gain())
-    };
-    let noises: Vec<f32> = shots.iter().map(noise_of).collect::<Result<_>>()?;
+    let noise_of = |shot: &Shot<'_>, own: &Analysis| own.noise.effective_sigma.max(LEAST_NOISE) * shot.noise_gain();
+    let other = |shot: &Shot<'_>| Ok(noise_of(shot, &analyse(engine, &mut Pyramid::new(shot.picture))?));
+    let mut noises: Vec<f32> = shots[1..].iter().map(other).collect::<Result<_>>()?;
     let mut work = Workspace { engine, pyramid: Pyramid::new(photo), monitor: &options.monitor, trace: Vec::new() };
     let analysis = analyse(work.engine, &mut work.pyramid)?;
-    let cells = find_cells(&mut work, &analysis, options, shots, (&own.blur(), Weighting::of(own.response())))?;
+    noises.insert(0, noise_of(&shots[0], &analysis));
+    let cells = find_cells(&mut work, &analysis, options, shots, (&own.blur(), varies, Weighting::of(own.response())))?;
     let cell_at = |[left, top]: [f32; 2]| {
         let point = Rect { left: left as usize, top: top as usize, width: 0, height: 0 };
         cells.iter().find(|cell| cell.rect.contains(&point)).unwrap_or(&cells[0])

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{BurstFrame, MOST_FRAMES, Mismatch};
+use super::{BurstFrame, Mismatch};
 use crate::Picture;
 use crate::estimate::burst::align::Sketch;
 use crate::model::shot::Homography;
@@ -40,5 +40,5 @@ pub fn select(frames: &[Picture], given: Option<usize>, fates: &mut [BurstFrame]
     }
     // A copy has nothing to add, and its noise would not average out.
     let is_new = |at: &usize| best[..*at].iter().all(|earlier| frames[earlier.0] != frames[best[*at].0]);
-    (0..best.len()).filter(is_new).take(MOST_FRAMES).map(|at| best[at]).collect()
+    (0..best.len()).filter(is_new).map(|at| best[at]).collect()
 }

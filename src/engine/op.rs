@@ -180,3 +180,10 @@ pub enum Op<'a> {
     /// [`MISSING`](crate::model::shot::MISSING).
     Warp { shot: &'a Shot<'a>, tiles: &'a Tiles, observed: Buffer, blurred: Buffer },
 }
+
+impl Op<'_> {
+    /// A [`Blend`](Self::Blend) of two buffers and nothing more.
+    pub fn blend(to: Buffer, kept: f32, from: Buffer, added: f32) -> Self {
+        Self::Blend { to, kept, from, added, lift: 0.0, doubt: None, keeps_unseen: false }
+    }
+}

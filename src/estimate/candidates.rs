@@ -111,7 +111,7 @@ pub fn find(
     Ok(found)
 }
 
-fn largest_window(Analysis { whole, .. }: &Analysis, options: &Options) -> usize {
+pub fn largest_window(Analysis { whole, .. }: &Analysis, options: &Options) -> usize {
     options.kernel_size.unwrap_or(Kernel::MAX_SIDE.min(whole.width).min(whole.height))
 }
 

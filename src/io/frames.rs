@@ -60,18 +60,12 @@ impl Frames {
     /// Adds a photo, or up to twelve frames of a clip. A moment that is given gives the view, unless something else does.
     pub fn add(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        if Self::is_clip(path) {
-            return self.add_clip(path, path);
-        }
-        self.photos.push(Photo::open(path, &self.limits)?.without_file());
-        self.sources.push((path.into(), None));
-        Ok(())
+        if Self::is_clip(path) { self.add_clip(path, path) } else { self.add_photo(path) }
     }
 
     /// Adds the photo that is to give the view. Frames of another size are then scaled, and used.
     pub fn add_reference(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        self.photos.push(Photo::open(&path, &self.limits)?.without_file());
-        self.sources.push((path.as_ref().into(), None));
+        self.add_photo(path.as_ref())?;
         self.reference = Some(self.photos.len() - 1);
         Ok(())
     }
@@ -104,6 +98,12 @@ impl Frames {
         } else {
             return Ok(());
         }))
+    }
+
+    fn add_photo(&mut self, path: &Path) -> Result<()> {
+        self.photos.push(Photo::open(path, &self.limits)?.without_file());
+        self.sources.push((path.into(), None));
+        Ok(())
     }
 
     fn add_clip(&mut self, file: &Path, name: &Path) -> Result<()> {

@@ -98,15 +98,7 @@ impl Forecast {
         });
         // The trained step's features serve here too: the photo's differences, their change, the result's, and the change of the values.
         let change = result.shade;
-        engine.run(Op::Blend {
-            to: change,
-            kept: 1.0,
-            from: photo.shade,
-            added: -1.0,
-            lift: 0.0,
-            doubt: None,
-            keeps_unseen: false,
-        });
+        engine.run(Op::blend(change, 1.0, photo.shade, -1.0));
         let crop = Crop { linear: photo.stored, stored: result.stored, shade: photo.shade };
         engine.run(Op::Step(StepOp::Features { crop, guesses: [result.stored, change], unit: UNIT, map: maps[0] }));
         NETWORK.run(engine, &maps, [shape.width, shape.height]);

@@ -1,6 +1,6 @@
 //! Pixels in memory.
 
-use super::plane::Rect;
+use super::plane::{Rect, mirror};
 use super::tone::ToneCurve;
 use crate::{Error, Result};
 
@@ -226,7 +226,7 @@ impl Picture {
         fn fill<T: Copy>(samples: &[T], channels: usize, sources: impl Iterator<Item = usize>) -> Vec<T> {
             sources.flat_map(|pixel| &samples[pixel * channels..][..channels]).copied().collect()
         }
-        let back = |at: usize, side: usize| (at % (2 * side)).min(2 * side - 1 - at % (2 * side));
+        let back = |at: usize, side: usize| mirror(at as isize, side);
         let sources =
             (0..height).flat_map(|y| (0..width).map(move |x| back(y, self.height) * self.width + back(x, self.width)));
         let samples = match &self.samples {

@@ -17,6 +17,12 @@ pub fn split(at: f32) -> (isize, f32) {
     (below as isize, at - below as f32)
 }
 
+/// The place on a side of this `length` that mirroring at its ends shows at `place`.
+pub fn mirror(place: isize, length: usize) -> usize {
+    let place = place.rem_euclid(2 * length as isize) as usize;
+    place.min(2 * length - 1 - place)
+}
+
 /// A rectangle within a picture.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Rect {

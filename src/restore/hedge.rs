@@ -31,14 +31,6 @@ pub fn run(engine: &mut dyn Engine, buffers: TileBuffers, workspace: &TileWorksp
     } else if recipe.gentleness > 0.0 {
         hedge(GENTLE_VARIANCE * recipe.uncertainty, blurred);
         let added = GENTLE_SHARE * recipe.gentleness;
-        engine.run(Op::Blend {
-            to: sharp,
-            kept: 1.0 - added,
-            from: blurred,
-            added,
-            lift: 0.0,
-            doubt: None,
-            keeps_unseen: false,
-        });
+        engine.run(Op::blend(sharp, 1.0 - added, blurred, added));
     }
 }

@@ -100,21 +100,12 @@ pub fn iterate_together(
 ) {
     let &TileWorkspace { buffers, inverse, .. } = workspace;
     let (pedestal, brightest, [start, work]) = (pedestal(recipe), BRIGHTEST * recipe.peak.max(1.0), buffers.slopes);
-    let blend = |to: Buffer, kept: f32, from: Buffer| Op::Blend {
-        to,
-        kept,
-        from,
-        added: 1.0,
-        lift: 0.0,
-        doubt: None,
-        keeps_unseen: false,
-    };
     let offset = Pace::STEADY.damping;
     engine.run(Op::ColumnFft { from: buffers.sharp, to: buffers.blurred });
     for step in 1..=steps {
-        engine.run(blend(start, 0.0, buffers.blurred));
+        engine.run(Op::blend(start, 0.0, buffers.blurred, 1.0));
         for (index, &Frame { observed, kernel, precision }) in frames.iter().enumerate() {
-            engine.run(blend(work, 0.0, start));
+            engine.run(Op::blend(work, 0.0, start, 1.0));
             engine.run(Op::Filter { work, by: kernel, gain: Gain::Kernel });
             engine.restore(Restoration::Ratio {
                 buffers: TileBuffers { observed, blurred: work, ..buffers },
@@ -131,7 +122,7 @@ pub fn iterate_together(
                 to: inverse,
             });
             engine.run(Op::Filter { work, by: inverse, gain: Gain::Kernel });
-            engine.run(blend(buffers.blurred, f32::from(index > 0), work));
+            engine.run(Op::blend(buffers.blurred, f32::from(index > 0), work, 1.0));
         }
         let momentum = momentum(recipe, step, steps, 0);
         engine.restore(Restoration::Multiply { buffers, momentum, restraint: 0.0, pedestal, brightest });

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::random::normal_pair;
 use super::smear::{LANES, Smear, Window};
 use crate::model::picture::{Sample, with_samples};
-use crate::model::plane::{Plane, Rect};
+use crate::model::plane::{Plane, Rect, mirror};
 use crate::{Picture, ToneCurve};
 
 /// A tile's size: large against the margins that a blur adds, and small enough for the cache.
@@ -80,9 +80,4 @@ impl Exposure<'_> {
         }
         scene
     }
-}
-
-pub fn mirror(place: isize, length: usize) -> usize {
-    let place = place.rem_euclid(2 * length as isize) as usize;
-    place.min(2 * length - 1 - place)
 }

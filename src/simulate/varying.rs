@@ -2,8 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::expose::mirror;
-use crate::model::plane::Plane;
+use crate::model::plane::{Plane, mirror};
 
 /// The side of a block. Across one, the steepest field changes its path by a fraction of a pixel.
 const BLOCK: usize = 16;

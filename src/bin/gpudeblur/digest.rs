@@ -1,6 +1,8 @@
 //! The SHA-256 of what is read and written.
 
+use std::fs::File;
 use std::io::{self, Read};
+use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
@@ -30,6 +32,10 @@ impl<R: Read> Read for Hashing<R> {
 
 pub fn sha256(bytes: &[u8]) -> String {
     hexadecimal(&Sha256::digest(bytes))
+}
+
+pub fn sha256_of_file(path: &Path) -> io::Result<String> {
+    Hashing::new(File::open(path)?).finish()
 }
 
 fn hexadecimal(bytes: &[u8]) -> String {

@@ -1,8 +1,7 @@
 //! Replacing a photo with its result, as the programs that call an external editor expect.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, File};
-use std::io;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -10,7 +9,7 @@ use anyhow::{Result, anyhow, ensure};
 use gpudeblur::io::{Encoded, Format};
 
 use crate::batch::{Job, Plan};
-use crate::digest::{Hashing, sha256};
+use crate::digest::{sha256, sha256_of_file};
 use crate::exit::usage;
 use crate::names::{identity, is_stream, shown};
 use crate::output::{self, Existing};
@@ -56,21 +55,22 @@ pub struct Loss {
     pub what: String,
 }
 
-/// What each file held when it was read, so that no other program's change to it is lost.
+/// What each file held when it was read, so that no other program's change to it is lost. It goes by the bytes, since an editor
+/// may keep a file's length and its date.
 #[derive(Debug, Default)]
 pub struct Originals(Mutex<HashMap<PathBuf, String>>);
 
 impl Originals {
     /// To be called just before the file is read.
     pub fn note(&self, path: &Path) -> Result<()> {
-        let digest = digest(path)?;
+        let digest = sha256_of_file(path)?;
         self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned(), digest);
         Ok(())
     }
 
     /// Whether the file holds what it did when it was read, or else what it was replaced by.
     pub fn is_unchanged(&self, path: &Path) -> bool {
-        let now = digest(path);
+        let now = sha256_of_file(path);
         now.is_ok_and(|now| self.0.lock().unwrap_or_else(PoisonError::into_inner).get(path) == Some(&now))
     }
 
@@ -89,11 +89,6 @@ impl Originals {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned(), sha256(&result.bytes));
         Ok(())
     }
-}
-
-/// Of the bytes, since an editor may keep a file's length and its date.
-fn digest(path: &Path) -> io::Result<String> {
-    Hashing::new(File::open(path)?).finish()
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use self::align::Sketch;
 use self::together::{Effort, Frames};
+use super::candidates::largest_window;
 use super::cells::{Cells, Layout};
 use super::fit::Workspace;
 use crate::analysis::Analysis;
@@ -80,18 +81,17 @@ fn first_guesses(
     Ok(rects.iter().map(|rect| cells.taps_at(rect.middle(), most)).collect())
 }
 
-/// Every cell of the frame. The first of `shots` is the workspace's photo, in which this `blur` has been found; the cells' results
-/// lie where its result does.
+/// Every cell of the frame. The first of `shots` is the workspace's photo, in which this `blur` has been found, which perhaps `varies`;
+/// the cells' results lie where its result does.
 pub fn find_cells<'a>(
     work: &mut Workspace<'_>,
     analysis: &Analysis,
     options: &Options,
     shots: &[Shot<'a>],
-    (blur, weighting): (&Blur, Weighting),
+    (blur, varies, weighting): (&Blur, bool, Weighting),
 ) -> Result<Vec<Cell<'a>>> {
     let (rects, size) = (rects(&analysis.whole), [analysis.whole.width, analysis.whole.height]);
-    let most = options.kernel_size.unwrap_or(Kernel::MAX_SIDE.min(size[0]).min(size[1]));
-    let varies = is_uneven(blur, size);
+    let most = largest_window(analysis, options);
     let mut guesses: Vec<Vec<Plane>> = vec![rects.iter().map(|rect| blur.registered_at(rect.middle(), size)).collect()];
     for (index, shot) in shots.iter().enumerate().skip(1) {
         work.monitor.report(Stage::Estimate, 0.6 * index as f32 / shots.len() as f32)?;

@@ -7,11 +7,10 @@ use std::f32::consts::TAU;
 
 use fastrand::Rng;
 
-use super::expose::mirror;
 use super::random::{between, chance};
 use crate::Picture;
 use crate::model::picture::{Sample, with_samples};
-use crate::model::plane::Plane;
+use crate::model::plane::{Plane, mirror};
 
 /// The area in which a drawn scene has from 2 to 12 panels.
 const PANEL_AREA: f32 = 200_000.0;

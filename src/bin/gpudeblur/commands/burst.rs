@@ -1,6 +1,5 @@
 //! `gpudeblur burst FRAME...|CLIP|MOTION_PHOTO`
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -11,7 +10,7 @@ use gpudeblur::{Deblurrer, Options};
 use crate::args::{Files, Machine, Messages, Restoring, Search, Writing};
 use crate::batch::{self, Job, Kind, Target};
 use crate::console::Console;
-use crate::digest::{Hashing, sha256};
+use crate::digest::{sha256, sha256_of_file};
 use crate::exit::Exit;
 use crate::names::{identity, shown};
 use crate::output;
@@ -115,7 +114,7 @@ fn merge(
     let file = record.note(photo.encode(&encoding).with_context(|| format!("cannot write {}", shown(path)))?);
     output::write(path, &file, args.files.existing())?;
     if args.messages.json {
-        record.input_sha256 = Some(Hashing::new(File::open(&job.input)?).finish()?);
+        record.input_sha256 = Some(sha256_of_file(&job.input)?);
         record.output_sha256 = Some(sha256(&file));
     }
     record.encode = start.elapsed() - record.decode - record.compute;

@@ -30,8 +30,7 @@ function fill(list, content, make) {
 
 /** `marking` is what is being marked on the photo, if anything is. */
 export function showSettings(work, marking) {
-  const { open, isDeblurred, job } = work;
-  const isSaving = job?.startsWith("Saving");
+  const { open, isDeblurred, isSaving } = work;
   for (const id of ["whole", "region", "found", "line", "disc", "format"]) byId(id).disabled = !open;
   for (const id of ["strength", "amount"]) byId(id).disabled = !isDeblurred || isSaving;
   const { regions = [], spreads, force, candidate, line = null, angle, disc = null, strength = 1, amount = 1, format } = open?.steering ?? {};

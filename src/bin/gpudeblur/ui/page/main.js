@@ -84,7 +84,7 @@ function update() {
   // What is being marked has no result yet. While it saves, a button keeps the focus.
   byId("save").disabled = !report || Boolean(marking) || job === "Finding the blur";
   byId("save-all").hidden = shelf.photos.length < 2;
-  for (const id of ["save", "save-all"]) byId(id).setAttribute("aria-disabled", saving.isBusy || byId(id).disabled);
+  for (const id of ["save", "save-all"]) byId(id).setAttribute("aria-disabled", work.isSaving || byId(id).disabled);
   setText(byId("save"), open?.replaces ? "Save over the photo" : "Save");
   if (report) setText(byId("command"), command({ ...open, steering: work.shown }, settings));
   stage.setRegions(open?.steering.regions ?? []);
@@ -105,24 +105,22 @@ function adjust(change) {
 
 /** Opens the first that is a photo, while the rest are still on their way. */
 async function add(files) {
-  let first = null;
+  let isOpened = false;
   for (const file of files) {
-    const upload = async (signal) => {
-      const photo = await shelf.add(file, signal);
-      if (first === null && photo !== null) first = photo;
-    };
-    if (first !== null || work.job?.startsWith("Saving")) await upload().catch(showError);
-    else if (!(await work.begin("Opening", upload)) && first === null) return;
-    if (first !== null && first !== true) {
-      work.choose(first);
-      first = true;
+    let photo = null;
+    const upload = async (signal) => void (photo = await shelf.add(file, signal));
+    if (isOpened || work.isSaving) await upload().catch(showError);
+    else if (!(await work.begin("Opening", upload)) && photo === null) return;
+    if (!isOpened && photo !== null) {
+      work.choose(photo);
+      isOpened = true;
     }
   }
-  if (first === null && files.some(({ path }) => path)) showError(new Error("there is no photo in that folder"));
+  if (!isOpened && files.some(({ path }) => path)) showError(new Error("there is no photo in that folder"));
 }
 
 async function quit() {
-  const followsSave = saving.isBusy;
+  const followsSave = work.isSaving;
   await work.jobs.cancel();
   // A save that has failed is not to be missed.
   if (followsSave && byId("saved").classList.contains("trouble")) return;

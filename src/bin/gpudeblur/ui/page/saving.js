@@ -33,12 +33,8 @@ export class Saving {
     Object.assign(this, { work, shelf });
   }
 
-  get isBusy() {
-    return Boolean(this.work.job?.startsWith("Saving"));
-  }
-
   #run(label, save) {
-    if (this.isBusy) return;
+    if (this.work.isSaving) return;
     this.work.stopResting();
     this.work.jobs.runFirmly(label, async (signal) => {
       showSaved("Saving…");

@@ -30,6 +30,10 @@ export class Work {
     });
   }
 
+  get isSaving() {
+    return Boolean(this.job?.startsWith("Saving"));
+  }
+
   get isDeblurred() {
     return this.open?.report?.verdict === "deblurred";
   }
@@ -68,7 +72,7 @@ export class Work {
   }
 
   async choose(photo) {
-    const followsSave = this.job?.startsWith("Saving");
+    const followsSave = this.isSaving;
     const opened = await this.begin("Opening", async (signal) => {
       [this.chosen, this.open] = [photo, null];
       this.onLeave(followsSave);
