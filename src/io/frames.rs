@@ -122,7 +122,27 @@ impl Frames {
 /// The clip that a HEIC motion photo has in a box of its own, whose header may state its length in either of two ways.
 fn boxed_video(mut file: Vec<u8>) -> Option<Vec<u8>> {
     let starts = (0..file.len()).filter(|&at| file[at..].starts_with(b"mpvd")).flat_map(|at| [at + 4, at + 12]);
-    let start =
-        { starts }.find(|&start| file.get(start..).is_some_and(|rest| is_clip(rest) && &rest[4..8] == b"ftyp"))?;
+    let is_mp4 = |rest: &[u8]| is_clip(rest) && rest.get(4..8) == Some(b"ftyp");
+    let start = { starts }.find(|&start| file.get(start..).is_some_and(is_mp4))?;
     Some(file.split_off(start))
+}
+
+/// Takes `bytes` for a motion photo, and for all that ffmpeg says and writes.
+#[cfg(fuzzing)]
+pub fn fuzz_clip(bytes: &[u8]) {
+    boxed_video(bytes.to_vec());
+    clip::fuzz(bytes);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_motion_photos_box_may_end_anywhere() {
+        let file = b"mpvd\x1A\x45\xDF\xA3mpvd\0\0\0\x0Cftypisom";
+        let found = |length: usize| boxed_video(file[..length].to_vec());
+        assert!((0..20).all(|length| found(length).is_none()));
+        assert_eq!(found(file.len()).unwrap(), file[12..]);
+    }
 }

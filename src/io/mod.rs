@@ -41,6 +41,8 @@ pub mod viewer;
 
 pub use field::{decode_field, draw_field, encode_field, load_field, save_field};
 pub use format::Format;
+#[cfg(fuzzing)]
+pub use frames::fuzz_clip;
 pub use frames::{Frames, abandon_clips};
 pub use jobs::{Deblurred, Merged};
 #[cfg(feature = "python")]

@@ -69,13 +69,14 @@ fn dng_with(width: u32, height: u32, light: impl Fn(u32, u32) -> [f32; 3], chang
 }
 
 #[test]
-fn raw_is_developed_with_its_clipping_level_at_white() {
+fn raw_is_developed_as_a_camera_would_with_its_clipping_level_at_white() {
     let sandbox = Sandbox::new();
-    let patches = [[0.5, 0.214, 0.05], [0.214; 3], [0.2, 3.0, 0.2], [5.0; 3]];
-    sandbox.write("a.dng", dng(128, 32, |x, _| patches[x as usize / 32]));
+    let patches = [[0.5, 0.214, 0.05], [0.6; 3], [0.2, 3.0, 0.2], [5.0; 3], [0.02, 0.55, 1.2]];
+    sandbox.write("a.dng", dng(160, 32, |x, _| patches[x as usize / 32]));
     sandbox.run(&format!("blur a.dng {COPY}")).ok().says("the result is a 16-bit TIFF");
     let DynamicImage::ImageRgb16(result) = sandbox.open("a-blurred.tif") else { panic!("not 16 bits") };
-    for (patch, wanted) in (0..).zip([[188_u16, 128, 63], [128; 3], [124, 255, 124], [255; 3]]) {
+    // The second is a scene's white, and the last a blue lamp, which is not cyan.
+    for (patch, wanted) in (0..).zip([[240_u16, 198, 91], [245; 3], [193, 255, 193], [255; 3], [234, 243, 255]]) {
         let found = result[(32 * patch + 16, 16)].0;
         assert!(found.iter().zip(wanted).all(|(found, wanted)| (found / 257).abs_diff(wanted) <= 2), "{found:?}");
     }

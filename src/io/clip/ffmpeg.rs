@@ -186,3 +186,11 @@ fn next_picture(source: &mut impl BufRead, limit: Limit) -> Result<Option<Pictur
     Picture::new(width, height, channels, if is_deep { Samples::U16(deep(&bytes)) } else { Samples::U8(bytes) })
         .map(Some)
 }
+
+#[cfg(fuzzing)]
+pub fn fuzz(mut bytes: &[u8]) {
+    let said = Messages::read(bytes);
+    let stream = super::Stream::of(&said.lines, bytes.len());
+    drop((stream.to_rgb(), stream.metadata(), verdict(said, bytes.len().is_multiple_of(2))));
+    while let Ok(Some(_)) = next_picture(&mut bytes, Limit::Megapixels(0.01)) {}
+}

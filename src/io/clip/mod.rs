@@ -8,6 +8,8 @@ mod stream;
 use std::path::Path;
 
 pub use self::ffmpeg::end_children;
+#[cfg(fuzzing)]
+pub use self::ffmpeg::fuzz;
 use self::stream::{Stream, shown};
 use super::colour::with_tone;
 use super::format::Format;

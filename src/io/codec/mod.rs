@@ -34,7 +34,9 @@ pub fn decode(bytes: &[u8], limit: Limit) -> Result<(Picture, Metadata, Format)>
     let source = Source::of(bytes)?;
     contain(source, || {
         let (picture, mut metadata) = parse(bytes, source, limit)?;
-        let picture = colour::with_tone(picture, &mut metadata);
+        // A RAW's profile is that of the result. Its picture knows the way back to the sensor's light.
+        let is_raw = matches!(metadata.native, Native::Converted(Source::Raw));
+        let picture = if is_raw { picture } else { colour::with_tone(picture, &mut metadata) };
         Ok((picture, metadata, usual_format(bytes, source)?))
     })
 }

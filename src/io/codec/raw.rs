@@ -1,17 +1,44 @@
-//! Camera RAW, developed plainly: the camera's white balance, a demosaic and the colour matrix, and no look.
+//! Camera RAW, developed plainly: the camera's white balance, a demosaic, the colour matrix and one tone curve.
 
 use flashraw::{
     CorruptionPolicy, DecodeOptions, Demosaic, Error, FlashRaw, NoiseReduction, OutputFormat, RawPixelData,
 };
+use rayon::prelude::*;
 
 use crate::io::format::Source;
 use crate::io::metadata::{Metadata, Native, directory::SHORT, exif::Exif, tag, xmp};
 use crate::io::refusal::{damaged, out_of_memory, refusal};
 use crate::io::{colour, limit::Limit};
+use crate::model::picture::Sample;
 use crate::{Channels, Picture, Result, Samples, ToneCurve};
 
 /// Sites that are square to within this are taken as square.
 const LEAST_STRETCH: f32 = 0.005;
+
+/// A camera draws the middle tones with this contrast, and so many times brighter than they would be without a shoulder.
+const CONTRAST: f64 = 1.6;
+const LIFT: f64 = 14.0;
+/// From this light up, a channel is about to be clipped.
+const NEARLY_CLIPPED: f32 = 0.8;
+
+/// From the values of a developed picture back to the sensor's light. Like a camera's own curve, it keeps about two stops
+/// above a scene's whites, in a shoulder.
+fn camera_curve() -> Result<ToneCurve> {
+    let srgb = ToneCurve::srgb();
+    ToneCurve::from_fn(|stored| {
+        let shown = f64::from(srgb.to_linear(stored as f32));
+        (shown / (LIFT - (LIFT - 1.0) * shown)).powf(CONTRAST.recip())
+    })
+}
+
+/// Where one channel is clipped and a second goes on rising, the third follows that. A lamp then pales to white, and keeps its hue.
+fn pale_if_clipped(pixel: &mut [u16; 3]) {
+    let mut order = [0, 1, 2];
+    order.sort_unstable_by_key(|&channel| pixel[channel]);
+    let [least, middle, most] = order.map(|channel| pixel[channel].unit());
+    let share = ((most - NEARLY_CLIPPED) / (1.0 - NEARLY_CLIPPED)).max(0.0) * middle.sqrt();
+    pixel[order[0]] = u16::nearest(least + share * (middle - least));
+}
 
 fn broken(error: Error) -> crate::Error {
     match error {
@@ -27,9 +54,8 @@ fn broken(error: Error) -> crate::Error {
 
 /// 16-bit sRGB, in which the sensor's clipping level is white.
 ///
-/// The matrix to so narrow a gamut only widens a colour, so a channel that was clipped stays at white. The job undoes
-/// the curve exactly. It is there because it evens out the light's own noise, which linear values leave far stronger in
-/// the highlights than in the shadows.
+/// The matrix to so narrow a gamut only widens a colour, so a channel that was clipped stays at white. The picture knows
+/// its curve, so the job undoes that exactly.
 pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
     let raw = FlashRaw::open(file).map_err(broken)?;
     limit.check(raw.frame_info().width as usize, raw.frame_info().height as usize, 6)?;
@@ -68,13 +94,17 @@ pub fn decode(file: &[u8], limit: Limit) -> Result<(Picture, Metadata)> {
     metadata.set_layout(frame.orientation.exif() as usize, width, height);
     metadata.icc = colour::srgb_profile();
     // A film scanner stores finished colours.
-    if raw.frame_info().cfa.is_some() || !raw.metadata().model.to_uppercase().contains("COOLSCAN") {
-        let tone = ToneCurve::srgb();
+    let is_scan = raw.frame_info().cfa.is_none() && raw.metadata().model.to_uppercase().contains("COOLSCAN");
+    let tone = if is_scan { ToneCurve::srgb() } else { camera_curve()? };
+    if !is_scan {
         let table: Vec<u16> =
             (0..=u16::MAX).map(|light| (tone.to_stored(f32::from(light) / 65535.0) * 65535.0 + 0.5) as u16).collect();
-        values.iter_mut().for_each(|value| *value = table[usize::from(*value)]);
+        values.as_chunks_mut().0.par_iter_mut().for_each(|pixel| {
+            pale_if_clipped(pixel);
+            *pixel = pixel.map(|value| table[usize::from(value)]);
+        });
     }
-    Ok((Picture::new(width, height, Channels::Rgb, Samples::U16(values))?, metadata))
+    Ok((Picture::new(width, height, Channels::Rgb, Samples::U16(values))?.with_tone(tone), metadata))
 }
 
 /// Stretches the picture of a sensor whose sites have this width over height, and gives its new size.
