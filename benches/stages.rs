@@ -1,23 +1,13 @@
 //! The time of each stage on both back ends, and a model of a real card's time for a whole photo.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 use clap::Parser;
 use gpudeblur::io::{Encoding, Limits, Photo};
-use gpudeblur::probe::{self, Cost, Count, Part, Rig, Row, Workload};
-use gpudeblur::{Backend, BlurModel, Counters, Options, Setup};
-
-/// The modelled card, an RTX 3060: the bytes and the operations a second that shaders can hope for…
-const BANDWIDTH: f64 = 0.75 * 360e9;
-const ARITHMETIC: f64 = 0.3 * 12.7e12;
-/// …if a dispatch has this many workgroups. With fewer, that share of the card works.
-const FULL: f64 = 140.0;
-/// Its seconds for a dispatch and for a round trip, and the bytes a second that cross its bus.
-const DISPATCH: f64 = 5e-6;
-const ROUND_TRIP: f64 = 200e-6;
-const BUS: f64 = 12e9;
+use gpudeblur::probe::{self, Part, Rig, Row, Workload};
+use gpudeblur::{Backend, BlurModel, Options, Setup};
 
 /// Times an FFT convolution, a CG step, an estimate and a restoration.
 #[derive(Debug, Parser)]
@@ -105,35 +95,12 @@ fn model_photo(path: &Path, varying: bool) -> Result<()> {
         report.kernel.height()
     );
 
-    let terms = model(&count, coding);
+    let measured = [("the host", count.host), ("decoding and encoding the file", coding)];
+    let mut terms = probe::modelled(&count.counters).to_vec();
+    terms.extend(measured.map(|(name, time)| (format!("{name}, measured"), time.as_secs_f64())));
     println!("\nA model of an RTX 3060, not a timing; without opening the device\n\n| term | seconds |\n|---|---|");
     terms.iter().for_each(|(name, seconds)| println!("| {name} | {seconds:.3} |"));
     println!("| modelled in all | {:.3} |", terms.iter().map(|term| term.1).sum::<f64>());
     println!("\nDevice memory at its peak: {:.0} MiB", count.counters.peak_memory as f64 / f64::from(1 << 20));
     Ok(())
-}
-
-/// The terms of the modelled time, in seconds. A dispatch takes as long as the slower of its traffic and its
-/// arithmetic, and nothing else is taken to overlap.
-fn model(count: &Count, coding: Duration) -> [(String, f64); 8] {
-    let Counters { bytes_moved, dispatches, readbacks, bytes_uploaded, bytes_downloaded, .. } = count.counters;
-    let sum = |term: &dyn Fn(&Cost) -> f64| count.costs.iter().map(term).sum::<f64>();
-    let traffic = |cost: &Cost| cost.bytes as f64 / BANDWIDTH;
-    let busy = |cost: &Cost| traffic(cost).max(cost.flops as f64 / ARITHMETIC);
-    let idle = |cost: &Cost| busy(cost) * (FULL / cost.workgroups.max(1) as f64 - 1.0).max(0.0);
-    let (flops, crossing) = (sum(&|cost| cost.flops as f64), (bytes_uploaded + bytes_downloaded) as f64);
-    let thin = count.costs.iter().filter(|cost| (cost.workgroups as f64) < FULL).count();
-    [
-        (format!("{:.1} GB at {} GB/s", bytes_moved as f64 / 1e9, BANDWIDTH / 1e9), sum(&traffic)),
-        (
-            format!("the network's {:.0} GFLOP at {:.1} TFLOP/s, beyond its traffic", flops / 1e9, ARITHMETIC / 1e12),
-            sum(&busy) - sum(&traffic),
-        ),
-        (format!("idle parts of the card, in {thin} dispatches of under {FULL} workgroups"), sum(&idle)),
-        (format!("{dispatches} dispatches of {:.0} µs", DISPATCH * 1e6), dispatches as f64 * DISPATCH),
-        (format!("{readbacks} round trips of {:.0} µs", ROUND_TRIP * 1e6), readbacks as f64 * ROUND_TRIP),
-        (format!("{:.0} MB over the bus at {} GB/s", crossing / 1e6, BUS / 1e9), crossing / BUS),
-        ("the host, measured".into(), count.host.as_secs_f64()),
-        ("decoding and encoding the file, measured".into(), coding.as_secs_f64()),
-    ]
 }

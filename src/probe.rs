@@ -7,16 +7,16 @@ pub mod training;
 mod workload;
 
 use std::fmt;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub use network::network_and_peak;
 pub use shadow::{Count, count};
 pub use stages::Part;
 pub use workload::Workload;
 
-pub use crate::engine::gpu::Cost;
 use crate::engine::gpu::adapter;
-use crate::{Adapter, Backend, Deblurrer, Result, Setup};
+pub use crate::engine::gpu::card::modelled;
+use crate::{Adapter, AdapterKind, Backend, Deblurrer, Result, Setup};
 use stages::Measurement;
 
 /// Both back ends of this machine.
@@ -24,19 +24,27 @@ use stages::Measurement;
 pub struct Rig {
     cpu: Deblurrer,
     gpu: Option<(Adapter, Deblurrer)>,
+    /// The time that it took to find the GPU, open it, compile the shaders and test them.
+    pub opening: Option<Duration>,
 }
 
 impl Rig {
-    /// [`Backend::Auto`] takes the best adapter, even a software one, and goes without if there is none.
+    /// [`Backend::Auto`] takes the best adapter that is no emulation, and goes without if there is none.
     pub fn new(setup: &Setup) -> Result<Self> {
+        let start = Instant::now();
         let adapter = match (setup.backend, setup.device.as_deref()) {
             (Backend::Cpu, _) => None,
-            (Backend::Auto, None) => crate::adapters().into_iter().next(),
+            (Backend::Auto, None) => {
+                crate::adapters().into_iter().find(|adapter| adapter.kind != AdapterKind::Software)
+            }
             (_, wanted) => Some(adapter::matching(wanted)?.remove(0).description),
         };
-        let open = |backend: Backend| Deblurrer::new(&Setup { backend, ..setup.clone() });
-        let gpu = adapter.map(|adapter| open(Backend::Gpu).map(|deblurrer| (adapter, deblurrer)));
-        Ok(Self { cpu: open(Backend::Cpu)?, gpu: gpu.transpose()? })
+        let open = |backend: Backend| -> Result<Deblurrer> {
+            let mut deblurrer = Deblurrer::new(&Setup { backend, ..setup.clone() })?;
+            deblurrer.attempt(|_, _| Ok(())).map(|()| deblurrer)
+        };
+        let gpu = adapter.map(|adapter| open(Backend::Gpu).map(|deblurrer| (adapter, deblurrer))).transpose()?;
+        Ok(Self { opening: gpu.is_some().then(|| start.elapsed()), gpu, cpu: open(Backend::Cpu)? })
     }
 
     /// The GPU that is timed.
@@ -46,7 +54,7 @@ impl Rig {
 
     /// Whether that is an emulation on the CPU, whose times say nothing of a real card's.
     pub fn is_emulated(&self) -> bool {
-        self.adapter().is_some_and(|adapter| adapter.kind == crate::AdapterKind::Software)
+        self.adapter().is_some_and(|adapter| adapter.kind == AdapterKind::Software)
     }
 
     /// The side of a picture that takes well under a minute here: 12 MP, or next to nothing in an emulation.
@@ -60,6 +68,7 @@ impl Rig {
         let gpu = self.gpu.as_mut().map(|(_, gpu)| part.measure(gpu, workload)).transpose()?;
         let figures = |gpu: Measurement| GpuFigures {
             time: gpu.time,
+            modelled: gpu.modelled,
             speed_up: cpu.time.as_secs_f64() / gpu.time.as_secs_f64(),
             bandwidth: gpu.bytes_moved as f64 / gpu.time.as_secs_f64(),
             difference: gpu.product.difference(&cpu.product),
@@ -86,6 +95,8 @@ pub struct Row {
 pub struct GpuFigures {
     /// From the first command to the arrival of the result.
     pub time: Duration,
+    /// What [the modelled card](modelled) would take over the same work, without its host.
+    pub modelled: Duration,
     /// The CPU's time over the GPU's.
     pub speed_up: f64,
     /// Bytes of device memory that the shaders read and wrote, per second.
@@ -96,22 +107,24 @@ pub struct GpuFigures {
 
 impl Row {
     /// The names of the columns.
-    pub const HEAD: &str = "stage             pixels     CPU, ms     GPU, ms  speed-up      GB/s  difference";
+    pub const HEAD: &str =
+        "stage             pixels     CPU, ms     GPU, ms   model, ms  speed-up      GB/s  difference";
 }
 
 impl fmt::Display for Row {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let milliseconds = |time: Duration| format!("{:.3}", 1e3 * time.as_secs_f64());
-        let [time, speed_up, bandwidth, difference] = match self.gpu {
+        let [time, modelled, speed_up, bandwidth, difference] = match self.gpu {
             Some(gpu) => [
                 milliseconds(gpu.time),
+                milliseconds(gpu.modelled),
                 format!("{:.3}", gpu.speed_up),
                 format!("{:.2}", gpu.bandwidth / 1e9),
                 format!("{:.1e}", gpu.difference),
             ],
-            None => ["-"; 4].map(String::from),
+            None => ["-"; 5].map(String::from),
         };
         let (name, size, cpu) = (self.part.name(), format!("{0}×{0}", self.side), milliseconds(self.cpu));
-        write!(f, "{name:<12}{size:>12}{cpu:>12}{time:>12}{speed_up:>10}{bandwidth:>10}{difference:>12}")
+        write!(f, "{name:<12}{size:>12}{cpu:>12}{time:>12}{modelled:>12}{speed_up:>10}{bandwidth:>10}{difference:>12}")
     }
 }

@@ -102,6 +102,8 @@ pub struct Counters {
     pub peak_memory: u64,
     /// Time that the host spent waiting for the device.
     pub waiting: Duration,
+    /// What the shaders would take on [the modelled card](crate::engine::gpu::card).
+    pub(crate) modelled_shaders: Duration,
 }
 
 /// What a job found.

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+const LARGE: f64 = 8e6;
+
 pub struct Case {
     pub name: String,
     pub photo: PathBuf,
@@ -46,12 +48,17 @@ impl Data {
         Ok(self.some(photos.map(Case::new).map(complete).collect::<Result<_>>()?))
     }
 
-    /// The photos that have at least half the pixels of the largest.
+    /// The photos of 8 MP or more, but for the sharp ones, whose names end in `_S`.
     pub fn large(&self) -> Result<Vec<Case>> {
-        let all: Vec<Case> = files(&self.folder.join("large"), "jpg")?.into_iter().map(Case::new).collect();
-        let sizes: Vec<f64> = all.iter().map(Case::pixels).collect::<Result<_>>()?;
-        let least: f64 = sizes.iter().copied().fold(0.0, f64::max) / 2.0;
-        Ok(self.some(all.into_iter().zip(sizes).filter(|(_, size)| *size >= least).map(|(case, _)| case).collect()))
+        let mut large = Vec::new();
+        for folder in ["full-size", "large"] {
+            for case in files(&self.folder.join(folder), "jpg")?.into_iter().map(Case::new) {
+                if case.pixels()? >= LARGE && !case.name.ends_with("_S") {
+                    large.push(case);
+                }
+            }
+        }
+        Ok(self.some(large))
     }
 
     /// Their true blur is not known. Lai's second kernel stands in, which serves for timing.

@@ -18,7 +18,7 @@ use programs::Programs;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Row {
-    /// The estimate on Levin's images in a 35-px window, against the l0 peer
+    /// The paper's tuned estimate on Levin's images in a 35-px window, against the l0 peer
     Levin,
     /// The whole job on Lai's images, against the l0 peer, with the PSNR of both
     Lai,
@@ -43,7 +43,7 @@ struct Args {
     /// What to measure
     #[arg(default_values = ["levin", "lai", "large", "known", "known-lai", "threads", "scaling", "memory"])]
     rows: Vec<Row>,
-    /// Holds levin/ and lai/, each with blurred/, sharp/ and kernels/; and large/, with JPEG photos
+    /// Holds levin/ and lai/, each with blurred/, sharp/ and kernels/; and full-size/ and large/, with JPEG photos
     #[arg(long, value_name = "FOLDER")]
     data: PathBuf,
     /// Holds `estimate-kernel` and `deconv` of Anger, Facciolo and Delbracio's l0 method (IPOL 2019)

@@ -43,7 +43,7 @@ impl Programs {
     }
 
     pub fn estimate(&self, photo: &Path, window: usize) -> Result<Run> {
-        let flags = ["estimate", "--kernel-size", &window.to_string()];
+        let flags = ["estimate", "--preset", "tuned", "--kernel-size", &window.to_string()];
         ours(Command::new(GPUDEBLUR).args(flags), photo, self.scratch("ours.csv"))
     }
 

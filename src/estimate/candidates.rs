@@ -13,7 +13,7 @@ use crate::analysis::pyramid::Weighting;
 use crate::model::morph::moved;
 use crate::model::plane::Plane;
 use crate::model::response::Response;
-use crate::model::support::{centroid, trimmed};
+use crate::model::support::{centroid, likeness, trimmed};
 use crate::{BlurField, BlurModel, Error, Kernel, Light, Options, Origin, Result, Stage};
 
 /// A camera's blur is never quite one kernel, as an editor's is. On real shakes this gains 0.4 dB, and on simulated ones it loses a tenth of that.
@@ -21,6 +21,9 @@ pub const KERNEL_UNCERTAINTY: f32 = 0.06;
 
 /// A camera's noise and sharpening leave the loop's path thinner than any lens draws it, by about this Gaussian.
 const LENS_SOFTNESS: f32 = 0.5;
+
+/// If the loop leaves the trained step's kernel of a camera's photo this like it was, its own search is spared.
+const CONFIRMED: f32 = 0.9;
 
 #[derive(Debug, Clone)]
 pub struct Candidate {
@@ -88,18 +91,37 @@ pub fn find(
     options: &Options,
     light: &LightTest<'_>,
 ) -> Result<Candidates> {
-    let (taps, weighting) = search(work, analysis, options, light)?;
-    work.monitor.report(Stage::Estimate, 0.2)?;
     if !options.method.is_assisted() {
+        let (taps, weighting) = search(work, analysis, options, light)?;
+        work.monitor.report(Stage::Estimate, 0.2)?;
         let field = find_field(work, analysis, options, &taps, weighting)?;
         let origin = if field.is_some() { Origin::Poses } else { Origin::Search };
         let only = Candidate { field, ..Candidate::uniform(origin, taps)? };
         return Ok(Candidates { list: vec![only], weighting, consensus: None, favoured: None });
     }
-    let mut found = by_trained_step(work, analysis, options)?;
-    let most = largest_window(analysis, options);
-    let straight = [found.list[0].kernel.plane(), &taps].into_iter().find(|taps| is_nearly_straight(taps));
-    if let Some(near) = straight {
+    let kernels = |work: &mut Workspace<'_>| kernels(work, analysis, options, light);
+    if options.blur == BlurModel::Uniform {
+        return kernels(work);
+    }
+    let (mut found, (grids, agreement)) = work.both(kernels, |work| grids(work, analysis, options))?;
+    found.list.extend(grids);
+    found.consensus.iter_mut().for_each(|consensus| consensus.agreement = agreement);
+    Ok(found)
+}
+
+/// The candidates that are the same all over the frame.
+fn kernels(
+    work: &mut Workspace<'_>,
+    analysis: &Analysis,
+    options: &Options,
+    light: &LightTest<'_>,
+) -> Result<Candidates> {
+    let (mut found, most) = (by_trained_step(work, analysis, options)?, largest_window(analysis, options));
+    let [refined, guessed] = [0, 1].map(|index| found.list[index].kernel.plane().clone());
+    let is_confirmed = found.weighting.levelled && likeness(&refined, &guessed) >= CONFIRMED;
+    let is_wanted = !is_confirmed || options.candidate == Some(Origin::Search);
+    let own = is_wanted.then(|| search(work, analysis, options, light)).transpose()?.map(|own| own.0);
+    if let Some(near) = [&refined].into_iter().chain(&own).find(|taps| is_nearly_straight(taps)) {
         let line = best_line(work, analysis, found.weighting, near)?;
         found.list.push(Candidate::uniform(Origin::Line, trimmed(&line, most))?);
     }
@@ -107,7 +129,7 @@ pub fn find(
     if let Some(diameter) = best_disc(work, analysis, found.weighting, widest as f32)? {
         found.list.push(Candidate::uniform(Origin::Disc, trimmed(&disc(diameter)?, most))?);
     }
-    found.list.push(Candidate::uniform(Origin::Search, trimmed(&taps, most))?);
+    found.list.extend(own.map(|taps| Candidate::uniform(Origin::Search, trimmed(&taps, most))).transpose()?);
     Ok(found)
 }
 
@@ -147,20 +169,20 @@ pub fn at_a_glance(work: &mut Workspace<'_>, analysis: &Analysis, options: &Opti
     Ok(found)
 }
 
-/// The trained step's kernel after the loop and before it, and its grids unless one kernel is asked for.
+/// The trained step's kernel after the loop, and before it.
 pub fn by_trained_step(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<Candidates> {
-    let most = largest_window(analysis, options);
     let mut found = first_guess(work, analysis, options)?;
     let thinned = refined(work, analysis, options, found.list[0].kernel.plane(), found.weighting)?;
-    found.list.insert(0, Candidate::uniform(Origin::Refined, trimmed(&thinned, most))?);
-    if options.blur != BlurModel::Uniform {
-        let mut grid = |origin: Origin, layout: Layout| grid(work, analysis, options, origin, layout);
-        let (smooth, Consensus { agreement, .. }) = grid(Origin::Grid, Layout::GRID)?;
-        // Among a shake's cells, those that keep to themselves take a soft ground for blur, and the judge does not always see it.
-        let is_lens = roundness(smooth.kernel.plane()) >= ROUND || options.candidate == Some(Origin::Local);
-        found.list.push(smooth);
-        found.list.extend(is_lens.then(|| grid(Origin::Local, Layout::LOCAL)).transpose()?.map(|local| local.0));
-        found.consensus.iter_mut().for_each(|consensus| consensus.agreement = agreement);
-    }
+    found.list.insert(0, Candidate::uniform(Origin::Refined, trimmed(&thinned, largest_window(analysis, options)))?);
     Ok(found)
+}
+
+/// One grid or two, and how well the first one's cells agree.
+fn grids(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<(Vec<Candidate>, Option<f32>)> {
+    let mut grid = |origin: Origin, layout: Layout| grid(work, analysis, options, origin, layout);
+    let (smooth, Consensus { agreement, .. }) = grid(Origin::Grid, Layout::GRID)?;
+    // Among a shake's cells, those that keep to themselves take a soft ground for blur, and the judge does not always see it.
+    let is_lens = roundness(smooth.kernel.plane()) >= ROUND || options.candidate == Some(Origin::Local);
+    let local = is_lens.then(|| grid(Origin::Local, Layout::LOCAL)).transpose()?;
+    Ok(([smooth].into_iter().chain(local.map(|local| local.0)).collect(), agreement))
 }

@@ -9,6 +9,7 @@ use super::borrowing::{Lender, borrowed};
 use super::driver::{Ascent, Model, coarse_to_fine};
 use super::fit::Workspace;
 use super::trained::{READING, Turn, turn, window_for};
+use super::uniform::is_large;
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{View, scale_of};
 use crate::engine::Shape;
@@ -30,6 +31,8 @@ const OVERLAP: f32 = 1.3;
 const LEAST_CROP: f32 = 96.0;
 /// A grid's crops of more than this side hold so much evidence that one turn does as well as two.
 const AMPLE_CROP: f32 = 170.0;
+/// Until a kernel reaches this far it is a mere blob, and every other level of a large photo is left out.
+const BLOB_REACH: f32 = 3.0;
 /// A turn cuts a faint tail short sooner than it grows one, so a kernel starts each level this much too large.
 const HEAD_START: f32 = 1.04;
 /// A kernel is worth the richness of its crop to this power.
@@ -183,7 +186,7 @@ impl Model for Cells {
     fn learn(&mut self, work: &mut Workspace<'_>, analysis: &Analysis, level: usize, zoom: f32) -> Result<()> {
         let (whole, scale) = (&analysis.whole, scale_of(level));
         if self.layout.cells > 1 {
-            work.monitor.report(Stage::Estimate, 0.35 + 0.4 * scale)?;
+            work.monitor.report(Stage::Estimate, 0.1 + 0.65 * scale)?;
         }
         let counts =
             counts(whole, (scale * whole.width.max(whole.height) as f32 / LEAST_PITCH).min(self.layout.cells as f32));
@@ -220,6 +223,10 @@ impl Model for Cells {
             self.light
         );
         Ok(())
+    }
+
+    fn stride(&self, analysis: &Analysis) -> usize {
+        if is_large(analysis) && self.reach() < BLOB_REACH { 2 } else { 1 }
     }
 
     fn wants_finer(&self, _: &Analysis, _: usize) -> bool {

@@ -1,5 +1,7 @@
 //! Running the loop on views of the photo.
 
+use std::sync::OnceLock;
+
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{Pyramid, View};
 use crate::engine::Engine;
@@ -43,6 +45,20 @@ impl Workspace<'_> {
             result
         };
         done.into_iter().map(join).collect()
+    }
+
+    /// Two unlike tasks side by side. On a GPU they then share their round trips.
+    pub fn both<A: Send + Sync, B: Send + Sync>(
+        &mut self,
+        first: impl Fn(&mut Workspace<'_>) -> Result<A> + Sync,
+        second: impl Fn(&mut Workspace<'_>) -> Result<B> + Sync,
+    ) -> Result<(A, B)> {
+        let results = (OnceLock::new(), OnceLock::new());
+        self.each(&[true, false], |work, &is_first| match is_first {
+            true => first(work).map(|result| drop(results.0.set(result))),
+            false => second(work).map(|result| drop(results.1.set(result))),
+        })?;
+        Ok(results.0.into_inner().zip(results.1.into_inner()).expect("both tasks have ended well"))
     }
 }
 

@@ -32,7 +32,7 @@ const ROOM: f32 = 6.0;
 const LEAST_KEPT: f32 = 0.3;
 
 /// Gives the response under which a kernel restores the photo best, in a given light or in any.
-pub type LightTest<'a> = dyn Fn(&mut Workspace<'_>, Option<Light>, &Plane) -> Result<Response> + 'a;
+pub type LightTest<'a> = dyn Fn(&mut Workspace<'_>, Option<Light>, &Plane) -> Result<Response> + Sync + 'a;
 
 /// The levels by which `taps` must be shrunk to be taken up.
 fn levels_for(taps: &Plane) -> usize {

@@ -94,7 +94,7 @@ impl Model for Uniform<'_> {
     }
 }
 
-fn is_large(analysis: &Analysis) -> bool {
+pub fn is_large(analysis: &Analysis) -> bool {
     analysis.whole.area() > LARGE_AREA
 }
 

@@ -13,6 +13,8 @@ const CLUSTER_SHARE: f32 = 0.25;
 const LEAST_CLUSTER: f32 = 1.5;
 /// Nor are there more than this many from the middle to the furthest tap, however light that is.
 const MOST_CLUSTERS: f32 = 24.0;
+/// Nor more than about this many in a kernel that fills an area, as a disc does.
+const MOST_IN_AREA: f32 = 40.0;
 /// A cluster with less of the weight than this has no match of its own, and moves with those near it.
 const LEAST_MASS: f32 = 1e-3;
 /// Matches are blurred by a Gaussian of so many clusters, which keeps a bend smooth.
@@ -158,7 +160,8 @@ pub fn mean(parts: &[Part<'_>], window: [usize; 2]) -> Plane {
     let points: Vec<Vec<Point>> = parts.iter().map(|part| part.points().collect()).collect();
     let reach = points.iter().flatten().flat_map(|point| point.at).fold(1.0, |most, at| at.abs().max(most));
     let size: f32 = parts.iter().map(|part| part.weight * spread(part.taps)[0].sqrt()).sum();
-    let pitch = (CLUSTER_SHARE * size).max(LEAST_CLUSTER).max(reach / MOST_CLUSTERS);
+    let area: f32 = parts.iter().map(|part| part.weight / part.taps.sum_of_squares()).sum();
+    let pitch = (CLUSTER_SHARE * size).max(LEAST_CLUSTER).max(reach / MOST_CLUSTERS).max((area / MOST_IN_AREA).sqrt());
     let sums: Vec<[Plane; 3]> = points.iter().map(|points| gathered(points, reach, pitch)).collect();
     let mut mixed = gathered(&[], reach, pitch);
     for (part, sums) in parts.iter().zip(&sums) {

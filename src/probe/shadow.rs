@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::deblurrer::watch::Watched;
 use crate::engine::cpu::Cpu;
-use crate::engine::gpu::{Cost, Gpu, adapter};
+use crate::engine::gpu::{Gpu, adapter};
 use crate::engine::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Task, Tiles};
 use crate::restore::tiling::ROOMY_SIDE;
 use crate::{Counters, Options, Picture, Report, Result, job};
@@ -95,8 +95,6 @@ pub struct Count {
     pub report: Report,
     /// The GPU's work in all.
     pub counters: Counters,
-    /// The same, dispatch by dispatch.
-    pub costs: Vec<Cost>,
     /// The time that the host itself needs.
     pub host: Duration,
 }
@@ -114,7 +112,7 @@ pub fn count(picture: &Picture, options: &Options) -> Result<Count> {
         let _kept = Watched::run(&mut gpu, |engine| job::restore(engine, picture, options, &report, ROOMY_SIDE))?;
         let (elapsed, counters) = (start.elapsed(), gpu.take_counters().unwrap_or_default());
         // The model has its own term for round trips.
-        Ok(Count { report: report.clone(), counters, costs: gpu.take_costs(), host: elapsed - counters.waiting })
+        Ok(Count { report: report.clone(), counters, host: elapsed - counters.waiting })
     };
     // The first run compiles the shaders and makes the buffers, which a batch does once.
     once()?;

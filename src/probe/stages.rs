@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::modelled;
 use super::workload::Workload;
 use crate::analysis::pyramid::{Pyramid, View, Weighting};
 use crate::engine::{Buffer, Engine, Op, Shape};
@@ -35,6 +36,7 @@ pub enum Part {
 
 pub struct Measurement {
     pub time: Duration,
+    pub modelled: Duration,
     pub bytes_moved: u64,
     pub product: Product,
 }
@@ -93,12 +95,17 @@ impl Part {
                 (report, Product::Picture(picture))
             }
         };
-        Ok(Measurement { time: start.elapsed(), bytes_moved: bytes_moved(report.counters), product })
+        Ok(Measurement::new(start.elapsed(), report.counters, 1, product))
     }
 }
 
-fn bytes_moved(counters: Option<Counters>) -> u64 {
-    counters.map_or(0, |counters| counters.bytes_moved)
+impl Measurement {
+    /// Of one of so many `repeats`.
+    fn new(time: Duration, counters: Option<Counters>, repeats: u32, product: Product) -> Self {
+        let counters = counters.unwrap_or_default();
+        let modelled = Duration::from_secs_f64(modelled(&counters).iter().map(|term| term.1).sum()) / repeats;
+        Self { time: time / repeats, modelled, bytes_moved: counters.bytes_moved / u64::from(repeats), product }
+    }
 }
 
 fn torus(workload: &Workload) -> Shape {
@@ -148,12 +155,11 @@ fn repeat(
     wait(engine)?;
     let start = Instant::now();
     (0..REPEATS).for_each(|index| work(engine, index));
-    let bytes_moved = bytes_moved(wait(engine)?) / u64::from(REPEATS);
-    let time = start.elapsed() / REPEATS;
+    let (counters, time) = (wait(engine)?, start.elapsed());
     let square = engine.gather(result, [0; 2], [side; 2], false);
     let product = Product::Plane(engine.read()?.get(square)?);
     engine.take_counters();
-    Ok(Measurement { time, bytes_moved, product })
+    Ok(Measurement::new(time, counters, REPEATS, product))
 }
 
 impl Product {

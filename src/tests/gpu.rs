@@ -93,16 +93,13 @@ fn the_sums_of_one_lane_are_reported_in_one_dispatch() {
 }
 
 #[test]
-fn a_rehearsal_has_a_cost_for_each_dispatch() {
+fn a_rehearsal_counts_the_networks_work_too() {
     let Some(_) = gpu() else { return };
     let (picture, options) = known(64);
-    for network in [false, true] {
-        let probe::Count { counters, costs, .. } =
-            probe::count(&picture, &Options { network, ..options.clone() }).unwrap();
-        assert_eq!(costs.len() as u64, counters.dispatches);
-        assert_eq!(costs.iter().map(|cost| cost.bytes).sum::<u64>(), counters.bytes_moved);
-        assert_eq!(costs.iter().any(|cost| cost.flops > 0), network);
-    }
+    let [without, with] =
+        [false, true].map(|network| probe::count(&picture, &Options { network, ..options.clone() }).unwrap().counters);
+    assert!(without.dispatches > 0 && with.dispatches > without.dispatches + 20);
+    assert!(with.modelled_shaders > without.modelled_shaders && !without.modelled_shaders.is_zero());
 }
 
 /// Runs `job` on both back ends, whose pictures must agree.

@@ -5,7 +5,8 @@ use std::sync::{Arc, Weak};
 
 use wgpu::BufferUsages as Usage;
 
-use super::command::{COMMAND_WORDS, Command, Cost, Lease, Slot};
+use super::card::Cost;
+use super::command::{COMMAND_WORDS, Command, Lease, Slot};
 use super::link::{Link, Mapping};
 use super::pipelines::Pipelines;
 use super::shaders::MARK;
@@ -46,8 +47,6 @@ pub struct Download {
 pub struct Batch {
     pub link: Link,
     pub pipelines: Pipelines,
-    /// Of each dispatch of a rehearsal.
-    pub costs: Vec<Cost>,
     /// The buffers that every shader binds: commands, tables and sums.
     common: Vec<wgpu::Buffer>,
     buffers: HashMap<Slot, wgpu::Buffer>,
@@ -83,7 +82,6 @@ impl Batch {
         Ok(Self {
             pipelines: Pipelines::new(&link.device, &bindings),
             link,
-            costs: Vec::new(),
             common,
             buffers: HashMap::new(),
             leases: HashMap::new(),
@@ -187,7 +185,7 @@ impl Batch {
             start: self.words.len(),
             groups: [most(0), most(1), commands.len()],
         });
-        let mut cost = Cost { workgroups: 0, bytes: 0, flops: 0 };
+        let mut cost = Cost::default();
         for command in commands {
             // Lanes share a network's weights.
             if !self.uploads.ends_with(&command.uploads) {
@@ -197,12 +195,10 @@ impl Batch {
             cost.workgroups += command.groups[0] * command.groups[1];
             (cost.bytes, cost.flops) = (cost.bytes + command.bytes, cost.flops + command.flops);
         }
-        if self.link.rehearsing {
-            self.costs.push(cost);
-        }
         self.traffic += cost.bytes + cost.flops / FLOPS_A_BYTE;
         self.link.counters.dispatches += 1;
         self.link.counters.bytes_moved += cost.bytes;
+        self.link.counters.modelled_shaders += cost.time();
     }
 
     fn flush(&mut self) {

@@ -44,17 +44,6 @@ pub enum Access {
 
 pub type Binding = (Slot, Access);
 
-/// What one dispatch asks of a card.
-#[derive(Debug, Clone, Copy)]
-pub struct Cost {
-    /// How many workgroups can run side by side.
-    pub workgroups: usize,
-    /// Of device memory, read and written.
-    pub bytes: u64,
-    /// Multiplications and additions, counted only in the network. All else does too few a byte to be bound by them.
-    pub flops: u64,
-}
-
 /// Words in the shaders' `Command`: the alignment that every device accepts.
 pub const COMMAND_WORDS: usize = 64;
 

@@ -3,6 +3,7 @@
 pub mod adapter;
 mod batch;
 mod bindings;
+pub mod card;
 mod command;
 mod convoy;
 mod dispatch;
@@ -18,7 +19,6 @@ mod step;
 mod tiles;
 mod twiddles;
 
-pub use self::command::Cost;
 use self::command::Slot;
 pub use self::state::Gpu;
 use super::{Buffer, Engine, Op, Query, Readback, Receipt, Restoration, Shape, Task, Tiles};

@@ -6,7 +6,7 @@ use std::thread;
 
 use super::adapter::Candidate;
 use super::batch::{Batch, LANES};
-use super::command::{Cost, Slot};
+use super::command::Slot;
 use super::convoy::{Convoy, Road};
 use super::link::Link;
 use super::recorder::{Holding, Recorder};
@@ -70,11 +70,6 @@ impl Gpu {
     /// From here on, batches are encoded and counted but not run, and every result is zeros.
     pub fn rehearse(&mut self) {
         self.road().batch.link.rehearsing = true;
-    }
-
-    /// The dispatches that have been rehearsed since the last call.
-    pub fn take_costs(&mut self) -> Vec<Cost> {
-        std::mem::take(&mut self.road().batch.costs)
     }
 
     #[cfg(test)]

@@ -13,7 +13,7 @@ use crate::model::plane::Plane;
 use crate::model::support::{centroid, extent};
 use crate::simulate::photograph::Photograph;
 use crate::simulate::random::{between, chance, normal_pair};
-use crate::{BlurModel, Options, Result};
+use crate::{Options, Result};
 
 /// No estimate is given a larger window.
 const WINDOW: usize = 161;
@@ -70,8 +70,8 @@ impl Belief {
             lot if lot < spoilt => wrong(&truth, between(random, 0.3, 2.0), random),
             ..0.86 => aligned(&Cells::find(work, analysis, Layout::ONE)?.taps_at(middle, WINDOW), &truth),
             ..STRAY => {
-                let (blur, light) = (BlurModel::Uniform, Some(photograph.light));
-                let options = Options { blur, light, kernel_size: Some(WINDOW), ..Options::default() };
+                let options =
+                    Options { light: Some(photograph.light), kernel_size: Some(WINDOW), ..Options::default() };
                 aligned(by_trained_step(work, analysis, &options)?.list[0].kernel.plane(), &truth)
             }
             _ => aligned(&stray_blur(random), &truth),

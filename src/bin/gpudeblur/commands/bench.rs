@@ -1,5 +1,6 @@
 //! `gpudeblur bench`
 
+use std::env::consts;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
@@ -19,7 +20,7 @@ pub struct Args {
     /// Print one JSON object instead of a table
     #[arg(long)]
     json: bool,
-    /// A GPU, by its number in `gpudeblur devices` or by part of its name [default: the best, even a software one]
+    /// A GPU, by its number in `gpudeblur devices` or by part of its name [default: the best that is no emulation]
     #[arg(long, value_name = "NUMBER|NAME", help_heading = "Machine")]
     device: Option<String>,
     /// Time the CPU alone
@@ -39,19 +40,23 @@ pub fn run(args: &Args) -> Result<Exit> {
     let mut rig = Rig::new(&setup)?;
     let workload = Workload::new(args.size.unwrap_or(rig.usual_side()))?;
 
-    let mut out = io::stdout();
+    let (mut out, opening) = (io::stdout(), rig.opening.map(|time| time.as_secs_f64()));
     if args.json {
         let rows = Part::ALL.into_iter().map(|part| rig.compare(part, &workload).map(stage));
         let stages: Vec<Value> = rows.collect::<gpudeblur::Result<_>>()?;
         let gpu = rig
             .adapter()
             .map(|adapter| json!({ "name": adapter.name, "api": adapter.api, "emulated": rig.is_emulated() }));
-        writeln!(out, "{}", json!({ "threads": threads, "gpu": gpu, "stages": stages }))?;
+        writeln!(out, "{}", json!({ "threads": threads, "gpu": gpu, "opening_seconds": opening, "stages": stages }))?;
         return Ok(Exit::Done);
     }
+    writeln!(out, "gpudeblur {} on {} {}", env!("CARGO_PKG_VERSION"), consts::OS, consts::ARCH)?;
     writeln!(out, "CPU: {threads} thread{}", if threads == 1 { "" } else { "s" })?;
-    match rig.adapter() {
-        Some(adapter) => writeln!(out, "GPU: {} ({})", adapter.name, adapter.api)?,
+    match rig.adapter().zip(opening) {
+        Some((adapter, opening)) => {
+            writeln!(out, "GPU: {} ({}), ready in {opening:.2} s", adapter.name, adapter.api)?;
+            writeln!(out, "The model is of an RTX 3060, without the host's own work.")?;
+        }
         None if args.cpu => writeln!(out, "GPU: not timed")?,
         None => writeln!(out, "GPU: none was found, so only the CPU is timed")?,
     }
@@ -71,6 +76,7 @@ fn stage(Row { part, side, cpu, gpu }: Row) -> Value {
         "side": side,
         "cpu_seconds": cpu.as_secs_f64(),
         "gpu_seconds": gpu.map(|gpu| gpu.time.as_secs_f64()),
+        "modelled_seconds": gpu.map(|gpu| gpu.modelled.as_secs_f64()),
         "speed_up": gpu.map(|gpu| gpu.speed_up),
         "bytes_per_second": gpu.map(|gpu| gpu.bandwidth.round()),
         "difference": gpu.map(|gpu| gpu.difference),
