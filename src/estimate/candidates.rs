@@ -7,7 +7,7 @@ use super::poses::find_field;
 use super::search::{LightTest, refined, search};
 use super::shapes::{ROUND, disc, is_nearly_straight, roundness};
 use super::trained::is_linear;
-use super::uniform::largest_blur;
+use super::uniform::{is_large, largest_blur};
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
 use crate::model::morph::moved;
@@ -22,7 +22,8 @@ pub const KERNEL_UNCERTAINTY: f32 = 0.06;
 /// A camera's noise and sharpening leave the loop's path thinner than any lens draws it, by about this Gaussian.
 const LENS_SOFTNESS: f32 = 0.5;
 
-/// If the loop leaves the trained step's kernel of a camera's photo this like it was, its own search is spared.
+/// If the loop leaves the trained step's kernel of a camera's large photo this like it was, its own search is spared. In a small photo
+/// the two can agree on a wrong one.
 const CONFIRMED: f32 = 0.9;
 
 #[derive(Debug, Clone)]
@@ -118,7 +119,7 @@ fn kernels(
 ) -> Result<Candidates> {
     let (mut found, most) = (by_trained_step(work, analysis, options)?, largest_window(analysis, options));
     let [refined, guessed] = [0, 1].map(|index| found.list[index].kernel.plane().clone());
-    let is_confirmed = found.weighting.levelled && likeness(&refined, &guessed) >= CONFIRMED;
+    let is_confirmed = is_large(analysis) && found.weighting.levelled && likeness(&refined, &guessed) >= CONFIRMED;
     let is_wanted = !is_confirmed || options.candidate == Some(Origin::Search);
     let own = is_wanted.then(|| search(work, analysis, options, light)).transpose()?.map(|own| own.0);
     if let Some(near) = [&refined].into_iter().chain(&own).find(|taps| is_nearly_straight(taps)) {

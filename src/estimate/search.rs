@@ -118,7 +118,8 @@ pub fn search<'a>(
             coarse_to_fine(work, analysis, &mut meeting.best.0, level)?;
         } else {
             // In a window much larger than the blur, a kernel can take up the scene's own lines.
-            let half = from_nothing(0.5, if from_camera { likelier } else { other });
+            // That start also tries the other light, unless the file or the trained step sees to that.
+            let half = from_nothing(0.5, if from_camera || method.is_assisted() { likelier } else { other });
             let slight = from_nothing(0.9 * FIRST_WINDOW as f32 / (scale_of(level) * largest), likelier);
             meeting.hold(work, analysis, &[found, half], f32::INFINITY)?;
             meeting.hold(work, analysis, &[from_nothing(1.0, other)], CLEAR_GAIN)?;

@@ -19,7 +19,7 @@ const MOST_LOST: f32 = 3e-5;
 /// One that is uncertain may also lose this share of its expected error.
 const DOUBTED: f32 = 0.1;
 /// The photo keeps its own finest detail, by this many times the uncertainty.
-const FINE: f32 = 3.0;
+const FINE: f32 = 10.0;
 /// The taps over which a kernel must still be spread once it is shrunk. Under a narrower one, edges come back sharper than the
 /// smaller picture could show.
 const LEAST_TAPS: f32 = 50.0;

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::occasion::{self, course};
+use super::occasion::{self, course, deep, defocused, outwards};
 use crate::model::plane::Plane;
 use crate::model::spared::fade;
 use crate::simulate::optics::Optics;
@@ -27,18 +27,6 @@ fn still(random: &mut Rng) -> Optics {
     Optics { softness: 1.05 * random.f32(), ..Optics::still() }
 }
 
-/// A lens that is out of focus. Its faults, and a photo's shrinking, soften the disc's rim.
-fn defocused(diameter: f32, random: &mut Rng) -> Optics {
-    Optics { defocus: diameter, softness: 0.3 + 0.2 * diameter * random.f32().powi(2), ..Optics::still() }
-}
-
-/// A scene with depth, none of which is in focus.
-fn deep(random: &mut Rng) -> Optics {
-    let nearness = Optics::still().hand_held(0.0, random).nearness;
-    let (aperture, focus) = (between(random, 5.0, 30.0), random.f32());
-    Optics { nearness, aperture, focus, ..defocused(between(random, 3.0, 16.0), random) }
-}
-
 /// Puts fog, a printer's screen or one pattern over all of a scene, at times.
 fn disguise(planes: &mut [Plane; 3], random: &mut Rng) {
     match random.f32() {
@@ -52,7 +40,7 @@ fn disguise(planes: &mut [Plane; 3], random: &mut Rng) {
 /// How much of each pixel a thing in the frame takes up.
 fn silhouette(random: &mut Rng) -> impl Fn(usize, usize) -> f32 + Sync + use<> {
     let middle = [(); 2].map(|()| SIDE as f32 * (0.25 + 0.5 * random.f32()));
-    let radii = [(); 2].map(|()| SIDE as f32 * between(random, 0.14, 0.45));
+    let radii = [(); 2].map(|()| SIDE as f32 * between(random, 0.12, 0.45));
     let (lobes, phase, rim) = (f32::from(random.u8(2..7)), 7.0 * random.f32(), between(random, 1.5, 30.0));
     move |x, y| {
         let [u, v] = [(x as f32 - middle[0]) / radii[0], (y as f32 - middle[1]) / radii[1]];
@@ -82,12 +70,13 @@ impl Case {
         photograph.overlaid = chance(random, 0.15);
         let (lot, size) = (random.f32(), between(random, 7.0, 75.0));
         photograph.optics = match lot {
-            ..0.13 => still(random),
-            ..0.18 => defocused(size.min(between(random, 6.0, 40.0)), random),
+            ..0.1 => still(random),
+            ..0.17 => defocused(size.min(between(random, 5.0, 40.0)), random),
             ..0.22 => Optics::shaken(if random.bool() { Course::Line } else { course(random) }, size, random),
             ..0.29 => Optics::shaken(course(random), between(random, 3.0, 8.0), random),
-            ..0.35 => defocused(between(random, 3.5, 26.0), random),
-            ..0.4 => deep(random),
+            ..0.335 => defocused(between(random, 3.5, 26.0), random),
+            ..0.38 => deep(random),
+            ..0.4 => outwards(random),
             ..0.56 => {
                 let (read_noise, quality) =
                     (between(random, 0.002, 0.012), chance(random, 0.2).then(|| random.u8(60..98)));
@@ -102,6 +91,9 @@ impl Case {
             ..0.76 => Optics::shaken(course(random), size, random),
             _ => Optics::shaken(course(random), size, random).hand_held(size, random),
         };
+        if (0.38..0.4).contains(&lot) {
+            photograph.frame = SIDE as f32;
+        }
         if lot > 0.56 && chance(random, 0.04) {
             photograph.optics.flash = (between(random, 0.1, 0.6), 0);
         }
@@ -110,7 +102,7 @@ impl Case {
         }
         let [mut blurred, mut truth] = photograph.take(&planes)?;
         let unmoved = photograph.clone();
-        if (0.13..0.22).contains(&lot) {
+        if (0.1..0.22).contains(&lot) {
             // A sharp subject on a soft or panned ground, or a sharp ground round a subject that moves.
             let (inside, is_subject) = (silhouette(random), lot < 0.21);
             let other = chance(random, 0.7).then(|| occasion::random(photo, SIDE, random).1);

@@ -20,12 +20,37 @@ pub fn course(random: &mut Rng) -> Course {
     }
 }
 
+/// A lens that is out of focus. Its faults, and a photo's shrinking, soften the disc's rim.
+pub fn defocused(diameter: f32, random: &mut Rng) -> Optics {
+    Optics { defocus: diameter, softness: 0.3 + 0.2 * diameter * random.f32().powi(2), ..Optics::still() }
+}
+
+/// A scene with depth, none of which is in focus.
+pub fn deep(random: &mut Rng) -> Optics {
+    let nearness = Optics::still().hand_held(0.0, random).nearness;
+    let (aperture, focus) = (between(random, 5.0, 30.0), random.f32());
+    Optics { nearness, aperture, focus, ..defocused(between(random, 3.0, 16.0), random) }
+}
+
+/// A blur that grows from nothing in the frame's middle: soft corners, or a zoom.
+pub fn outwards(random: &mut Rng) -> Optics {
+    let still = Optics { softness: 0.4 * random.f32(), ..Optics::still() };
+    if random.bool() {
+        return Optics { corner_softness: between(random, 0.8, 3.0), ..still };
+    }
+    let zoom = between(random, 12.0, 60.0) / MOMENTS as f32;
+    Optics { twist: (0..2 * MOMENTS).map(|moment| [0.0, zoom * moment as f32]).collect(), ..still }
+}
+
 /// Optics, and whether they blur every place alike.
 fn optics(random: &mut Rng) -> (Optics, bool) {
     let softness = 0.5 * random.f32();
     match random.f32() {
         ..0.05 => (Optics { softness, ..Optics::still() }, true),
-        ..0.12 => (Optics { softness, defocus: between(random, 3.0, 30.0), ..Optics::still() }, true),
+        ..0.09 => (Optics { softness, defocus: between(random, 3.0, 30.0), ..Optics::still() }, true),
+        ..0.12 => (defocused(between(random, 3.0, 30.0), random), true),
+        ..0.15 => (deep(random), false),
+        ..0.16 => (outwards(random), false),
         _ => {
             let course = course(random);
             let longest = if matches!(course, Course::Sweep | Course::Line) { 90.0_f32 } else { 64.0 };
