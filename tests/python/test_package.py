@@ -137,6 +137,7 @@ def run_script(script, folder):
 def test_other_threads_run_during_a_job_and_ctrl_c_stops_it(folder):
     # The signal comes from a thread, once the job is under way. A job that ran to its end would write the file.
     script = """
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job starts with it ignored.
 PIL.Image.fromarray(numpy.tile(image, (8, 8, 1))).save('large.tif')
 def interrupt(start=time.process_time()):
     while time.process_time() < start + 0.1:
