@@ -16,7 +16,7 @@ fn every_stage_gets_a_figure_and_no_file_is_made() {
 }
 
 #[test]
-fn with_no_card_the_table_says_so() {
+fn with_no_adapter_the_table_says_so() {
     let sandbox = Sandbox::new();
     let mut command = sandbox.command(PROGRAM, ["bench", "--size", "70"]);
     // This API is not compiled in.

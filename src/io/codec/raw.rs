@@ -33,10 +33,13 @@ fn camera_curve() -> Result<ToneCurve> {
 
 /// Where one channel is clipped and a second goes on rising, the third follows that. A lamp then pales to white, and keeps its hue.
 fn pale_if_clipped(pixel: &mut [u16; 3]) {
+    if pixel.iter().all(|value| value.unit() <= NEARLY_CLIPPED) {
+        return;
+    }
     let mut order = [0, 1, 2];
     order.sort_unstable_by_key(|&channel| pixel[channel]);
     let [least, middle, most] = order.map(|channel| pixel[channel].unit());
-    let share = ((most - NEARLY_CLIPPED) / (1.0 - NEARLY_CLIPPED)).max(0.0) * middle.sqrt();
+    let share = (most - NEARLY_CLIPPED) / (1.0 - NEARLY_CLIPPED) * middle.sqrt();
     pixel[order[0]] = u16::nearest(least + share * (middle - least));
 }
 

@@ -76,7 +76,10 @@ impl Case {
             ..0.29 => Optics::shaken(course(random), between(random, 3.0, 8.0), random),
             ..0.335 => defocused(between(random, 3.5, 26.0), random),
             ..0.38 => deep(random),
-            ..0.4 => outwards(random),
+            ..0.4 => {
+                photograph.frame = SIDE as f32;
+                outwards(random)
+            }
             ..0.56 => {
                 let (read_noise, quality) =
                     (between(random, 0.002, 0.012), chance(random, 0.2).then(|| random.u8(60..98)));
@@ -91,9 +94,6 @@ impl Case {
             ..0.76 => Optics::shaken(course(random), size, random),
             _ => Optics::shaken(course(random), size, random).hand_held(size, random),
         };
-        if (0.38..0.4).contains(&lot) {
-            photograph.frame = SIDE as f32;
-        }
         if lot > 0.56 && chance(random, 0.04) {
             photograph.optics.flash = (between(random, 0.1, 0.6), 0);
         }
