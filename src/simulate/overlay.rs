@@ -6,7 +6,10 @@ use super::random::{between, chance};
 use super::scene::print::Print;
 use crate::model::plane::Plane;
 
-/// Bars, a caption, or both.
+/// A watermark's strokes are thicker by this share of a line on each side.
+const BOLD: f32 = 0.02;
+
+/// Bars, a caption, or both; or a watermark, which is faint and all over.
 #[derive(Debug, Clone)]
 pub struct Overlay {
     /// How deep the bars reach in from the sides, and from the top and the bottom.
@@ -30,6 +33,13 @@ impl Overlay {
             let [x, y] = [(x as f32 - left) / size, (y as f32 - top) / size];
             if x > 0.0 && rows.contains(&y) { (0.5 + size * print.depth([x, y])).clamp(0.0, 1.0) } else { 0.0 }
         });
+        let (pitch, opacity) = (random.u8(2..5), between(random, 0.25, 0.7));
+        let watermark = |x: usize, y: usize| {
+            let [x, y] = [x, y].map(|at| at as f32 / (2.0 * size));
+            let is_marked = (y as u8).is_multiple_of(pitch);
+            if is_marked { opacity * (0.5 + 2.0 * size * (print.depth([x, y]) + BOLD)).clamp(0.0, 1.0) } else { 0.0 }
+        };
+        let caption = if !barred && chance(random, 0.4) { Plane::from_fn(width, height, watermark) } else { caption };
         let ink = [[1.0; 3], [1.0; 3], [0.0; 3], [1.0, 0.6, 0.1]][random.usize(..4)];
         Self { bars, bar_shade: f32::from(chance(random, 0.3)), caption, ink }
     }

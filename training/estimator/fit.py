@@ -23,6 +23,8 @@ POOL = 256
 HELPED = (0.65, 0.35)
 # From this share of the steps on, the pool and the loss are wary of finding too much, and large crops come sooner.
 WARY_FROM = 0.35
+# Earlier weights take up the course at this share of it.
+GOES_ON_FROM = 0.6
 REPORT_EVERY = 2000
 
 
@@ -61,9 +63,10 @@ def fit(samples: Path, checkpoint: Path, assets: Path, span: Span) -> None:
     steps = [Recorded(partial(step, side, count * factor)) for side, count, _, _ in BATCHES]
 
     def any_step() -> None:
-        is_wary = descent.progress >= WARY_FROM
-        late = descent.progress ** (1 if is_wary else 2)
-        pool.helped.fill_(HELPED[0] + descent.progress * (HELPED[1] - HELPED[0]))
+        progress = GOES_ON_FROM + (1 - GOES_ON_FROM) * descent.progress if span.goes_on else descent.progress
+        is_wary = progress >= WARY_FROM
+        late = progress ** (1 if is_wary else 2)
+        pool.helped.fill_(HELPED[0] + progress * (HELPED[1] - HELPED[0]))
         pool.wary.fill_(is_wary)
         random.choices(steps, [first + late * (last - first) for _, _, first, last in BATCHES])[0]()
 

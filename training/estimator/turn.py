@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 import torch
-from nn.device import is_card, short_floats
+from nn.device import short_floats
 from nn.network import squashed, u_net
 from torch import Tensor, nn
 from torch.fft import irfft2, rfft2
@@ -96,7 +96,7 @@ class Turn(nn.Module):
         bold, careful = (irfft2(matched * ((1 + a) / (gains + a + b * roughness(side)))) for a, b in WIENER)
         unevened = view.stored - view.linear
         slopes = squashed(torch.cat([view.linear, unevened, 0.7 * bold, careful], 1))
-        with short_floats() if is_card() else nullcontext():
+        with short_floats() if self.training else nullcontext():
             outputs = self.edges(torch.cat([slopes, 3 * (view.shade - 0.4), 2 * view.flaws], 1)).float()
         added, to_careful, to_bold, trust, weight, to_stored, light = outputs.split([2, 1, 1, 1, 1, 1, 1], 1)
 

@@ -11,14 +11,14 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from .device import is_card
+from .device import is_card, short_floats
 from .network import Network
 from .records import TAKE_IN_EVERY
 
 MUON_RATE = 0.008
 ADAM_RATE = 0.0015
 # A factor on both from earlier weights. The full rates undo more than an hour on a CPU wins back.
-GOING_ON = 0.25
+GOING_ON = 0.4
 MOMENTUM = 0.93
 # For each unit of Muon's rate.
 WEIGHT_DECAY = 0.025
@@ -34,10 +34,11 @@ def orthogonalised(matrices: Tensor) -> Tensor:
     """Muon's direction: the Newton-Schulz iteration brings every singular value near 1."""
     tall = matrices.shape[1] > matrices.shape[2]
     wide = (matrices.mT if tall else matrices) / (matrices.norm(dim=(1, 2), keepdim=True) + 1e-12)
-    for _ in range(5):
-        gram = wide @ wide.mT
-        wide = torch.baddbmm(wide, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), wide, beta=3.4445)
-    return wide.mT if tall else wide
+    with short_floats():
+        for _ in range(5):
+            gram = wide @ wide.mT
+            wide = torch.baddbmm(wide, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), wide, beta=3.4445)
+    return (wide.mT if tall else wide).float()
 
 
 @dataclass

@@ -32,7 +32,7 @@ fn disguise(planes: &mut [Plane; 3], random: &mut Rng) {
     match random.f32() {
         ..0.07 => scene::fog(planes, random),
         ..0.1 => scene::screen(planes, random),
-        ..0.26 => scene::paper(planes, random),
+        ..0.2 => scene::paper(planes, random),
         _ => {}
     }
 }

@@ -47,7 +47,7 @@ fn optics(random: &mut Rng) -> (Optics, bool) {
     let softness = 0.5 * random.f32();
     match random.f32() {
         ..0.05 => (Optics { softness, ..Optics::still() }, true),
-        ..0.09 => (Optics { softness, defocus: between(random, 3.0, 30.0), ..Optics::still() }, true),
+        ..0.09 => (Optics { softness, defocus: between(random, 3.0, 44.0), ..Optics::still() }, true),
         ..0.12 => (defocused(between(random, 3.0, 30.0), random), true),
         ..0.15 => (deep(random), false),
         ..0.16 => (outwards(random), false),
@@ -105,8 +105,11 @@ pub fn random(photo: &Picture, side: usize, random: &mut Rng) -> (Photograph, [P
     let widest = photo.width().min(photo.height()) as f32 / side as f32;
     let step = if chance(random, 0.15) { between(random, 0.55, 1.0) } else { between(random, 1.0, widest.max(1.0)) };
     let mut planes = scene::view(photo, [side; 2], step, random);
-    if chance(random, 0.38) {
-        scene::furnish(&mut planes, random);
+    match random.f32() {
+        ..0.33 => scene::furnish(&mut planes, random),
+        ..0.43 => scene::sheet(&mut planes, random),
+        ..0.45 => scene::paper(&mut planes, random),
+        _ => {}
     }
     // A scene's own softness is no part of the blur.
     if chance(random, 0.2) {
@@ -116,7 +119,7 @@ pub fn random(photo: &Picture, side: usize, random: &mut Rng) -> (Photograph, [P
     let ((optics, uniform), (camera, light)) = (optics(random), camera(random));
     let frame = side as f32 * between(random, 1.5, 5.0);
     let middle = [(); 2].map(|()| 0.5 * side as f32 + (random.f32() - 0.5) * 0.8 * (frame - side as f32));
-    let (overlaid, seed) = (chance(random, 0.05), random.u64(..));
+    let (overlaid, seed) = (chance(random, 0.07), random.u64(..));
     (Photograph { optics, camera, light, frame, middle, overlaid, seed }, planes, uniform)
 }
 

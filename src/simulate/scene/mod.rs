@@ -7,6 +7,7 @@ use std::f32::consts::TAU;
 
 use fastrand::Rng;
 
+use self::panel::Role;
 use super::random::{between, chance};
 use crate::Picture;
 use crate::model::picture::{Sample, with_samples};
@@ -43,7 +44,7 @@ pub fn furnish(planes: &mut [Plane; 3], random: &mut Rng) {
         planes.iter_mut().for_each(|plane| *plane = plane.map(|value| shade + kept * (value - shade)));
     }
     let areas = (planes[0].values.len() as f32 / PANEL_AREA).max(1.0);
-    (0..(between(random, 2.0, 13.0) * areas) as usize).for_each(|_| panel::paint(planes, None, random));
+    (0..(between(random, 2.0, 13.0) * areas) as usize).for_each(|_| panel::paint(planes, Role::Thing, random));
 }
 
 /// Leaves a view little of its contrast.
@@ -68,5 +69,10 @@ pub fn screen(planes: &mut [Plane; 3], random: &mut Rng) {
 
 /// Covers all of a view with one wall, fence, bar code or page.
 pub fn paper(planes: &mut [Plane; 3], random: &mut Rng) {
-    panel::paint(planes, Some(planes[0].width.max(planes[0].height) as f32), random);
+    panel::paint(planes, Role::Cover, random);
+}
+
+/// Holds a page, a sign or a label up before a view.
+pub fn sheet(planes: &mut [Plane; 3], random: &mut Rng) {
+    panel::paint(planes, Role::Sheet, random);
 }

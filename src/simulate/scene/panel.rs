@@ -8,6 +8,9 @@ use super::print::Print;
 use crate::model::plane::Plane;
 use crate::simulate::random::{between, chance, normal_pair};
 
+/// The share of a sheet's sides that lies within its margins.
+const PRINTED: f32 = 0.8;
+
 /// What is painted on a panel. Lengths are in pixels.
 #[derive(Debug, Clone, Copy)]
 enum Pattern {
@@ -34,11 +37,27 @@ enum Pattern {
     },
 }
 
+/// What a panel is to its view.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// One thing among others.
+    Thing,
+    /// A pattern that fills it.
+    Cover,
+    /// Its subject: a page, a sign or a label, with dark ink and a margin.
+    Sheet,
+}
+
 impl Pattern {
-    fn random(may_be_blank: bool, random: &mut Rng) -> Self {
+    fn random(role: Role, random: &mut Rng) -> Self {
         let period = [(); 2].map(|()| between(random, 7.0, 130.0));
         let line = between(random, 0.8, 0.4 * period[0].min(period[1]));
-        match random.u8(if may_be_blank { 0 } else { 3 }..11) {
+        let first = match role {
+            Role::Thing => 0,
+            Role::Cover => 3,
+            Role::Sheet => 7,
+        };
+        match random.u8(first..11) {
             0..3 => Self::Blank,
             3..5 => Self::Wall { period, joint: line, staggered: random.bool() },
             5..7 => Self::Fence { period: period[0], rail: line },
@@ -75,19 +94,28 @@ fn colour(random: &mut Rng) -> [f32; 3] {
     [(); 3].map(|()| (shade * (1.0 - saturation * random.f32())).min(1.0))
 }
 
-/// Paints a random panel, seen in perspective, over red, green and blue. If its `reach` is given, it has a pattern.
-pub fn paint(planes: &mut [Plane; 3], reach: Option<f32>, random: &mut Rng) {
-    let (width, height) = (planes[0].width, planes[0].height);
-    let middle = [width, height].map(|side| side as f32 * random.f32());
-    let half = [(); 2].map(|()| reach.unwrap_or_else(|| between(random, 15.0, 260.0)));
+/// Paints a random panel, seen in perspective, over red, green and blue.
+pub fn paint(planes: &mut [Plane; 3], role: Role, random: &mut Rng) {
+    let (width, height, is_sheet) = (planes[0].width, planes[0].height, role == Role::Sheet);
+    let middle =
+        [width, height].map(|side| side as f32 * if is_sheet { 0.4 + 0.2 * random.f32() } else { random.f32() });
+    let half = [width, height].map(|side| match role {
+        Role::Thing => between(random, 15.0, 260.0),
+        Role::Cover => width.max(height) as f32,
+        Role::Sheet => side as f32 * between(random, 0.25, 0.75),
+    });
     let tilt = if chance(random, 0.7) { 0.08 * normal_pair(random)[0] * random.f32() } else { PI * random.f32() };
     let (sin, cos) = (tilt + 0.5 * PI * f32::from(chance(random, 0.3))).sin_cos();
     let depth_slope = [0, 1].map(|axis| 0.4 * (random.f32() - 0.5) * random.f32() / half[axis]);
-    let (pattern, round) = (Pattern::random(reach.is_none(), random), chance(random, 0.2));
+    let (pattern, round) = (Pattern::random(role, random), chance(random, 0.2) && !is_sheet);
     let (ground, shading) = (colour(random), normal_pair(random).map(|slope| 0.1 * slope));
     let (other, contrast) = (colour(random), between(random, 0.3, 1.0));
+    let (ground, other, contrast) = match role {
+        Role::Sheet => (ground.map(|value| 0.62 + 0.35 * value), other.map(|value| 0.25 * value), contrast.sqrt()),
+        _ => (ground, other, contrast),
+    };
     // A fence may be all that there is. Else a little of what lay below stays, as the texture of the paint.
-    let open = !matches!(pattern, Pattern::Blank) && chance(random, 0.25);
+    let open = !matches!(pattern, Pattern::Blank) && chance(random, 0.25) && !is_sheet;
     let (opacity, edge) = (1.0 - 0.25 * random.f32().powi(2), between(random, 1.0, 2.2));
     let cover = |depth: f32| (0.5 + depth / edge).clamp(0.0, 1.0);
     for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
@@ -100,8 +128,10 @@ pub fn paint(planes: &mut [Plane; 3], reach: Option<f32>, random: &mut Rng) {
             false => (half[0] - u.abs()).min(half[1] - v.abs()),
         });
         if inside > 0.0 {
-            let (ink, light) =
-                (cover(pattern.depth([u, v])), 1.0 + shading[0] * u / half[0] + shading[1] * v / half[1]);
+            let printed =
+                if is_sheet { (PRINTED * half[0] - u.abs()).min(PRINTED * half[1] - v.abs()) } else { f32::MAX };
+            let ink = cover(pattern.depth([u, v]).min(printed));
+            let light = 1.0 + shading[0] * u / half[0] + shading[1] * v / half[1];
             let share = opacity * inside * if open { ink } else { 1.0 };
             for (colour, plane) in planes.iter_mut().enumerate() {
                 let paint = light * (ground[colour] + contrast * ink * (other[colour] - ground[colour]));
