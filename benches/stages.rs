@@ -95,10 +95,14 @@ fn model_photo(path: &Path, varying: bool) -> Result<()> {
         report.kernel.height()
     );
 
-    let measured = [("the host", count.host), ("decoding and encoding the file", coding)];
+    let measured = [
+        ("opening this machine's adapter and compiling the shaders", count.opening),
+        ("the host", count.host),
+        ("decoding and encoding the file", coding),
+    ];
     let mut terms = probe::modelled(&count.counters).to_vec();
     terms.extend(measured.map(|(name, time)| (format!("{name}, measured"), time.as_secs_f64())));
-    println!("\nA model of an RTX 3060, not a timing; without opening the device\n\n| term | seconds |\n|---|---|");
+    println!("\nA model of an RTX 3060, not a timing\n\n| term | seconds |\n|---|---|");
     terms.iter().for_each(|(name, seconds)| println!("| {name} | {seconds:.3} |"));
     println!("| modelled in all | {:.3} |", terms.iter().map(|term| term.1).sum::<f64>());
     println!("\nDevice memory at its peak: {:.0} MiB", count.counters.peak_memory as f64 / f64::from(1 << 20));

@@ -23,9 +23,7 @@ use stages::Measurement;
 #[derive(Debug)]
 pub struct Rig {
     cpu: Deblurrer,
-    gpu: Option<(Adapter, Deblurrer)>,
-    /// The time that it took to find the GPU, open it, compile the shaders and test them.
-    pub opening: Option<Duration>,
+    gpu: Option<(Adapter, Deblurrer, Duration)>,
 }
 
 impl Rig {
@@ -43,13 +41,20 @@ impl Rig {
             let mut deblurrer = Deblurrer::new(&Setup { backend, ..setup.clone() })?;
             deblurrer.attempt(|_, _| Ok(())).map(|()| deblurrer)
         };
-        let gpu = adapter.map(|adapter| open(Backend::Gpu).map(|deblurrer| (adapter, deblurrer))).transpose()?;
-        Ok(Self { opening: gpu.is_some().then(|| start.elapsed()), gpu, cpu: open(Backend::Cpu)? })
+        let gpu = adapter
+            .map(|adapter| open(Backend::Gpu).map(|deblurrer| (adapter, deblurrer, start.elapsed())))
+            .transpose()?;
+        Ok(Self { gpu, cpu: open(Backend::Cpu)? })
     }
 
     /// The GPU that is timed.
     pub fn adapter(&self) -> Option<&Adapter> {
-        self.gpu.as_ref().map(|(adapter, _)| adapter)
+        self.gpu.as_ref().map(|(adapter, ..)| adapter)
+    }
+
+    /// The time that it took to find it, open it, compile the shaders and test them.
+    pub fn opening(&self) -> Option<Duration> {
+        self.gpu.as_ref().map(|&(.., opening)| opening)
     }
 
     /// Whether that is an emulation on the CPU, whose times say nothing of a real card's.
@@ -65,7 +70,7 @@ impl Rig {
     /// Times one part on each back end, and compares the results.
     pub fn compare(&mut self, part: Part, workload: &Workload) -> Result<Row> {
         let cpu = part.measure(&mut self.cpu, workload)?;
-        let gpu = self.gpu.as_mut().map(|(_, gpu)| part.measure(gpu, workload)).transpose()?;
+        let gpu = self.gpu.as_mut().map(|(_, gpu, _)| part.measure(gpu, workload)).transpose()?;
         let figures = |gpu: Measurement| GpuFigures {
             time: gpu.time,
             modelled: gpu.modelled,

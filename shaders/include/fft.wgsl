@@ -39,7 +39,7 @@ struct Butterfly {
 fn take(fly: Butterfly, leg: u32) -> vec2f {
     let value = points[slot(fly.first + leg * fly.stride)];
     if fly.inverse {
-        return times(value.yx, tables[fly.table + leg * fly.turn]);
+        return times(value.yx, twiddle(fly.table + leg * fly.turn));
     }
     return value;
 }
@@ -48,7 +48,7 @@ fn put(fly: Butterfly, leg: u32, value: vec2f) {
     if fly.inverse {
         points[slot(fly.first + leg * fly.stride)] = value.yx;
     } else {
-        points[slot(fly.first + leg * fly.stride)] = times(value, tables[fly.table + leg * fly.turn]);
+        points[slot(fly.first + leg * fly.stride)] = times(value, twiddle(fly.table + leg * fly.turn));
     }
 }
 

@@ -2,8 +2,7 @@
 
 // Four weights, or for the input `params.inputs` four biases.
 fn weights_of(input: u32, output: u32) -> vec4f {
-    let at = params.weights + input * params.outputs + output;
-    return vec4f(upload(at), upload(at + 1u), upload(at + 2u), upload(at + 3u));
+    return upload_four(params.weights + input * params.outputs + output);
 }
 
 // What four inputs add to four outputs.

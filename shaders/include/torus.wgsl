@@ -42,7 +42,7 @@ struct Command {
 
 @group(0) @binding(0) var<uniform> commands: array<Command, 64>;
 // Taps and tables from the host, and then the twiddles. One buffer for both leaves a shader six of its own.
-@group(0) @binding(1) var<storage, read> tables: array<vec2f>;
+@group(0) @binding(1) var<storage, read> tables: array<vec4f>;
 @group(0) @binding(2) var<storage, read_write> sums: array<Sums>;
 
 // The same for all threads of a workgroup.
@@ -67,7 +67,17 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
 // One of the numbers that the host has sent with this command.
 fn upload(index: u32) -> f32 {
     let at = lane.uploads + index;
-    return tables[at / 2u][at % 2u];
+    return tables[at / 4u][at % 4u];
+}
+
+// Four of them, from a multiple of four on.
+fn upload_four(index: u32) -> vec4f {
+    return tables[(lane.uploads + index) / 4u];
+}
+
+fn twiddle(index: u32) -> vec2f {
+    let two = tables[index / 2u];
+    return select(two.xy, two.zw, index % 2u == 1u);
 }
 
 fn area() -> u32 {

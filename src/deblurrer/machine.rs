@@ -27,6 +27,7 @@ pub struct Machine {
     pub opening: Option<Opening>,
     /// With its [`Candidate::identity`].
     pub gpu: Option<(Gpu, String)>,
+    opened_in: Duration,
     /// Whether a job that the GPU fails is done again on the CPU.
     pub falls_back: bool,
     /// Whether a GPU that does not open is an error.
@@ -72,6 +73,7 @@ impl Machine {
             cpu: Cpu::default(),
             opening,
             gpu: None,
+            opened_in: Duration::ZERO,
             falls_back: setup.backend == Backend::Auto,
             insists,
             timings,
@@ -126,7 +128,9 @@ impl Machine {
             };
             gpu.reset();
             match error {
-                Error::OutOfMemory if side > LEAST_SIDE => side = (side / 2).next_power_of_two(),
+                Error::OutOfMemory if side > LEAST_SIDE && gpu.revive().is_ok() => {
+                    side = (side / 2).next_power_of_two()
+                }
                 Error::OutOfMemory | Error::Device(_) => self.leave_gpu(error)?,
                 error => return Err(error),
             }
@@ -145,12 +149,12 @@ impl Machine {
     }
 
     fn await_gpu(&mut self) {
-        let Some(Opened { gpu, reasons }) = self.opening.take().map(Opening::finish) else { return };
+        let Some(Opened { gpu, reasons, took }) = self.opening.take().map(Opening::finish) else { return };
         if gpu.is_none() && self.insists {
             self.refusal = Some(Error::NoAdapter(reasons.join("; ")));
         }
         self.warnings.extend(reasons.iter().map(|reason| format!("a GPU was passed over: {reason}")));
-        self.gpu = gpu;
+        (self.gpu, self.opened_in) = (gpu, took);
     }
 
     /// Times both back ends if that has never been done. A job that is known to be the CPU's waits for no GPU.
@@ -159,25 +163,27 @@ impl Machine {
         let setup = |identity: &str| format!("{identity}, threads {threads}, version {}", env!("CARGO_PKG_VERSION"));
         let Some(timings) = &self.timings else { return true };
         let remembered = self.opening.as_mut().and_then(Opening::likely).and_then(|likely| timings.get(&setup(likely)));
-        if remembered.is_some_and(|paces| !paces.favour_gpu(demand)) {
+        let waited = self.opening.as_ref().map_or(Duration::MAX, Opening::age);
+        if remembered.is_some_and(|paces| !paces.favour_gpu(demand, waited)) {
             return false;
         }
         self.await_gpu();
         let (Some((gpu, identity)), Some(timings)) = (&mut self.gpu, &mut self.timings) else { return false };
         if let Some(paces) = timings.get(&setup(identity)) {
-            return paces.favour_gpu(demand);
+            return paces.favour_gpu(demand, Duration::MAX);
         }
+        let opening = self.opened_in.as_secs_f64();
         let timed = self
             .pool
             .install(|| trials::pace(gpu))
-            .and_then(|gpu| Ok(Paces { gpu, cpu: workers::run(&self.pool, || trials::pace(&mut self.cpu))? }));
+            .and_then(|gpu| Ok(Paces { gpu, opening, cpu: workers::run(&self.pool, || trials::pace(&mut self.cpu))? }));
         gpu.reset();
         gpu.take_counters();
         match timed {
             Ok(paces) => {
                 log::info!("seconds for an estimate and for a megapixel: {paces:.3?}");
                 timings.keep(setup(identity), paces);
-                paces.favour_gpu(demand)
+                paces.favour_gpu(demand, Duration::MAX)
             }
             Err(error) => self.leave_gpu(error).is_err(),
         }

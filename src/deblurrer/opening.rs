@@ -26,6 +26,7 @@ pub struct Opened {
     pub gpu: Option<(Gpu, String)>,
     /// Why each adapter that was tried first was passed over.
     pub reasons: Vec<String>,
+    pub took: Duration,
 }
 
 #[derive(Debug)]
@@ -38,6 +39,7 @@ enum News {
 pub struct Opening {
     /// The lock only lets a `Deblurrer` be shared between threads.
     news: Mutex<Receiver<News>>,
+    start: Instant,
     deadline: Instant,
     unwanted: Arc<AtomicBool>,
     trying: Option<String>,
@@ -56,7 +58,7 @@ impl Opening {
     ) -> Result<Self> {
         let (sender, news) = mpsc::channel();
         let unwanted: Arc<AtomicBool> = Arc::default();
-        let stop = Arc::clone(&unwanted);
+        let (stop, start) = (Arc::clone(&unwanted), Instant::now());
         let work = move || {
             let mut opened = Opened::default();
             for candidate in candidates().iter().take_while(|_| !stop.load(Ordering::Relaxed)) {
@@ -72,12 +74,19 @@ impl Opening {
                     Err(error) => opened.reasons.push(format!("{candidate}: {error}")),
                 }
             }
-            let _ = sender.send(News::Done(Box::new(opened)));
+            let _ = sender.send(News::Done(Box::new(Opened { took: start.elapsed(), ..opened })));
         };
         // Compilers recurse deeply.
         thread::Builder::new().stack_size(8 << 20).spawn(work).map_err(no_threads)?;
-        let deadline = Instant::now() + patience;
-        Ok(Self { news: Mutex::new(news), deadline, unwanted, trying: None, opened: None, ended: false })
+        Ok(Self {
+            news: Mutex::new(news),
+            start,
+            deadline: start + patience,
+            unwanted,
+            trying: None,
+            opened: None,
+            ended: false,
+        })
     }
 
     /// Waits for the next piece of news.
@@ -88,10 +97,14 @@ impl Opening {
             Ok(News::Done(opened)) => *opened,
             Err(error) => {
                 let what = if error == RecvTimeoutError::Timeout { "stopped answering" } else { "gave up" };
-                Opened { gpu: None, reasons: vec![format!("the driver {what} while the device was opened")] }
+                Opened { reasons: vec![format!("the driver {what} while the device was opened")], ..Opened::default() }
             }
         };
         (self.opened, self.ended) = (Some(opened), true);
+    }
+
+    pub fn age(&self) -> Duration {
+        self.start.elapsed()
     }
 
     /// The identity of the best adapter, which is known long before that is ready.

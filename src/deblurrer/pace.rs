@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use std::{env, fs, io, process};
 
 use crate::{Options, Picture};
@@ -30,12 +31,15 @@ impl Demand {
 pub struct Paces {
     pub cpu: [f64; 2],
     pub gpu: [f64; 2],
+    /// The seconds that it takes to open the GPU, compile the shaders and test them.
+    pub opening: f64,
 }
 
 impl Paces {
-    pub fn favour_gpu(&self, demand: Demand) -> bool {
+    /// For a GPU that has been opening for as long as it has been `awaited`.
+    pub fn favour_gpu(&self, demand: Demand, awaited: Duration) -> bool {
         let seconds = |[estimate, megapixel]: [f64; 2]| demand.estimates * estimate + demand.megapixels * megapixel;
-        seconds(self.gpu) < seconds(self.cpu)
+        (self.opening - awaited.as_secs_f64()).max(0.0) + seconds(self.gpu) < seconds(self.cpu)
     }
 }
 
@@ -75,8 +79,8 @@ impl Timings {
 
     /// By way of another name, so that a program which runs beside this one never reads half a file.
     fn write(&self, file: &Path) -> io::Result<()> {
-        let line = |(setup, Paces { cpu, gpu }): (&String, &Paces)| {
-            format!("{} {} {} {}\t{setup}\n", cpu[0], cpu[1], gpu[0], gpu[1])
+        let line = |(setup, Paces { cpu, gpu, opening }): (&String, &Paces)| {
+            format!("{} {} {} {} {opening}\t{setup}\n", cpu[0], cpu[1], gpu[0], gpu[1])
         };
         let draft = file.with_extension(process::id().to_string());
         file.parent().map_or(Ok(()), fs::create_dir_all)?;
@@ -90,8 +94,8 @@ fn read(file: &Path) -> HashMap<String, Paces> {
     let entry = |line: &str| {
         let (numbers, setup) = line.split_once('\t')?;
         let seconds = |word: &str| word.parse().ok().filter(|seconds: &f64| seconds.is_normal() && *seconds > 0.0);
-        let [a, b, c, d] = numbers.split(' ').map(seconds).collect::<Option<Vec<f64>>>()?.try_into().ok()?;
-        Some((setup.to_owned(), Paces { cpu: [a, b], gpu: [c, d] }))
+        let [a, b, c, d, opening] = numbers.split(' ').map(seconds).collect::<Option<Vec<f64>>>()?.try_into().ok()?;
+        Some((setup.to_owned(), Paces { cpu: [a, b], gpu: [c, d], opening }))
     };
     fs::read_to_string(file).unwrap_or_default().lines().filter_map(entry).collect()
 }

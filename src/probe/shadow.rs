@@ -3,6 +3,7 @@
 //! The job runs on the CPU back end, whose answers are taped. It then runs on the GPU back end, which records, uploads and
 //! encodes every operation but drops each batch instead of submitting it, and is given the taped answers.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -97,11 +98,16 @@ pub struct Count {
     pub counters: Counters,
     /// The time that the host itself needs.
     pub host: Duration,
+    /// The time to open this machine's adapter and to compile the shaders for it.
+    pub opening: Duration,
 }
 
 /// Counts a whole job on `picture`.
 pub fn count(picture: &Picture, options: &Options) -> Result<Count> {
+    let start = Instant::now();
     let mut gpu = Gpu::open(&adapter::matching(None)?[0])?;
+    gpu.compile_all(&AtomicBool::default());
+    let opening = start.elapsed();
     gpu.rehearse();
     let mut tape = Tape::default();
     let report =
@@ -112,9 +118,9 @@ pub fn count(picture: &Picture, options: &Options) -> Result<Count> {
         let _kept = Watched::run(&mut gpu, |engine| job::restore(engine, picture, options, &report, ROOMY_SIDE))?;
         let (elapsed, counters) = (start.elapsed(), gpu.take_counters().unwrap_or_default());
         // The model has its own term for round trips.
-        Ok(Count { report: report.clone(), counters, host: elapsed - counters.waiting })
+        Ok(Count { report: report.clone(), counters, host: elapsed - counters.waiting, opening })
     };
-    // The first run compiles the shaders and makes the buffers, which a batch does once.
+    // The first run makes the buffers, which a batch does once.
     once()?;
     once()
 }

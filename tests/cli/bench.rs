@@ -26,6 +26,12 @@ fn with_no_adapter_the_table_says_so() {
 }
 
 #[test]
+fn an_emulation_is_not_timed_unasked() {
+    let report = Sandbox::new().run("bench --size 64 --json").ok().json().remove(0);
+    assert!(report["gpu"].is_null() || report["gpu"]["emulated"] == false, "{report}");
+}
+
+#[test]
 fn a_size_out_of_range_is_wrong_usage() {
     Sandbox::new().run("bench --cpu --size 8").exits(2).says("from 64 to 10000");
 }

@@ -61,6 +61,11 @@ pub struct Batch {
     batches: u32,
 }
 
+/// These are compared many times faster than floats.
+fn as_bytes(numbers: &[f32]) -> &[u8] {
+    bytemuck::cast_slice(numbers)
+}
+
 impl Batch {
     pub fn new(mut link: Link) -> Result<Self> {
         use wgpu::BufferBindingType::{Storage, Uniform};
@@ -150,7 +155,7 @@ impl Batch {
 
     /// Queues one dispatch for `commands` that go together, or more if their uploads need several batches.
     pub fn dispatch(&mut self, commands: &[Command]) {
-        let runs = commands.chunk_by(|one, next| one.uploads == next.uploads);
+        let runs = commands.chunk_by(|one, next| as_bytes(&one.uploads) == as_bytes(&next.uploads));
         let uploads: usize = runs.map(|alike| alike[0].uploads.len()).sum();
         if uploads > MOST_UPLOADS && commands.len() > 1 {
             return commands.chunks(commands.len() / 2).for_each(|half| self.dispatch(half));
@@ -188,7 +193,7 @@ impl Batch {
         let mut cost = Cost::default();
         for command in commands {
             // Lanes share a network's weights.
-            if !self.uploads.ends_with(&command.uploads) {
+            if !as_bytes(&self.uploads).ends_with(as_bytes(&command.uploads)) {
                 self.uploads.extend_from_slice(&command.uploads);
             }
             self.words.extend(command.words(self.uploads.len() - command.uploads.len()));

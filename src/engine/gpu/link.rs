@@ -15,6 +15,9 @@ const PATIENCE: Duration = Duration::from_secs(10);
 /// Bytes a second that the slowest GPU moves, and the slowest emulation.
 const SLOWEST: [f64; 2] = [1e9, 2e6];
 
+/// wgpu gives a device up if it finds no memory for an upload, and then ends its message with this.
+const NO_MEMORY: &str = "Out of memory";
+
 /// A fault to be staged.
 #[cfg(test)]
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,6 +26,8 @@ pub enum Fault {
     Memory(u64),
     /// The device is destroyed at this submission.
     Lost(u64),
+    /// The same, for want of memory for an upload.
+    Starved(u64),
     /// This submission is dropped without a word.
     Dropped(u64),
     /// From this submission on, readbacks never complete.
@@ -46,7 +51,7 @@ pub struct Link {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub counters: Counters,
-    software: bool,
+    pub candidate: Candidate,
     /// Why the device is of no more use.
     broken: Arc<OnceLock<String>>,
     /// It has missed a deadline.
@@ -84,7 +89,7 @@ impl Link {
             device,
             queue,
             counters: Counters::default(),
-            software: candidate.description.kind == AdapterKind::Software,
+            candidate: candidate.clone(),
             broken,
             silent: false,
             starved: false,
@@ -96,16 +101,26 @@ impl Link {
         })
     }
 
+    fn is_software(&self) -> bool {
+        self.candidate.description.kind == AdapterKind::Software
+    }
+
     pub fn check(&self) -> Result<()> {
         match self.broken.get() {
+            Some(cause) if cause.ends_with(NO_MEMORY) => Err(Error::OutOfMemory),
             Some(cause) => Err(Error::Device(cause.clone())),
             None if self.starved => Err(Error::OutOfMemory),
             None => Ok(()),
         }
     }
 
+    pub fn is_broken(&self) -> bool {
+        self.broken.get().is_some()
+    }
+
     pub fn fail(&self, cause: &str) -> Error {
-        Error::Device(self.broken.get_or_init(|| cause.into()).clone())
+        self.broken.get_or_init(|| cause.into());
+        self.check().expect_err("it is broken now")
     }
 
     #[cfg(test)]
@@ -165,11 +180,15 @@ impl Link {
             drop(encoder.finish());
             return self.queue.submit([]);
         }
-        let allowance = Duration::from_secs_f64(bytes as f64 / SLOWEST[usize::from(self.software)]);
+        let allowance = Duration::from_secs_f64(bytes as f64 / SLOWEST[usize::from(self.is_software())]);
         self.deadline = self.deadline.max(Instant::now()) + allowance;
         #[cfg(test)]
         match self.fault {
             Some(Fault::Lost(at)) if self.counters.submissions >= at => self.device.destroy(),
+            Some(Fault::Starved(at)) if self.counters.submissions >= at => {
+                self.fail(&wgpu::hal::DeviceError::OutOfMemory.to_string());
+                self.device.destroy();
+            }
             Some(Fault::Dropped(at)) if self.counters.submissions == at => return self.queue.submit([]),
             _ => {}
         }
@@ -180,7 +199,7 @@ impl Link {
     pub fn map(&mut self, buffer: wgpu::Buffer, bytes: u64, submission: Option<wgpu::SubmissionIndex>) -> Mapping {
         let (sender, done) = oneshot::channel();
         // Compiling its shaders takes an emulation a while.
-        let deadline = self.deadline + PATIENCE * if self.software { 10 } else { 1 };
+        let deadline = self.deadline + PATIENCE * if self.is_software() { 10 } else { 1 };
         #[cfg(test)]
         if matches!(self.fault, Some(Fault::Silent(at)) if self.counters.submissions >= at) {
             std::mem::forget(sender);

@@ -79,6 +79,17 @@ fn bind<'a>(
     device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
 }
 
+/// Without wgpu's counter in every loop, which keeps a driver from unrolling it. Indices are still checked.
+#[allow(unsafe_code)]
+fn module(device: &wgpu::Device, shader: &Shader) -> wgpu::ShaderModule {
+    let source = wgpu::ShaderSource::Wgsl(shader.text().into());
+    let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+    // SAFETY: every loop ends. Each counts to a constant or to a size that the host gives, and none waits for a value in a buffer.
+    unsafe {
+        device.create_shader_module_trusted(wgpu::ShaderModuleDescriptor { label: Some(shader.name), source }, checks)
+    }
+}
+
 fn compile(device: &wgpu::Device, common: &wgpu::BindGroupLayout, shader: &Shader) -> wgpu::ComputePipeline {
     let kinds = shader.reads_only().map(|read_only| (wgpu::BufferBindingType::Storage { read_only }, false));
     let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
@@ -90,10 +101,7 @@ fn compile(device: &wgpu::Device, common: &wgpu::BindGroupLayout, shader: &Shade
     device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label,
         layout: Some(&layout),
-        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor {
-            label,
-            source: wgpu::ShaderSource::Wgsl(shader.text().into()),
-        }),
+        module: &module(device, shader),
         entry_point: Some("main"),
         // Every shader fills its workgroup memory before it reads it.
         compilation_options: wgpu::PipelineCompilationOptions {

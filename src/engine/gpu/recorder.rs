@@ -53,10 +53,13 @@ impl Recorder {
         self.held.insert(Slot::Pixels, (lease, bytes));
     }
 
-    /// Hands `values` to the next command, and says where among its uploads they start.
+    /// Hands `values` to the next command, and says where among its uploads they start. That is a multiple of four, so that a
+    /// shader can read them as vectors.
     pub fn upload(&mut self, values: &[f32]) -> usize {
+        let start = self.uploads.len();
         self.uploads.extend_from_slice(values);
-        self.uploads.len() - values.len()
+        self.uploads.resize(self.uploads.len().next_multiple_of(4), 0.0);
+        start
     }
 
     /// Queues a command that goes once through each of its buffers.

@@ -67,6 +67,12 @@ impl Gpu {
         self.road().reset();
     }
 
+    /// Opens the device anew, if it was lost.
+    pub fn revive(&mut self) -> Result<()> {
+        let lost = Some(&self.road().batch.link).filter(|link| link.is_broken()).map(|link| link.candidate.clone());
+        lost.map_or(Ok(()), |candidate| Self::open(&candidate).map(|gpu| *self = gpu))
+    }
+
     /// From here on, batches are encoded and counted but not run, and every result is zeros.
     pub fn rehearse(&mut self) {
         self.road().batch.link.rehearsing = true;

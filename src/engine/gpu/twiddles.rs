@@ -6,7 +6,7 @@ use super::batch::MOST_UPLOADS;
 use super::bindings::lines;
 use crate::engine::{MAX_SIDE, Shape, radices};
 
-/// Where it starts among the shaders' `tables`.
+/// Where it starts among the shaders' `tables`, in pairs of numbers.
 pub const START: usize = MOST_UPLOADS / 2;
 
 fn sides() -> impl Iterator<Item = usize> {

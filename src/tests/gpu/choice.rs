@@ -79,12 +79,16 @@ fn auto_times_both_back_ends_once_and_gives_each_job_to_the_faster() {
     assert!(setup.contains(&adapters()[0].name) && Timings::open(Some(file.clone())).get(setup).is_some(), "{timed}");
 
     // A GPU that is slow at estimating and quick at restoring, among lines that are damaged or of another driver.
-    let told = format!("1 1 9 0.1\t{setup}\nnonsense\n1 1 1 NaN\t{setup}\n1 1 0.1 9\tanother driver\n");
+    let told = format!("1 1 9 0.1 1e-9\t{setup}\nnonsense\n1 1 1 NaN 1\t{setup}\n1 1 0.1 9 1\tanother driver\n");
     fs::write(&file, &told).unwrap();
     let mut second = start().unwrap();
     let blind = second.deblur(&picture, &small(BlurModel::Uniform)).unwrap().report;
     assert!(blind.backend == Backend::Cpu && blind.counters.is_none() && second.machine.opening.is_some());
     assert_eq!(second.deblur(&picture, &options).unwrap().report.backend, Backend::Gpu);
     assert_eq!(fs::read_to_string(&file).unwrap(), told);
+
+    // One that is quick at both, and slow to open.
+    fs::write(&file, format!("1 1 0.1 0.1 9999\t{setup}\n")).unwrap();
+    assert_eq!(start().unwrap().deblur(&picture, &options).unwrap().report.backend, Backend::Cpu);
     fs::remove_dir_all(folder).unwrap();
 }

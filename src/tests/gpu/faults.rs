@@ -32,6 +32,13 @@ fn running_out_of_memory_retries_with_smaller_tiles() {
 }
 
 #[test]
+fn a_device_that_is_lost_for_want_of_memory_is_opened_again() {
+    let Some((outcome, expected)) = under(Fault::Starved(2), Backend::Gpu, 64) else { return };
+    let Outcome { picture, report } = outcome.unwrap();
+    assert!(report.backend == Backend::Gpu && psnr(&picture, &expected) > 55.0, "{report:?}");
+}
+
+#[test]
 fn a_failing_device_is_left_for_the_cpu_or_named_in_an_error() {
     let faults = [
         (Fault::Memory(0), "out of memory"),

@@ -40,7 +40,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     let mut rig = Rig::new(&setup)?;
     let workload = Workload::new(args.size.unwrap_or(rig.usual_side()))?;
 
-    let (mut out, opening) = (io::stdout(), rig.opening.map(|time| time.as_secs_f64()));
+    let (mut out, opening) = (io::stdout(), rig.opening().map(|time| time.as_secs_f64()));
     if args.json {
         let rows = Part::ALL.into_iter().map(|part| rig.compare(part, &workload).map(stage));
         let stages: Vec<Value> = rows.collect::<gpudeblur::Result<_>>()?;
