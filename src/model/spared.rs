@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::picture::{Sample, with_samples};
 use super::plane::{Plane, Rect};
+use crate::vectors::vectorised;
 use crate::{Picture, Result, Samples};
 
 /// The fade is stretched over the whole photo, whatever its size.
@@ -122,30 +123,71 @@ impl Spared {
         }
         if let Some(shares) = &self.fade {
             let size = [original.width(), original.height()];
-            fade(&mut restored, original, |x, y| shares.stretched(self.place(size, x, y)));
+            let columns: Vec<(usize, f32)> =
+                (0..size[0]).map(|x| between_middles(self.place(size, x, 0)[0], shares.width)).collect();
+            fade_rows(&mut restored, original, |y, row| {
+                let (top, down) = between_middles(self.place(size, 0, y)[1], shares.height);
+                let (upper, lower) = (shares.row(top), shares.row((top + 1).min(shares.height - 1)));
+                let mut line: Vec<f32> = upper.iter().zip(lower).map(|(a, b)| a + down * (b - a)).collect();
+                line.push(0.0);
+                for (pixel, &(left, across)) in row.chunks_exact_mut(original.channels().count()).zip(&columns) {
+                    pixel.fill(line[left] + across * (line[left + 1] - line[left]));
+                }
+            });
         }
         restored
     }
 }
 
+/// Of so many `cells` along a side: the last whose middle lies before this `share` of it, and how far that is towards the next.
+fn between_middles(share: f32, cells: usize) -> (usize, f32) {
+    let at = (share * cells as f32 - 0.5).clamp(0.0, (cells - 1) as f32);
+    (at as usize, at.fract())
+}
+
 /// Keeps this `share` of each pixel's change. With none, the pixel is the original's, bit for bit.
 pub fn fade(result: &mut Picture, original: &Picture, share: impl Fn(usize, usize) -> f32 + Sync) {
-    fn blend<S: Sample>(new: &mut [S], old: &[S], share: f32) {
-        if share <= 0.0 {
-            new.copy_from_slice(old);
-        } else if share < 1.0 {
-            new.iter_mut()
-                .zip(old)
-                .for_each(|(new, old)| *new = S::nearest(old.unit() + share * (new.unit() - old.unit())));
-        }
+    fade_rows(result, original, |y, shares| {
+        shares.chunks_mut(original.channels().count()).enumerate().for_each(|(x, pixel)| pixel.fill(share(x, y)));
+    });
+}
+
+/// The same, where `fill` gives the shares of all the samples of a row.
+fn fade_rows(result: &mut Picture, original: &Picture, fill: impl Fn(usize, &mut [f32]) + Sync) {
+    fn blend<S: Sample>(new: &mut [S], old: &[S], shares: &[f32]) {
+        vectorised!(_simd => for ((new, &old), &share) in new.iter_mut().zip(old).zip(shares) {
+            let mixed = S::nearest(old.unit() + share * (new.unit() - old.unit()));
+            *new = if share <= 0.0 { old } else if share < 1.0 { mixed } else { *new };
+        });
     }
-    let channels = original.channels().count();
-    let stride = original.width() * channels;
+    let stride = original.width() * original.channels().count();
     with_samples!(result.samples_mut(), samples => {
         let rows = samples.par_chunks_mut(stride).zip(bytemuck::cast_slice(original.bytes()).par_chunks(stride));
-        rows.enumerate().for_each(|(y, (new, old))| {
-            let pixels = new.chunks_mut(channels).zip(old.chunks(channels));
-            pixels.enumerate().for_each(|(x, (new, old))| blend(new, old, share(x, y)));
+        rows.enumerate().for_each_init(|| vec![0.0; stride], |shares, (y, (new, old))| {
+            fill(y, shares);
+            blend(new, old, shares);
         });
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Channels;
+    use crate::engine::tests::noise;
+
+    #[test]
+    fn a_fade_is_stretched_over_the_photo_of_which_a_picture_shows_a_part() {
+        let flat = |value: f32| Picture::new(37, 23, Channels::Rgb, Samples::F32(vec![value; 37 * 23 * 3])).unwrap();
+        for part in [None, Some(([120, 90], Rect { left: 30, top: 21, width: 74, height: 69 }))] {
+            for (columns, rows) in [(1, 1), (5, 4), (60, 50)] {
+                let spared = Spared { fade: Some(noise(columns, rows, 1)), part, ..Spared::default() };
+                let merged = spared.merge(&flat(0.0), flat(1.0));
+                for (at, &share) in bytemuck::cast_slice::<u8, f32>(merged.bytes()).iter().enumerate() {
+                    let expected = spared.share_at(spared.place([37, 23], at / 3 % 37, at / 3 / 37));
+                    assert!((share - expected).abs() < 1e-5, "{part:?}, {columns}×{rows}, at {at}");
+                }
+            }
+        }
+    }
 }
