@@ -6,8 +6,9 @@ from pathlib import Path
 import torch
 from estimator.spectra import spectrum
 from estimator.turn import Turn, viewed
-from judge.forecast import Forecast, Places, summary
+from judge.forecast import Forecast, summary
 from judge.prospect import Prospect
+from judge.samples import FACTS
 from nn.network import Network, u_net
 from restorer.network import PLANES, TRUTH, Restorer
 from safetensors.torch import save
@@ -40,7 +41,7 @@ def restorer(assets: Path) -> dict[str, Tensor]:
 
 def turn(assets: Path) -> dict[str, Tensor]:
     """Squares, some brighter than white, under a hook; and a turn that starts from the hook's first part."""
-    model = Turn()
+    model = Turn().eval()
     model.edges.load(assets / "edges.safetensors")
     model.path.load(assets / "path.safetensors")
     scene, start = torch.full((1, 1, 80, 80), 0.4), torch.zeros(1, 1, 40, 40)
@@ -66,9 +67,9 @@ def judge(assets: Path) -> dict[str, Tensor]:
     blurred = torch.stack([scene.roll(shift, 1) for shift in range(-3, 4)]).mean(0)
     blurred = torch.where(torch.arange(192) < 128, blurred, scene)
     result = torch.where(torch.arange(192) < 128, scene, 3 * scene - scene.roll(7, 1) - scene.roll(-7, 1))
-    pictures, facts = (255 * torch.stack([blurred, result])[None].clamp(0, 1)).round(), torch.rand(1, 24)
+    pictures, facts = (255 * torch.stack([blurred, result])[None].clamp(0, 1)).round(), torch.rand(1, FACTS)
     places = model(pictures)
-    summed = summary(Places(*(values.flatten(1) for values in places)))
+    summed = summary(places)
     said = second.eval()(torch.cat([summed, facts], 1))
     said[:, 1:] = said[:, 1:].sigmoid()
     return {"pictures": pictures, "shares": places.share, "summary": summed, "facts": facts, "said": said}

@@ -13,7 +13,7 @@ use crate::analysis::pyramid::Weighting;
 use crate::model::morph::moved;
 use crate::model::plane::Plane;
 use crate::model::response::Response;
-use crate::model::support::{centroid, likeness, trimmed};
+use crate::model::support::{centroid, likeness, reach, trimmed};
 use crate::{BlurField, BlurModel, Error, Kernel, Light, Options, Origin, Result, Stage};
 
 /// A camera's blur is never quite one kernel, as an editor's is. On real shakes this gains 0.4 dB, and on simulated ones it loses a tenth of that.
@@ -25,6 +25,9 @@ const LENS_SOFTNESS: f32 = 0.5;
 /// If the loop leaves the trained step's kernel of a camera's large photo this like it was, its own search is spared. In a small photo
 /// the two can agree on a wrong one.
 const CONFIRMED: f32 = 0.9;
+
+/// A grid that reaches fewer pixels may have lent the kernel of the frame's sharp part to all the rest.
+const SLIGHT_REACH: f32 = 5.0;
 
 #[derive(Debug, Clone)]
 pub struct Candidate {
@@ -183,7 +186,8 @@ fn grids(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Re
     let mut grid = |origin: Origin, layout: Layout| grid(work, analysis, options, origin, layout);
     let (smooth, Consensus { agreement, .. }) = grid(Origin::Grid, Layout::GRID)?;
     // Among a shake's cells, those that keep to themselves take a soft ground for blur, and the judge does not always see it.
-    let is_lens = roundness(smooth.kernel.plane()) >= ROUND || options.candidate == Some(Origin::Local);
-    let local = is_lens.then(|| grid(Origin::Local, Layout::LOCAL)).transpose()?;
+    let taps = smooth.kernel.plane();
+    let is_wanted = roundness(taps) >= ROUND || reach(taps) < SLIGHT_REACH || options.candidate == Some(Origin::Local);
+    let local = is_wanted.then(|| grid(Origin::Local, Layout::LOCAL)).transpose()?;
     Ok(([smooth].into_iter().chain(local.map(|local| local.0)).collect(), agreement))
 }

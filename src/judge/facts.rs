@@ -9,7 +9,7 @@ use crate::estimate::survey::{Survey, mean_gain};
 use crate::model::support::{blob, extent, is_broken, likeness, shrunk, spread};
 use crate::{Origin, Result};
 
-pub const FACTS: usize = 24;
+pub const FACTS: usize = 25;
 /// All candidates are surveyed on one scale: that where the first spans at most this many pixels, and each at most that many.
 const SURVEYED_EXTENTS: [f32; 2] = [28.0, 64.0];
 
@@ -63,9 +63,10 @@ pub fn gather(
             (best_gain - gains[index]).min(0.5).sqrt(),
             others().fold(0.0, f32::max),
             others().sum::<f32>() / (list.len() - 1).max(1) as f32,
-            // And this needs its grid.
+            // And these need its grids.
             f32::from(agreement.is_some()),
             agreement.unwrap_or(0.0),
+            is(&[Origin::Local]),
         ]
     };
     Ok((0..list.len()).map(facts).collect())

@@ -22,7 +22,9 @@ const PLACE: usize = 8;
 const UNIT: f32 = 25.0;
 /// Numbers that it gives each place, and that sum up any number of places.
 const OUTPUTS: usize = 6;
-pub const SUMMARY: usize = 12;
+pub const SUMMARY: usize = 13;
+/// The side, in places, of a square that a subject would fill.
+const SUBJECT: usize = 8;
 /// The shares are smoothed over so many places, so that the fade has no edges.
 const SMOOTHING: f32 = 1.5;
 /// A place gets none of the restoration if its best share is the first, and all of it from the second up. Under ½ all would harm.
@@ -41,7 +43,7 @@ pub struct Place {
     pub share: f32,
     /// The mean square of the sharp scene's differences.
     pub detail: f32,
-    /// The chance that the place has detail, and that the photo shows it sharp.
+    /// The chance that the place has detail in every direction, and that the photo shows it sharp.
     pub crisp: f32,
 }
 
@@ -117,6 +119,18 @@ impl Forecast {
         Plane { width: self.columns, height: self.places.len() / self.columns, values }.smoothed(SMOOTHING)
     }
 
+    /// The greatest share of any [`SUBJECT`]'s square that is crisp.
+    fn subject(&self) -> f32 {
+        let starts = |length: usize| (0..=length.saturating_sub(SUBJECT)).step_by(SUBJECT / 2);
+        let rows: Vec<&[Option<Place>]> = self.places.chunks(self.columns).collect();
+        let crisp = |left: usize, top: usize| {
+            let square = rows[top..].iter().take(SUBJECT).flat_map(|row| row[left..].iter().take(SUBJECT));
+            square.flatten().map(|place| place.crisp).sum::<f32>() / (SUBJECT * SUBJECT) as f32
+        };
+        let corners = starts(rows.len()).flat_map(|top| starts(self.columns).map(move |left| (left, top)));
+        corners.map(|(left, top)| crisp(left, top)).fold(0.0, f32::max)
+    }
+
     /// The error that is foreseen of the restoration, place by place.
     pub fn errors(&self) -> Plane {
         self.map(|place| place.after)
@@ -164,5 +178,6 @@ pub fn summary(parts: &[Forecast]) -> Option<[f32; SUMMARY]> {
         mean(|place| (place.before / place.detail).ln() * place.detail) / detail,
         (mean(|place| place.crisp) + 0.003).ln(),
         (mean(|place| place.crisp * place.detail) / detail + 0.003).ln(),
+        parts.iter().map(Forecast::subject).fold(0.0, f32::max),
     ])
 }

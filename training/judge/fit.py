@@ -8,7 +8,7 @@ from nn.device import Recorded, batch_factor, short_floats
 from torch.nn.utils.rnn import pad_sequence
 
 from . import forecast, prospect
-from .forecast import PLACE, Forecast, Places
+from .forecast import PLACE, Forecast
 from .prospect import LEAST_GAIN, Prospect, Table
 from .samples import BORDER, Samples
 
@@ -31,7 +31,7 @@ def tabulated(model: Forecast, samples: Samples, held_out: bool) -> Table:
         shares = torch.zeros(()), forecast.fade(places.share), torch.ones(())
         errors = torch.stack([forecast.error_under(share, errors) for share in shares])
         totals = errors[..., margin:-margin, margin:-margin].sum((2, 3))
-        summary = forecast.summary(Places(*(values.flatten(1) for values in places)))
+        summary = forecast.summary(places)
         inputs.append(torch.cat([summary, samples.facts[index, :count]], 1))
         gains.append(10 * (totals[0] / totals[1:]).log10().T)
     present = pad_sequence([torch.ones(len(row), dtype=torch.bool) for row in gains], True)

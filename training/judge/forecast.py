@@ -13,6 +13,10 @@ CLIPPED = 0.985
 FADE = (0.2, 0.55)
 # Errors far under this are not seen.
 FLOOR = 1e-4
+# A place is crisp to the degree that the photo keeps from the first to the second of these shares of its detail.
+CRISP = (0.25, 0.5)
+# The side, in places, of a square that a subject would fill.
+SUBJECT = 8
 WIDTHS = (16, 32, 48, 64)
 OUTPUTS = 6
 
@@ -62,12 +66,11 @@ def fade(share: Tensor) -> Tensor:
 
 
 def loss(said: Places, errors: Tensor) -> Tensor:
-    before, after, _, detail = (errors + FLOOR).unbind(1)
+    before, after, _, detail, kept = (errors + FLOOR).unbind(1)
     wanted = torch.stack([before, after, error_under(fade(said.share.detach()), errors), detail], 1)
     found = torch.stack([said.before, said.after, said.faded, said.detail], 1).clamp(max=3).exp()
-    # A place is crisp if the photo's error is a small part of its detail.
-    crisp = (2 * (0.25 * detail / before).log()).sigmoid()
-    total = 0.5 * functional.binary_cross_entropy_with_logits(said.crisp, crisp)
+    crisp = ((kept - CRISP[0]) / (CRISP[1] - CRISP[0])).clamp(0, 1)
+    total = 2 * functional.binary_cross_entropy_with_logits(said.crisp, crisp)
     # Sums over many places must be right too, which the logarithms of single ones do not ensure.
     for side in (2, before.shape[1]):
         misses = (functional.avg_pool2d(found, side) / functional.avg_pool2d(wanted, side)).log()
@@ -78,7 +81,9 @@ def loss(said: Places, errors: Tensor) -> Tensor:
 
 
 def summary(said: Places) -> Tensor:
-    """Of all the places along the last axis."""
+    """Of all the places of each picture."""
+    subject = functional.avg_pool2d(said.crisp.sigmoid(), SUBJECT, SUBJECT // 2).amax((1, 2))
+    said = Places(*(values.flatten(1) for values in said))
     logarithms = (said.before, said.after, said.faded, said.detail)
     before, after, faded, detail = (values.clamp(-12, 2).exp() for values in logarithms)
     share, crisp = said.share, said.crisp.sigmoid()
@@ -96,5 +101,6 @@ def summary(said: Places) -> Tensor:
         ((before / detail).log() * detail).mean(-1) / all_detail,
         (crisp.mean(-1) + 0.003).log(),
         ((crisp * detail).mean(-1) / all_detail + 0.003).log(),
+        subject,
     ]
     return torch.stack(terms, -1)

@@ -8,10 +8,10 @@ from safetensors.torch import load_file, save
 from torch import Tensor, nn
 from torch.nn import functional
 
-SUMMARY = 12
-INPUTS = SUMMARY + 24
+SUMMARY = 13
+INPUTS = SUMMARY + 25
 HIDDEN = 32
-# Where the facts begin that need the trained step, and those that need its grid.
+# Where the facts begin that need the trained step, and those that need its grids.
 OF_STEP, OF_GRID = SUMMARY + 17, SUMMARY + 22
 # A result must gain this many dB to count as better.
 LEAST_GAIN = 0.2

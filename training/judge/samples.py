@@ -11,14 +11,19 @@ from torch.nn import functional
 
 from .forecast import PLACE
 
-FACTS = 24
-MOST_CANDIDATES = 6
+FACTS = 25
+MOST_CANDIDATES = 7
 SIDE = 576
 CROP = 128
 # A picture may lie this far from its truth, and so much of its border is not compared.
 BORDER = 16
 # Every sample of one scene in so many is kept out of training, to report on.
 HELD_OUT = 8
+# Down and across. Differences with a mean square well under FAINT say nothing of sharpness.
+DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))
+FAINT = 3e-5
+# What true_errors gives each place.
+MEASURES = 5
 LAYOUT = np.dtype(
     [(name, "<f4") for name in ("scene", "meant", "candidates", "side")]
     + [("facts", "<f4", (MOST_CANDIDATES, FACTS)), ("pictures", "u1", (2 + MOST_CANDIDATES, SIDE, SIDE))]
@@ -42,12 +47,25 @@ def residuals(pictures: Tensor, truth: Tensor) -> Tensor:
     return pictures - functional.grid_sample(truths, grid / (side - 1) * 2 - 1, "bicubic", "border", True)[:, 0]
 
 
+def kept(photo: Tensor, truth: Tensor) -> Tensor:
+    """The share of the truth's finest detail that the photo keeps round each place, in the direction where it is least.
+
+    Noise does not change it, and an edge that runs along a shake's path does not raise it.
+    """
+    own, true = (torch.stack([plane.roll(step, (0, 1)) - plane for step in DIRECTIONS]) for plane in (photo, truth))
+    shared, whole = (functional.avg_pool2d(both, 2 * PLACE, PLACE, PLACE // 2) for both in (own * true, true * true))
+    return (shared / (whole + FAINT)).amin(0)
+
+
 def true_errors(pictures: Tensor, truth: Tensor) -> Tensor:
-    """By candidate and place: the photo's squared error, the restoration's, their product, and the truth's detail."""
+    """By candidate and place: the photo's squared error, the restoration's, their product, the truth's detail, and
+    how much of that the photo has `kept`.
+    """
     before, after = residuals(pictures, truth).tensor_split([1])
     detail = (truth.roll(-1, 0) - truth).square() + (truth.roll(-1, 1) - truth).square()
     errors = torch.broadcast_tensors(before**2, after**2, before * after, detail)
-    return functional.avg_pool2d(torch.stack(errors, 1), PLACE)
+    means = functional.avg_pool2d(torch.stack(errors, 1), PLACE)
+    return torch.cat([means, kept(pictures[0], truth).expand_as(means[:, :1])], 1)
 
 
 class Samples(Records):
@@ -58,7 +76,7 @@ class Samples(Records):
         self.scene, self.meant = self.floats("scene")[:, 0], self.floats("meant")[:, 0]
         self.facts = self.floats("facts").unflatten(1, (MOST_CANDIDATES, FACTS))
         self.pictures = self.bytes[:, self.start_of("pictures") :].unflatten(1, (-1, SIDE, SIDE))
-        self.errors = torch.empty(len(self.bytes), MOST_CANDIDATES, 4, SIDE // PLACE, SIDE // PLACE)
+        self.errors = torch.empty(len(self.bytes), MOST_CANDIDATES, MEASURES, SIDE // PLACE, SIDE // PLACE)
         self.candidates, self.side, self.used = torch.zeros(3, len(self.bytes), dtype=torch.long)
         self.compared = 0
         self.take_in_new_ones()
@@ -90,5 +108,5 @@ class Samples(Records):
             return [at[:, None, None] for at in (scale * top + rows, scale * left + columns)]
 
         pictures = self.pictures[samples, torch.cat([torch.ones_like(candidates), 2 + candidates], 2), *crop(PLACE)]
-        errors = self.errors[samples, candidates, torch.arange(4)[:, None, None], *crop(1)]
+        errors = self.errors[samples, candidates, torch.arange(MEASURES)[:, None, None], *crop(1)]
         return pictures.flatten(0, 1), errors.flatten(0, 1)

@@ -17,7 +17,7 @@ use crate::judge::verdict::lack_of_evidence;
 use crate::model::shrink::shrunk;
 use crate::{Monitor, Options, Picture, Result, job};
 
-const MOST_CANDIDATES: usize = 6;
+const MOST_CANDIDATES: usize = 7;
 
 /// A grey picture, in the corner of a square of [`SIDE`].
 fn bytes(picture: &Picture) -> Vec<u8> {
