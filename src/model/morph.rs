@@ -5,7 +5,7 @@
 
 use super::plane::{Plane, split};
 use super::support::{normalise, spread};
-use crate::vectors::{add_scaled, dot, vectorised};
+use crate::vectors::{add_scaled, vectorised};
 
 /// Matches are found among clusters of taps. A cluster's side is this share of the mix's standard deviation along its
 /// long axis, which makes some thirty of a path; and at least this many pixels.
@@ -21,6 +21,8 @@ const LEAST_MASS: f32 = 1e-3;
 const MATCH_WIDTH: f32 = 2.0;
 /// Sinkhorn's iteration is cut short, so that a tail which only one kernel has is not dragged along all of the other.
 const SINKHORN_STEPS: usize = 20;
+/// Its sums are taken so many at a time.
+const RUN: usize = 32;
 
 /// One kernel of a mean.
 #[derive(Debug, Clone, Copy)]
@@ -91,20 +93,50 @@ fn clusters([xs, ys, masses]: &[Plane; 3]) -> Vec<Point> {
     kept.into_iter().map(|point| Point { mass: point.mass / total, ..point }).collect()
 }
 
+/// Nearly e to the power of −`fall`, down to about 10⁻¹², in steps that vectors can take.
+#[inline(always)]
+fn decay(fall: f32) -> f32 {
+    (0..8).fold(1.0 - fall.min(25.0) / 256.0, |root, _| root * root)
+}
+
+/// A row for each of `rows`, of its affinity to each of `columns`. It is padded to whole runs, which nothing comes near.
+fn affinities(rows: &[Point], columns: &[Point], width: f32) -> Plane {
+    let length = columns.len().next_multiple_of(RUN);
+    let [xs, ys]: [Vec<f32>; 2] =
+        [0, 1].map(|axis| (0..length).map(|at| columns.get(at).map_or(1e9, |point| point.at[axis])).collect());
+    let (mut matrix, factor) = (Plane::zeros(length, rows.len()), 0.5 / (width * width));
+    vectorised!(_simd => for (row, point) in matrix.values.chunks_mut(length.max(1)).zip(rows) {
+        for (affinity, (&x, &y)) in row.iter_mut().zip(xs.iter().zip(&ys)) {
+            *affinity = decay(factor * squared_distance(point.at, [x, y]));
+        }
+    });
+    matrix
+}
+
+/// Half a step of Sinkhorn's: the `factors` on the columns of a `matrix` that give them their `masses`, with these on its `rows`.
+#[inline(always)]
+fn balance(matrix: &Plane, rows: &[f32], masses: &[f32], factors: &mut [f32]) {
+    for (run, (factors, masses)) in
+        factors.as_chunks_mut::<RUN>().0.iter_mut().zip(masses.as_chunks::<RUN>().0).enumerate()
+    {
+        let mut sums = [0.0; RUN];
+        for (row, &factor) in matrix.values.chunks_exact(matrix.width).zip(rows) {
+            add_scaled(&mut sums, factor, &row[RUN * run..][..RUN]);
+        }
+        *factors = std::array::from_fn(|at| masses[at] / sums[at]);
+    }
+}
+
 /// How much of each of `from`, by rows, goes to each of `to`.
 fn transport(from: &[Point], to: &[Point], width: f32) -> Plane {
-    let affinity =
-        |x: usize, y: usize| (-0.5 * squared_distance(to[x].at, from[y].at) / (width * width)).max(-25.0).exp();
-    let rows = Plane::from_fn(to.len(), from.len(), affinity);
-    let columns = rows.transposed();
-    let scaled = |matrix: &Plane, points: &[Point], others: &[f32]| -> Vec<f32> {
-        points.iter().enumerate().map(|(y, point)| point.mass / dot(matrix.row(y), others)).collect()
-    };
-    let (mut sent, mut taken) = (Vec::new(), to.iter().map(|point| point.mass).collect::<Vec<f32>>());
-    for _ in 0..SINKHORN_STEPS {
-        sent = scaled(&rows, from, &taken);
-        taken = scaled(&columns, to, &sent);
-    }
+    let (rows, columns) = (affinities(from, to, width), affinities(to, from, width));
+    let [held, wanted]: [Vec<f32>; 2] = [(from, columns.width), (to, rows.width)]
+        .map(|(points, length)| (0..length).map(|at| points.get(at).map_or(0.0, |point| point.mass)).collect());
+    let (mut sent, mut taken) = (held.clone(), wanted.clone());
+    vectorised!(_simd => for _ in 0..SINKHORN_STEPS {
+        balance(&columns, &taken, &held, &mut sent);
+        balance(&rows, &sent, &wanted, &mut taken);
+    });
     Plane::from_fn(to.len(), from.len(), |x, y| sent[y] * rows[(x, y)] * taken[x])
 }
 
