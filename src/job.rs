@@ -60,7 +60,7 @@ pub fn examine_region(
         let kernel = field.as_ref().map(|field| field.kernel_at(0.5 * rect.width as f32, 0.5 * rect.height as f32));
         let kernel = kernel.transpose()?.unwrap_or_else(|| winner.candidate.kernel.clone());
         let lead = if whole.verdict == Verdict::Deblurred { LEAD_OF_WHOLE } else { 0.0 };
-        Ok((Candidate { origin: winner.candidate.origin, kernel, field, is_borrowed: true }, lead))
+        Ok((Candidate { kernel, field, is_borrowed: true, ..winner.candidate }, lead))
     });
     let rival = rival.transpose()?;
     on_photo(engine, crop, None, options, &|work, analysis, report| {
@@ -188,15 +188,12 @@ pub fn estimate(
     options: &Options,
 ) -> Result<(Candidates, Response)> {
     analysis.sketch = Sketch::new(work.engine, &mut work.pyramid)?;
-    let mut found = candidates::find(work, analysis, options, &|work, light, taps| {
+    let found = candidates::find(work, analysis, options, &|work, light, taps| {
         likeliest_response(work, analysis, (light, false), &|_| taps.clone())
     })?;
     let response = likeliest_response(work, analysis, (options.light, options.method.is_assisted()), &|place| {
         found.list[0].taps_at(place)
     })?;
-    if options.method.is_assisted() && analysis.noise.from_camera && response.is_linear() {
-        found.soften(analysis, options)?;
-    }
     Ok((found, response))
 }
 

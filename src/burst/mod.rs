@@ -12,15 +12,16 @@ use crate::analysis::{Analysis, analyse};
 use crate::engine::Engine;
 use crate::estimate::burst::{find_cells, is_uneven};
 use crate::estimate::fit::Workspace;
+use crate::judge::merge::{Trust, shares};
 use crate::model::plane::Rect;
 use crate::model::shot::Shot;
 use crate::model::shrink::shrunk;
 use crate::model::spared::Spared;
-use crate::model::support::{centred, extent};
+use crate::model::support::{centred, extent, likeness};
 use crate::restore::recipe::Recipe;
 use crate::restore::tiling::Tiling;
 use crate::restore::{Fusion, restore_fused};
-use crate::{Error, Kernel, Options, Outcome, Picture, Report, Result, Stage, Verdict, job, judge};
+use crate::{Error, Kernel, Options, Outcome, Picture, Report, Result, Stage, Verdict, job};
 
 /// Only the sharpest so many frames are used, which bounds the memory beyond their own pixels.
 pub const MOST_FRAMES: usize = 12;
@@ -32,6 +33,8 @@ const CELL_UNCERTAINTY: f32 = 0.1;
 const KERNEL_MARGIN: f32 = 1.5;
 /// No frame is taken to be cleaner than this, or it would have all the say.
 const LEAST_NOISE: f32 = 1e-3;
+/// See [`Trust::Disputed`]. Two estimates of one kernel have a [`likeness`] of about 0.9 or more.
+const LEAST_AGREEMENT: f32 = 0.6;
 /// With less of the frame than this, the merged result is not worth the word.
 const LEAST_SHARE: f32 = 0.05;
 
@@ -134,7 +137,14 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     let shots: Vec<Shot<'_>> =
         shots.map(|(&(index, by), small)| Shot::new(small.as_ref().unwrap_or(&frames[index]), photo, by)).collect();
     let merged = merge(engine, &shots, &half(1), (&own, &picture, varies), side)?;
-    let shares = judge::merge::shares(engine, photo, [&picture, &merged.picture], extent(own.kernel.plane()), varies)?;
+    let agreement = likeness(own.kernel.plane(), merged.fates[0].kernel.plane());
+    log::debug!("the reference's two kernels have a likeness of {agreement:.2}");
+    let trust = match varies {
+        _ if agreement < LEAST_AGREEMENT => Trust::Disputed,
+        true => Trust::Cells,
+        false => Trust::Frame,
+    };
+    let shares = shares(engine, photo, [&picture, &merged.picture], extent(own.kernel.plane()), trust)?;
     let share = shares.sum() / shares.values.len() as f32;
     log::debug!("the merged result has a share of {share:.2}");
     if share < LEAST_SHARE {

@@ -3,6 +3,7 @@
 use super::cells::{Cells, Consensus, Layout};
 use super::fit::Workspace;
 use super::nearest::{best_disc, best_line};
+use super::pooling::pooled;
 use super::poses::find_field;
 use super::search::{LightTest, refined, search};
 use super::shapes::{ROUND, disc, is_nearly_straight, roundness};
@@ -10,24 +11,29 @@ use super::trained::is_linear;
 use super::uniform::{is_large, largest_blur};
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
-use crate::model::morph::moved;
 use crate::model::plane::Plane;
 use crate::model::response::Response;
-use crate::model::support::{centroid, likeness, reach, trimmed};
+use crate::model::support::{centred, likeness, reach, trimmed};
 use crate::{BlurField, BlurModel, Error, Kernel, Light, Options, Origin, Result, Stage};
 
 /// A camera's blur is never quite one kernel, as an editor's is. On real shakes this gains 0.4 dB, and on simulated ones it loses a tenth of that.
 pub const KERNEL_UNCERTAINTY: f32 = 0.06;
 
-/// A camera's noise and sharpening leave the loop's path thinner than any lens draws it, by about this Gaussian.
-const LENS_SOFTNESS: f32 = 0.5;
+/// As a rule the loop's two kernels are alike. So the refined one is removed with this much caution and the loop's own with none, and
+/// the judge has a choice: caution gains up to 2 dB where a long blur is not quite even, and loses 0.3 where it is.
+const REFINED_UNCERTAINTY: f32 = 0.1;
+
+/// The trained step's share in each of them, and the least likeness for it to have any.
+const STEP_SHARE: f32 = 0.5;
+const LIKE_REFINED: f32 = 0.75;
+const LIKE_SEARCH: f32 = 0.87;
 
 /// If the loop leaves the trained step's kernel of a camera's large photo this like it was, its own search is spared. In a small photo
 /// the two can agree on a wrong one.
 const CONFIRMED: f32 = 0.9;
 
-/// A grid that reaches fewer pixels may have lent the kernel of the frame's sharp part to all the rest.
-const SLIGHT_REACH: f32 = 5.0;
+/// Where a grid reaches fewer pixels than this in the richest part, that is in focus, and the rest was meant to be soft.
+const FOCUSED_REACH: f32 = 2.5;
 
 #[derive(Debug, Clone)]
 pub struct Candidate {
@@ -37,16 +43,18 @@ pub struct Candidate {
     pub field: Option<BlurField>,
     /// Whether it was found in a whole photo, of which the picture at hand is a region.
     pub is_borrowed: bool,
+    /// The kernel's uncertainty, unless that follows from the light.
+    pub caution: Option<f32>,
 }
 
 impl Candidate {
     pub fn uniform(origin: Origin, taps: Plane) -> Result<Self> {
-        Ok(Self { origin, kernel: Kernel::from_plane(taps)?, field: None, is_borrowed: false })
+        Ok(Self { origin, kernel: Kernel::from_plane(taps)?, field: None, is_borrowed: false, caution: None })
     }
 
     /// See [`Grid::uncertainty`](crate::model::grid::Grid::uncertainty).
     pub fn uncertainty(&self, response: Response) -> f32 {
-        let of_kernel = if response.is_linear() { KERNEL_UNCERTAINTY } else { 0.0 };
+        let of_kernel = self.caution.unwrap_or(if response.is_linear() { KERNEL_UNCERTAINTY } else { 0.0 });
         self.field.as_ref().map_or(of_kernel, |field| field.blur.uncertainty())
     }
 
@@ -75,16 +83,6 @@ impl Candidates {
             return Err(Error::Setting(format!("{origin} is no candidate here; there are {}", names.join(", "))));
         };
         self.favoured = Some((index, f32::INFINITY));
-        Ok(())
-    }
-
-    /// Makes the loop's kernels those of a camera's lens.
-    pub fn soften(&mut self, analysis: &Analysis, options: &Options) -> Result<()> {
-        for candidate in self.list.iter_mut().filter(|it| matches!(it.origin, Origin::Refined | Origin::Search)) {
-            let taps = candidate.kernel.plane();
-            let soft = moved(taps, centroid(taps)).padded(2).smoothed(LENS_SOFTNESS);
-            candidate.kernel = Kernel::from_plane(trimmed(&soft, largest_window(analysis, options)))?;
-        }
         Ok(())
     }
 }
@@ -124,7 +122,9 @@ fn kernels(
     let [refined, guessed] = [0, 1].map(|index| found.list[index].kernel.plane().clone());
     let is_confirmed = is_large(analysis) && found.weighting.levelled && likeness(&refined, &guessed) >= CONFIRMED;
     let is_wanted = !is_confirmed || options.candidate == Some(Origin::Search);
-    let own = is_wanted.then(|| search(work, analysis, options, light)).transpose()?.map(|own| own.0);
+    let own = is_wanted.then(|| search(work, analysis, options, light)).transpose()?;
+    let is_in_light = own.as_ref().map_or(found.weighting, |own| own.1).levelled;
+    let own = own.map(|own| own.0);
     if let Some(near) = [&refined].into_iter().chain(&own).find(|taps| is_nearly_straight(taps)) {
         let line = best_line(work, analysis, found.weighting, near)?;
         found.list.push(Candidate::uniform(Origin::Line, trimmed(&line, most))?);
@@ -133,7 +133,14 @@ fn kernels(
     if let Some(diameter) = best_disc(work, analysis, found.weighting, widest as f32)? {
         found.list.push(Candidate::uniform(Origin::Disc, trimmed(&disc(diameter)?, most))?);
     }
-    found.list.extend(own.map(|taps| Candidate::uniform(Origin::Search, trimmed(&taps, most))).transpose()?);
+    let with_step = |origin: Origin, taps: Plane, least: f32, caution: f32| {
+        // In stored values the loop errs too little to gain by it.
+        let mix = is_in_light.then(|| pooled(&taps, &guessed, STEP_SHARE, least)).flatten();
+        let taps = mix.map_or(taps, |mix| centred(&mix));
+        Candidate::uniform(origin, trimmed(&taps, most)).map(|it| Candidate { caution: Some(caution), ..it })
+    };
+    found.list[0] = with_step(Origin::Refined, refined, LIKE_REFINED, REFINED_UNCERTAINTY)?;
+    found.list.extend(own.map(|taps| with_step(Origin::Search, taps, LIKE_SEARCH, 0.0)).transpose()?);
     Ok(found)
 }
 
@@ -187,7 +194,8 @@ fn grids(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Re
     let (smooth, Consensus { agreement, .. }) = grid(Origin::Grid, Layout::GRID)?;
     // Among a shake's cells, those that keep to themselves take a soft ground for blur, and the judge does not always see it.
     let taps = smooth.kernel.plane();
-    let is_wanted = roundness(taps) >= ROUND || reach(taps) < SLIGHT_REACH || options.candidate == Some(Origin::Local);
+    let is_wanted =
+        (roundness(taps) >= ROUND && reach(taps) >= FOCUSED_REACH) || options.candidate == Some(Origin::Local);
     let local = is_wanted.then(|| grid(Origin::Local, Layout::LOCAL)).transpose()?;
     Ok(([smooth].into_iter().chain(local.map(|local| local.0)).collect(), agreement))
 }

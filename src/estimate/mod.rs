@@ -7,6 +7,7 @@ pub mod cells;
 pub mod driver;
 pub mod fit;
 mod nearest;
+mod pooling;
 pub mod poses;
 pub mod schedules;
 pub mod search;

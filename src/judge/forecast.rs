@@ -8,7 +8,7 @@ use crate::analysis::pyramid::{Pyramid, View};
 use crate::engine::{Crop, Engine, Op, Shape, StepOp};
 use crate::estimate::trained::READING;
 use crate::model::defects::shown;
-use crate::model::picture::with_samples;
+use crate::model::picture::{Sample, with_samples};
 use crate::model::plane::Plane;
 use crate::nn::Network;
 use crate::{Picture, Result};
@@ -29,8 +29,12 @@ const SUBJECT: usize = 8;
 const SMOOTHING: f32 = 1.5;
 /// A place gets none of the restoration if its best share is the first, and all of it from the second up. Under ½ all would harm.
 const FADE: [f32; 2] = [0.2, 0.55];
-/// From this chance up, a place counts as wholly crisp.
-const CRISP: f32 = 0.1;
+/// From the first chance up, a place counts as wholly crisp; and beside a clipped area, from the second.
+const CRISP: [f32; 2] = [0.1, 0.6];
+/// A share is wholly in doubt up to the first of these, and not at all from the second.
+const DOUBTED: [f32; 2] = [0.5, 0.7];
+/// A value from the first of these up is clipped. A place is wholly among such if the second share of its surroundings is.
+const CLIPPED: [f32; 2] = [0.97, 0.15];
 
 /// What is foreseen of one place. Errors are mean squares against the sharp scene, and none is under 10⁻⁴.
 #[derive(Debug, Clone, Copy)]
@@ -64,14 +68,20 @@ impl Place {
             crisp: logistic(2.0 * crisp - 2.0),
         }
     }
+
+    /// A cautious restoration harms a crisp thing so little that some of it is best. If that is under about a half, none is wanted.
+    fn wanted_share(&self) -> f32 {
+        let doubt = ((DOUBTED[1] - self.share) / (DOUBTED[1] - DOUBTED[0])).clamp(0.0, 1.0);
+        self.share * (1.0 - doubt * (2.0 * self.crisp).min(1.0))
+    }
 }
 
-/// Whether the middle of a place is.
-fn is_shown(picture: &Picture, place: [usize; 2]) -> bool {
+/// The value in the middle of a place, unless that is hidden.
+fn middle_of(picture: &Picture, place: [usize; 2]) -> Option<f32> {
     let [x, y] = [(place[0], picture.width()), (place[1], picture.height())]
         .map(|(at, side)| (PLACE * at + PLACE / 2).min(side - 1));
     let (channels, at) = (picture.channels(), y * picture.width() + x);
-    with_samples!(picture.samples(), samples => shown(&samples[at * channels.count()..][..channels.count()], channels, 1).count() == 1)
+    with_samples!(picture.samples(), samples => shown(&samples[at * channels.count()..][..channels.count()], channels, 1).next().map(|pixel| pixel[0].unit()))
 }
 
 #[derive(Debug)]
@@ -79,6 +89,8 @@ pub struct Forecast {
     columns: usize,
     /// Row by row. Nothing is foreseen of a place that is hidden.
     pub places: Vec<Option<Place>>,
+    /// 1 where the photo is clipped.
+    clipped: Plane,
 }
 
 impl Forecast {
@@ -109,9 +121,11 @@ impl Forecast {
         let outputs = engine.download(maps[0], [OUTPUTS * shape.width / PLACE, rows]);
         let outputs = engine.read()?.get(outputs)?;
         let said = (0..rows).flat_map(|row| &outputs.row(row).as_chunks().0[..columns]);
-        let place = |(index, said)| is_shown(pictures[0], [index % columns, index / columns]).then(|| Place::new(said));
-        let places = said.enumerate().map(place).collect();
-        Ok(Self { columns, places })
+        let place =
+            |(index, said)| middle_of(pictures[0], [index % columns, index / columns]).map(|_| Place::new(said));
+        let is_clipped = |x: usize, y: usize| middle_of(pictures[0], [x, y]).is_some_and(|value| value >= CLIPPED[0]);
+        let clipped = Plane::from_fn(columns, rows, |x, y| f32::from(is_clipped(x, y)));
+        Ok(Self { columns, places: said.enumerate().map(place).collect(), clipped })
     }
 
     fn map(&self, value: impl Fn(&Place) -> f32) -> Plane {
@@ -145,16 +159,21 @@ impl Forecast {
 
     /// The share of the restoration that each place should get, in steps of 1/255, unless all should get all.
     ///
-    /// A blur that `is_even` is the same all over, so only crisp things that were laid over it afterwards are spared.
+    /// A blur that `is_even` is the same all over, so only crisp things that were laid over it afterwards are spared. The same holds
+    /// round a clipped area: clipping gives its glow a hard rim, which the network takes for an edge that should stay.
     pub fn fade(&self, is_even: bool) -> Option<Plane> {
         // A place has the more say, the more is at stake there.
-        let share = |place: &Place| {
-            if is_even { 1.0 - (1.0 - place.share) * (place.crisp / CRISP).min(1.0) } else { place.share }
+        let sparing = |share: &dyn Fn(&Place) -> f32, crisp: f32| {
+            self.map(|place| (1.0 - (1.0 - share(place)) * (place.crisp / crisp).min(1.0)) * place.after)
         };
-        let (mut fade, stakes) = (self.map(|place| share(place) * place.after), self.errors());
-        for (share, stake) in fade.values.iter_mut().zip(stakes.values) {
-            *share = (255.0 * ((*share / stake - FADE[0]) / (FADE[1] - FADE[0])).clamp(0.0, 1.0)).round() / 255.0;
-        }
+        let usual = sparing(&Place::wanted_share, if is_even { CRISP[0] } else { f32::MIN_POSITIVE });
+        let lit = sparing(&|place| place.share, CRISP[1]);
+        let (stakes, clipped) = (self.errors(), self.clipped.smoothed(2.0 * SMOOTHING));
+        let fade = Plane::from_fn(usual.width, usual.height, |x, y| {
+            let nearness = (clipped[(x, y)] / CLIPPED[1]).min(1.0);
+            let share = (usual[(x, y)] + nearness * (lit[(x, y)] - usual[(x, y)])) / stakes[(x, y)];
+            (255.0 * ((share - FADE[0]) / (FADE[1] - FADE[0])).clamp(0.0, 1.0)).round() / 255.0
+        });
         fade.values.iter().any(|&share| share < 1.0).then_some(fade)
     }
 }
@@ -180,4 +199,27 @@ pub fn summary(parts: &[Forecast]) -> Option<[f32; SUMMARY]> {
         (mean(|place| place.crisp * place.detail) / detail + 0.003).ln(),
         parts.iter().map(Forecast::subject).fold(0.0, f32::max),
     ])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The fade in the middle of a frame whose places are all alike.
+    fn fade(share: f32, crisp: f32, clipped: f32) -> f32 {
+        let place = Place { before: 1e-3, after: 1e-3, faded: 1e-3, share, detail: 1e-3, crisp };
+        let forecast =
+            Forecast { columns: 9, places: vec![Some(place); 81], clipped: Plane::from_fn(9, 9, |_, _| clipped) };
+        forecast.fade(false).map_or(1.0, |fade| fade[(4, 4)])
+    }
+
+    #[test]
+    fn a_glow_is_restored_and_a_white_caption_is_spared() {
+        assert_eq!([fade(0.1, 0.1, 0.0), fade(0.1, 0.1, 1.0), fade(0.1, 0.9, 1.0)], [0.0, 1.0, 0.0]);
+    }
+
+    #[test]
+    fn a_crisp_place_is_spared_unless_it_clearly_gains() {
+        assert_eq!([fade(0.5, 0.6, 0.0), fade(0.8, 0.6, 0.0)], [0.0, 1.0]);
+    }
 }

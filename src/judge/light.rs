@@ -29,6 +29,8 @@ const CALM: f32 = 3e-5;
 /// Linear light must be calmer by the first of these. It may be busier by the second in a photo that the trained step takes for a
 /// camera's, which it does for some editors' blurs too; and by the third in a JPEG.
 const HANDICAPS: [f32; 3] = [0.12, -0.025, -0.25];
+/// From these log odds of the trained step's up, a JPEG is a camera's with no further test.
+const CLEAR_ODDS: f32 = 2.0;
 
 /// The log odds that the trained step gives for linear light, in the richest part of the photo.
 fn trained_odds(work: &mut Workspace<'_>, analysis: &Analysis, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<f32> {
@@ -60,6 +62,11 @@ pub fn likeliest_response(
     if let [only] = rivals[..] {
         return Ok(only);
     }
+    let odds = (trained && given.is_none()).then(|| trained_odds(work, analysis, kernel_at)).transpose()?;
+    // Where much is clipped, the stored values leave the calmer result by bringing less back.
+    if from_camera && odds.is_some_and(|odds| odds > CLEAR_ODDS) {
+        return Ok(Response::CAMERA);
+    }
     let taps = centred(&kernel_at(analysis.structure.best_region(&analysis.whole, SIDE).middle()));
     let region = analysis.structure.best_region(&analysis.whole, SIDE.max(4 * extent(&taps)));
     let crop = work.pyramid.picture.cropped(region).green();
@@ -67,12 +74,7 @@ pub fn likeliest_response(
     let view = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, weighting: Weighting::STORED };
     let calm = CALM + 2.0 * analysis.noise.effective_sigma.powi(2);
     work.monitor.check()?;
-    let handicap = match from_camera {
-        true => HANDICAPS[2],
-        false => {
-            HANDICAPS[usize::from(trained && given.is_none() && is_linear(trained_odds(work, analysis, kernel_at)?))]
-        }
-    };
+    let handicap = HANDICAPS[if from_camera { 2 } else { usize::from(odds.is_some_and(is_linear)) }];
     let costs = work.each(&rivals, |work, &response| {
         let usual = Recipe::plain(&crop, response, analysis.restoration_sigma(), STRENGTH);
         let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), ..usual };

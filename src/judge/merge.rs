@@ -7,29 +7,50 @@ use crate::model::plane::{Plane, Rect};
 use crate::model::shrink::shrunk;
 use crate::{Picture, Result};
 
-/// The judge has learned on single photos, and takes detail that only other frames had for error. So a place takes half of the
-/// merged result where this many times the error is foreseen of it: under kernels that are the same all over, and under a cell's own.
-const TOLERANCES: [f32; 2] = [4.0, 1.5];
-/// How sharply its share falls from there, and the most that it has. The two results' errors differ, so a mix is better than either.
+/// How sharply the merged result's share falls beyond its [`Trust::tolerance`], and the most that it has. The two results' errors differ,
+/// so a mix is better than either.
 const STEEPNESS: i32 = 6;
 const MOST_SHARE: f32 = 0.85;
 /// The errors are compared under a Gaussian of so many places.
 const SMOOTHING: f32 = 2.0;
 
-/// The share of the second of the `results` of this `photo`, as a map over the frame. Its blur has this `extent`, and perhaps `varies`.
+/// What a merged result's kernels rest on.
+#[derive(Debug, Clone, Copy)]
+pub enum Trust {
+    /// The whole frame.
+    Frame,
+    /// A cell each.
+    Cells,
+    /// The frames together give the reference another kernel than it has alone, so one of the two is wrong.
+    Disputed,
+}
+
+impl Trust {
+    /// The judge has learned on single photos, and takes detail that only other frames had for error. So a place takes half of the
+    /// merged result where this many times the error is foreseen of it.
+    fn tolerance(self) -> f32 {
+        match self {
+            Self::Frame => 4.0,
+            Self::Cells => 1.5,
+            Self::Disputed => 0.9,
+        }
+    }
+}
+
+/// The share of the second of the `results` of this `photo`, as a map over the frame. Its blur has this `extent`.
 pub fn shares(
     engine: &mut dyn Engine,
     photo: &Picture,
     results: [&Picture; 2],
     extent: usize,
-    varies: bool,
+    trust: Trust,
 ) -> Result<Plane> {
     let whole = Rect::whole(photo.width(), photo.height());
     let small = |picture: &Picture| shrunk(picture, whole, frame_step(&whole, extent)).map(|small| small.green());
     let photo = &small(photo)?;
     let [alone, merged] =
         results.map(|result| Ok(Forecast::new(engine, [photo, &small(result)?])?.errors().smoothed(SMOOTHING)));
-    let (alone, merged, tolerance): (Plane, Plane, f32) = (alone?, merged?, TOLERANCES[usize::from(varies)]);
+    let (alone, merged, tolerance): (Plane, Plane, f32) = (alone?, merged?, trust.tolerance());
     let share =
         |x: usize, y: usize| MOST_SHARE / (1.0 + (merged[(x, y)] / (tolerance * alone[(x, y)])).powi(STEEPNESS));
     Ok(Plane::from_fn(alone.width, alone.height, share))

@@ -14,10 +14,12 @@ mod tests;
 pub mod trial;
 pub mod verdict;
 
+use std::ops::Range;
+
 pub use self::evidence::closeup;
 use self::forecast::Forecast;
 use self::prospect::Prospect;
-use self::trial::Trial;
+use self::trial::{Trial, step_for};
 use crate::analysis::Analysis;
 use crate::estimate::candidates::{Candidate, Candidates};
 use crate::estimate::fit::Workspace;
@@ -54,34 +56,47 @@ pub fn judge(
     wanted: bool,
 ) -> Result<Judgement> {
     work.monitor.report(Stage::Estimate, 0.8)?;
-    let trial = Trial::of_patches(work.pyramid.picture, analysis, &candidates.list, response)?;
+    let (photo, list) = (work.pyramid.picture, &candidates.list[..]);
     let closeup = closeup(work, analysis)?;
-    let facts = facts::gather(work, analysis, &candidates, closeup, trial.step)?;
-    let mut forecasts: Vec<Vec<Forecast>> = trial.run(work, &candidates.list, Forecast::new)?;
-    let judged = |((candidate, parts), facts): ((Candidate, &Vec<Forecast>), _)| {
-        let prospect = forecast::summary(parts).map(|summary| Prospect::new(&summary, facts)).unwrap_or_default();
-        log::debug!("{}: {prospect:.2?}", candidate.origin);
-        Judged { candidate, prospect }
+    let hearing = |work: &mut Workspace<'_>, heard: Range<usize>| {
+        let trial = Trial::of_patches(photo, analysis, &list[heard.clone()], response)?;
+        let facts = facts::gather(work, analysis, &candidates, closeup, trial.step)?;
+        let weighed = |(parts, index): (Vec<Forecast>, usize)| {
+            let prospect = forecast::summary(&parts).map(|it| Prospect::new(&it, &facts[index])).unwrap_or_default();
+            log::debug!("{}: {prospect:.2?}", list[index].origin);
+            (parts, prospect)
+        };
+        let tried = trial.run(work, &list[heard.clone()], Forecast::new);
+        tried.map(|forecasts| (trial, forecasts.into_iter().zip(heard).map(weighed).collect::<Vec<_>>()))
     };
-    let mut ranking: Vec<Judged> = candidates.list.into_iter().zip(&forecasts).zip(&facts).map(judged).collect();
+    let (mut trial, mut found) = hearing(work, 0..list.len())?;
     let head_start = |index: usize| candidates.favoured.filter(|favoured| favoured.0 == index).map_or(0.0, |it| it.1);
-    let score = |index: usize| ranking[index].prospect.gain + head_start(index);
-    let best = (0..ranking.len()).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0);
+    let score = |index: usize| found[index].1.gain + head_start(index);
+    let best = (0..list.len()).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0);
+    log::debug!("{} wins", list[best].origin);
+    // If the photo was shrunk for a larger rival's sake, the trial did not show what the winner does to fine detail.
+    if 2 * step_for(&list[best..=best]) <= trial.step {
+        let mut closer;
+        (trial, closer) = hearing(work, best..best + 1)?;
+        found[best] = closer.remove(0);
+    }
+    let judged = |(candidate, &(_, prospect)): (Candidate, &(_, Prospect))| Judged { candidate, prospect };
+    let mut ranking: Vec<Judged> = candidates.list.into_iter().zip(&found).map(judged).collect();
     ranking.swap(0, best);
     ranking[1..].sort_by(|a, b| b.prospect.gain.total_cmp(&a.prospect.gain));
     let Judged { candidate: winner, prospect } = &ranking[0];
-    log::debug!("{} wins", winner.origin);
 
     let evidence = evidence::gather(work, analysis, winner, candidates.weighting, closeup, prospect.gain)?;
     let (verdict, confidence) = verdict::decide(verdict::lack_of_evidence(analysis), prospect, &evidence);
-    let (mut trial, mut forecasts) = (trial, forecasts.swap_remove(best));
+    let mut forecasts = found.swap_remove(best).0;
     let fades = verdict == Verdict::Deblurred && wanted;
     if fades
         && !trial.is_whole()
-        && let Some(whole) = Trial::of_frame(work.pyramid.picture, analysis, winner, response)?
+        && let Some(whole) = Trial::of_frame(photo, analysis, winner, response)?
     {
         (forecasts, trial) = (whole.run(work, std::slice::from_ref(winner), Forecast::new)?.remove(0), whole);
     }
-    let fade = if fades && trial.is_whole() { forecasts[0].fade(winner.uncertainty(response) == 0.0) } else { None };
+    let is_even = winner.field.is_none() && !response.is_linear();
+    let fade = if fades && trial.is_whole() { forecasts[0].fade(is_even) } else { None };
     Ok(Judgement { ranking, verdict, confidence, evidence, fade, least_sure: trial.least_sure(&forecasts) })
 }

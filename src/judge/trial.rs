@@ -51,7 +51,8 @@ pub struct Trial<'a> {
     noise: f32,
 }
 
-fn step_for(candidates: &[Candidate]) -> usize {
+/// The factor by which the photo is shrunk for a trial of these.
+pub fn step_for(candidates: &[Candidate]) -> usize {
     let extents = candidates.iter().map(|candidate| extent(candidate.kernel.plane()));
     let steps = extents.enumerate().map(|(index, extent)| extent.div_ceil(MOST_EXTENTS[index.min(1)]));
     steps.max().unwrap_or(1).max(1)

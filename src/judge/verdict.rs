@@ -15,6 +15,10 @@ const LEAST_CHANCE: f32 = 0.6;
 /// the blur and as many against it.
 const NOISY: f32 = 0.5;
 const DIVIDED: f32 = 0.1;
+/// A kernel of less than this [size](Evidence::size) is no blur at all, and from this [crispness](Evidence::crispness) up a part of the
+/// photo is plainly sharp.
+const POINT: f32 = 0.6;
+const CRISP: f32 = 0.3;
 
 /// Why there is no point in looking for a blur, if there is none.
 pub fn lack_of_evidence(Analysis { whole, structure, .. }: &Analysis) -> Option<Doubt> {
@@ -34,6 +38,7 @@ pub fn decide(lack: Option<Doubt>, best: &Prospect, evidence: &Evidence) -> (Ver
         // Of the two ways in which the result can be no better, this is the likelier.
         None if 2.0 * best.meant > 1.0 - best.better => Verdict::AlreadySharp,
         None if evidence.noise_share > NOISY => Verdict::Unreliable(Doubt::TooMuchNoise),
+        None if evidence.size < POINT || evidence.crispness > CRISP => Verdict::AlreadySharp,
         None if evidence.broken => Verdict::Unreliable(Doubt::Pattern),
         None if evidence.dissent.min(evidence.assent) > DIVIDED => Verdict::Unreliable(Doubt::UnevenBlur),
         None => Verdict::Unreliable(Doubt::NoBlurFits),

@@ -88,12 +88,12 @@ fn bars_and_a_caption_stay_as_they_are_and_the_rest_is_mended() {
         let stroke = x % 13 < 2 || (x % 13 < 9 && [270, 271, 285, 286].contains(&y));
         ((120..300).contains(&x) && (270..287).contains(&y) && stroke).then_some(245_u8)
     };
-    for overlay in [&bars as &dyn Fn(usize, usize) -> Option<u8>, &caption] {
+    // The fade has no edges, so a trace of the change reaches the tips of a caption's strokes.
+    for (overlay, levels) in [(&bars as &dyn Fn(usize, usize) -> Option<u8>, 0.5), (&caption, 14.5)] {
         let result = blind(&painted(&shaken, overlay)).picture;
-        // Where the ground is nearly as white, the tip of a stroke may be missed.
-        let changed =
-            values(&painted(&result, overlay)).into_iter().zip(values(&result)).filter(|(a, b)| a != b).count();
-        assert!(changed < 10, "{changed} samples of the overlay have changed");
+        let changes = values(&painted(&result, overlay)).into_iter().zip(values(&result));
+        let most = changes.map(|(a, b)| 255.0 * (a - b).abs()).fold(0.0, f32::max);
+        assert!(most < levels, "the overlay has changed by {most} levels");
         assert!(score(&result) > control - 4.0, "{} dB against {control} dB", score(&result));
     }
 }

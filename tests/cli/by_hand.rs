@@ -67,7 +67,10 @@ fn each_region_gets_its_own_blur_and_a_saved_field_replays_them() {
     let sandbox = two_subjects();
     let regions = "--region 0,0,190,200 --region 190,0,190,200 --region 390,0,70,200 --region-only";
     sandbox.write("a.tif", turned_tiff(&sandbox.open("a.png"), 7));
-    let run = sandbox.run(&format!("a.tif -o b.tif {regions} --save-field b.json --compare sheet.png {CPU}")).ok();
+    // One kernel cannot mend the whole photo, which so has no blur to lend the sharp region.
+    let run = sandbox
+        .run(&format!("a.tif -o b.tif {regions} --blur uniform --save-field b.json --compare sheet.png {CPU}"))
+        .ok();
     run.says("region 3: it");
     sandbox.save("b.png", &displayed(sandbox.open("b.tif"), 7));
     let gains = [10, 210].map(|left| gain(&sandbox, "b.png", [left, 10, 150, 180]));

@@ -70,6 +70,7 @@ def fit(path: Path, checkpoint: Path, assets: Path, span: Span) -> None:
         descent.mean.network.save(assets / "forecast.safetensors")
         print(f"step {done}, {samples.count} samples: a loss of {recent:.3f}", flush=True)
     used, held_out = (tabulated(descent.mean, samples, held_out) for held_out in (False, True))
-    model = prospect.fitted(used)
-    model.save(assets / "prospect.safetensors")
+    weights = assets / "prospect.safetensors"
+    model = prospect.adapted(weights, used) if span.goes_on else prospect.fitted(used)
+    model.save(weights)
     print(report(model, held_out))

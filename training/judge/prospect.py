@@ -11,6 +11,8 @@ from torch.nn import functional
 SUMMARY = 13
 INPUTS = SUMMARY + 25
 HIDDEN = 32
+# So many networks are fitted, and their mean is kept. One alone hangs much on its seed.
+MEMBERS = 4
 # Where the facts begin that need the trained step, and those that need its grids.
 OF_STEP, OF_GRID = SUMMARY + 17, SUMMARY + 22
 # A result must gain this many dB to count as better.
@@ -18,6 +20,8 @@ LEAST_GAIN = 0.2
 STEPS = 2500
 DECAY = 1e-3
 DROPOUT = 0.2
+# An earlier network's last layer is held this firmly, divided by the photos that it is fitted on again.
+HOLD = 10.0
 
 
 class Table(NamedTuple):
@@ -34,9 +38,9 @@ class Table(NamedTuple):
 class Prospect(nn.Module):
     """It gives the gain, and the log odds that the result is better and that the photo was meant to be as it is."""
 
-    def __init__(self) -> None:
+    def __init__(self, hidden: int = HIDDEN) -> None:
         super().__init__()
-        self.hidden, self.last = nn.Linear(INPUTS, HIDDEN), nn.Linear(HIDDEN + INPUTS, 3)
+        self.hidden, self.last = nn.Linear(INPUTS, hidden), nn.Linear(hidden + INPUTS, 3)
 
     def forward(self, inputs: Tensor) -> Tensor:
         hidden = self.hidden(inputs).tanh()
@@ -90,7 +94,7 @@ def loss(said: Tensor, table: Table) -> Tensor:
     return (weights * terms - 0.5 * chosen * table.gains).sum(1).mean()
 
 
-def fitted(table: Table) -> Prospect:
+def member(table: Table) -> Prospect:
     model, rows = Prospect(), table.inputs[table.present]
     mean, deviation = rows.mean(0), rows.std(0).clamp(min=0.1)
     adam = torch.optim.Adam(model.parameters())
@@ -106,5 +110,42 @@ def fitted(table: Table) -> Prospect:
     for layer in (model.hidden, model.last):
         layer.weight.data[:, -INPUTS:] /= deviation
         layer.bias.data -= layer.weight.data[:, -INPUTS:] @ mean
+    return model
+
+
+def fitted(table: Table) -> Prospect:
+    """The mean of several, as one network that has all their hidden units."""
+    members, model = [member(table) for _ in range(MEMBERS)], Prospect(MEMBERS * HIDDEN)
+    model.hidden.weight.data = torch.cat([one.hidden.weight.data for one in members])
+    model.hidden.bias.data = torch.cat([one.hidden.bias.data for one in members])
+    lasts = torch.stack([one.last.weight.data for one in members]) / MEMBERS
+    model.last.weight.data = torch.cat([*lasts[..., :HIDDEN], lasts[..., HIDDEN:].sum(0)], 1)
+    model.last.bias.data = torch.stack([one.last.bias.data for one in members]).mean(0)
     model.eval()
+    return model
+
+
+def adapted(path: Path, table: Table) -> Prospect:
+    """An earlier network with its last layer fitted again, which takes far fewer photos than a new one."""
+    model = Prospect(MEMBERS * HIDDEN)
+    model.eval().requires_grad_(False)
+    model.load(path)
+
+    def seen(inputs: Tensor) -> Tensor:
+        return torch.cat([model.hidden(inputs).tanh(), inputs], -1)
+
+    rows = seen(table.inputs[table.present])
+    mean, deviation = rows.mean(0), rows.std(0).clamp(min=0.1)
+    change, lift = torch.zeros(3, len(mean), requires_grad=True), torch.zeros(3, requires_grad=True)
+    adam = torch.optim.Adam([change, lift])
+    for step in range(STEPS // 4):
+        adam.param_groups[0]["lr"] = 0.005 * (1 - 4 * step / STEPS)
+        chosen = torch.randint(len(table.inputs), (256,))
+        batch = as_other_jobs(Table(*(column[chosen] for column in table)))
+        said = model(batch.inputs) + functional.linear((seen(batch.inputs) - mean) / deviation, change, lift)
+        adam.zero_grad()
+        torch.autograd.backward(loss(said, batch) + HOLD / len(table.inputs) * change.square().sum())
+        adam.step()
+    model.last.weight += change.data / deviation
+    model.last.bias += lift.data - (change.data / deviation) @ mean
     return model

@@ -10,6 +10,7 @@ use self::together::{Effort, Frames};
 use super::candidates::largest_window;
 use super::cells::{Cells, Layout};
 use super::fit::Workspace;
+use super::pooling::pooled;
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{Pyramid, Weighting};
 use crate::model::blur::Blur;
@@ -30,6 +31,9 @@ const CLEARLY_BETTER: f32 = 0.75;
 /// From this mean [`likeness`] to the middle's kernel up, one kernel serves a frame. A real burst of a far wall has 0.87, and loses
 /// detail under cells; a real clip of near things has 0.77, and rings without them.
 const EVEN: f32 = 0.83;
+/// The share that a frame's first guess keeps in its kernel, if it is this like the loop's.
+const GUESS_SHARE: f32 = 0.25;
+const LIKE_GUESS: f32 = 0.85;
 
 /// The frames as they see one part of the reference, which comes first.
 #[derive(Debug, Clone)]
@@ -112,6 +116,7 @@ pub fn find_cells<'a>(
     // One cell's evidence would only spoil kernels that are the same all over.
     let richest = start(analysis.structure.best_region(&analysis.whole, REGION_SIDE), 0);
     let all = Frames::refined(work, analysis, options, &richest, weighting, Effort::FRAME)?
+        .pooled_with(&richest.kernels)
         .anchored(&guesses[0][0], f32::round);
     let cells: Vec<Cell<'a>> = rects.iter().map(|&rect| Cell { rect, ..all.clone() }.realigned(size)).collect();
     let is_flat = cells
@@ -121,6 +126,12 @@ pub fn find_cells<'a>(
 }
 
 impl Cell<'_> {
+    fn pooled_with(self, guesses: &[Plane]) -> Self {
+        let mix =
+            |(taps, guess): (&Plane, &Plane)| pooled(taps, guess, GUESS_SHARE, LIKE_GUESS).unwrap_or(taps.clone());
+        Self { kernels: in_one_window(&self.kernels.iter().zip(guesses).map(mix).collect::<Vec<Plane>>()), ..self }
+    }
+
     /// With all kernels moved alike, so that the first one's centroid lies where that of `anchor` does. A move by whole pixels, as
     /// `rounded` may make it, leaves them sharper.
     fn anchored(self, anchor: &Plane, rounded: fn(f32) -> f32) -> Self {

@@ -35,7 +35,7 @@ pub struct Effort {
 
 impl Effort {
     /// The first level is coarse enough to regrow a lost tail. The rounds gain 0.8 dB, and further ones little.
-    pub const FRAME: Self = Self { extents: [10.0, 64.0], side: 400, rounds: 3 };
+    pub const FRAME: Self = Self { extents: [10.0, 64.0], side: 640, rounds: 3 };
     /// A cell has too little evidence to grow a kernel, or to resolve a large one.
     pub const CELL: Self = Self { extents: [32.0, 32.0], side: 256, rounds: 1 };
 }

@@ -67,8 +67,16 @@ impl Case {
         if photograph.light == Light::Linear && chance(random, 0.08) {
             photograph.camera.shot_noise = between(random, 0.04, 0.15);
         }
+        if photograph.light == Light::Linear && chance(random, 0.17) {
+            // Large parts are clipped.
+            photograph.camera.exposure *= between(random, 1.3, 4.0);
+        }
         photograph.overlaid = chance(random, 0.15);
         let (lot, size) = (random.f32(), between(random, 7.0, 75.0));
+        if lot < 0.1 && chance(random, 0.15) {
+            // A scan of print, whose dots a trial that is shrunk does not show.
+            scene::screen(&mut planes, random);
+        }
         photograph.optics = match lot {
             ..0.1 => still(random),
             ..0.17 => defocused(size.min(between(random, 5.0, 40.0)), random),
@@ -89,7 +97,10 @@ impl Case {
                     photograph.camera.read_noise = between(random, 0.05, 0.35);
                 }
                 let course = if random.bool() { Course::Drift } else { Course::Knot };
-                Optics { softness: 0.5 * random.f32(), ..Optics::shaken(course, between(random, 13.0, 90.0), random) }
+                let size = between(random, 13.0, 90.0);
+                let optics = Optics { softness: 0.5 * random.f32(), ..Optics::shaken(course, size, random) };
+                // A camera whose values are linear, though its file does not say so, also blurs in them.
+                if chance(random, 0.35) { optics.hand_held(0.5 * size, random) } else { optics }
             }
             ..0.76 => Optics::shaken(course(random), size, random),
             _ => Optics::shaken(course(random), size, random).hand_held(size, random),
