@@ -20,8 +20,8 @@ const FALL: f32 = 0.1;
 /// A shape is tried on the level where it spans at most this.
 const MOST_EXTENT: f32 = 20.0;
 
-/// Where the parabola through three evenly spaced gains peaks, in steps from the middle one.
-fn peak([before, middle, after]: [f32; 3]) -> f32 {
+/// Where the parabola through three evenly spaced values peaks, in steps from the middle one.
+pub fn peak([before, middle, after]: [f32; 3]) -> f32 {
     let bend = 2.0 * middle - before - after;
     if bend > 0.0 { (0.5 * (after - before) / bend).clamp(-1.5, 1.5) } else { (after - before).signum() }
 }

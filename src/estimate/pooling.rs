@@ -1,6 +1,7 @@
 //! One kernel from two estimates of it. The loop leaves a path thin and speckled, and the trained step smooth and thick, and their
 //! errors have little in common.
 
+use super::nearest::peak;
 use crate::model::morph::moved;
 use crate::model::plane::Plane;
 use crate::model::support::{centroid, drop_below, extent};
@@ -16,9 +17,9 @@ const FAINT: f32 = 0.003;
 /// The place among `other`'s taps that belongs on the middle of `own`, and the cosine between them there.
 fn best_match(own: &Plane, other: &Plane) -> ([f32; 2], f32) {
     let [soft, other_soft] = [own, other].map(|taps| taps.padded(3).smoothed(SMOOTHING));
+    let taps: Vec<(usize, usize, f32)> = soft.cells().filter(|cell| cell.2 > 1e-6).collect();
     let overlap = |[dx, dy]: [isize; 2]| -> f32 {
-        let taps = soft.cells().filter(|cell| cell.2 > 1e-6);
-        taps.map(|(x, y, tap)| tap * other_soft.at(x as isize + dx, y as isize + dy)).sum()
+        taps.iter().map(|&(x, y, tap)| tap * other_soft.at(x as isize + dx, y as isize + dy)).sum()
     };
     let best_near = |[x, y]: [isize; 2], stride: isize, reach: isize| {
         let around = (-reach..=reach).flat_map(|j| (-reach..=reach).map(move |i| [x + stride * i, y + stride * j]));
@@ -30,8 +31,7 @@ fn best_match(own: &Plane, other: &Plane) -> ([f32; 2], f32) {
     let place = [(0, own.width), (1, own.height)].map(|(axis, side)| {
         let [before, after] =
             [-1, 1].map(|step| overlap([0, 1].map(|at| shift[at] + if at == axis { step } else { 0 })));
-        let vertex = 0.5 * (after - before) / (2.0 * most - before - after).max(f32::MIN_POSITIVE);
-        (side / 2) as f32 + shift[axis] as f32 + vertex.clamp(-0.5, 0.5)
+        (side / 2) as f32 + shift[axis] as f32 + peak([before, most, after]).clamp(-0.5, 0.5)
     });
     (place, most / (soft.sum_of_squares() * other_soft.sum_of_squares()).sqrt())
 }
