@@ -85,7 +85,8 @@ fn look(work: &mut Workspace<'_>, analysis: &mut Analysis, options: &Options, re
     }
     analysis.sketch = Sketch::new(work.engine, &mut work.pyramid)?;
     let guess = at_a_glance(work, analysis, options)?;
-    let response = likeliest_response(work, analysis, (options.light, false), &|place| guess.list[0].taps_at(place))?;
+    let response =
+        likeliest_response(work, analysis, (options.light, false), false, &|place| guess.list[0].taps_at(place))?;
     let Judgement { verdict, confidence, evidence, .. } = judge(work, analysis, guess, response, false)?;
     (report.verdict, report.confidence, report.evidence) = (verdict, confidence, Some(evidence));
     Ok(())

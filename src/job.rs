@@ -60,7 +60,7 @@ pub fn examine_region(
         let kernel = field.as_ref().map(|field| field.kernel_at(0.5 * rect.width as f32, 0.5 * rect.height as f32));
         let kernel = kernel.transpose()?.unwrap_or_else(|| winner.candidate.kernel.clone());
         let lead = if whole.verdict == Verdict::Deblurred { LEAD_OF_WHOLE } else { 0.0 };
-        Ok((Candidate { kernel, field, is_borrowed: true, ..winner.candidate }, lead))
+        Ok((Candidate { kernel, field, is_borrowed: true, cells: None, lead: 0.0, ..winner.candidate }, lead))
     });
     let rival = rival.transpose()?;
     on_photo(engine, crop, None, options, &|work, analysis, report| {
@@ -156,7 +156,7 @@ fn blind(
     let winner = &ranking[0].candidate;
     (report.kernel, report.field) = (winner.kernel.clone(), winner.field.clone());
     find_light(work, analysis, options, report)?;
-    report.uncertainty = winner.uncertainty(report.response());
+    report.uncertainty = winner.uncertainty(report.response(), report.noise);
     (report.ranking, report.sights.least_sure) = (ranking, least_sure);
     if options.blur == BlurModel::Varying && report.field.is_none() {
         report.field = Some(BlurField::of_kernel([analysis.whole.width, analysis.whole.height], &report.kernel)?);
@@ -173,9 +173,10 @@ fn find_light(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options, 
     if lack_of_evidence(analysis).is_none() {
         let (blur, is_found) = (report.blur(), report.evidence.is_some());
         let trained = options.network && options.method.is_assisted() && (is_found || matches!(blur, Blur::Grid(_)));
-        let green = blur.colours().map_or(blur, |[_, green, _]| green);
+        let green = blur.colours().map_or(blur.clone(), |[_, green, _]| green);
         let kernel_at = |place| green.taps_at(place, [analysis.whole.width, analysis.whole.height]);
-        let Response { light, contrast } = likeliest_response(work, analysis, (options.light, trained), &kernel_at)?;
+        let Response { light, contrast } =
+            likeliest_response(work, analysis, (options.light, trained), is_found && blur.varies(), &kernel_at)?;
         (report.light, report.contrast) = (light, contrast);
     }
     Ok(())
@@ -189,11 +190,12 @@ pub fn estimate(
 ) -> Result<(Candidates, Response)> {
     analysis.sketch = Sketch::new(work.engine, &mut work.pyramid)?;
     let found = candidates::find(work, analysis, options, &|work, light, taps| {
-        likeliest_response(work, analysis, (light, false), &|_| taps.clone())
+        likeliest_response(work, analysis, (light, false), false, &|_| taps.clone())
     })?;
-    let response = likeliest_response(work, analysis, (options.light, options.method.is_assisted()), &|place| {
-        found.list[0].taps_at(place)
-    })?;
+    let response =
+        likeliest_response(work, analysis, (options.light, options.method.is_assisted()), false, &|place| {
+            found.list[0].taps_at(place)
+        })?;
     Ok((found, response))
 }
 

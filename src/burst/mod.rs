@@ -204,13 +204,7 @@ fn merge(
     let tiling = Tiling::new([photo.width(), photo.height()], window, steady, side);
     let recipe = &Recipe::new(photo, own.response(), noise, CELL_UNCERTAINTY * f32::from(varies), options);
     let fusion: &Fusion<'_> = &|engine, workspace, tiles| {
-        fuse::fuse(
-            engine,
-            workspace,
-            tiles,
-            (cell_at(tiles.first.kept.middle()), &precisions),
-            (recipe, noises[0], alone),
-        )
+        fuse::fuse(engine, workspace, tiles, (cell_at(tiles.middle()), &precisions), (recipe, noises[0], alone))
     };
     Ok(Merged { picture: restore_fused(engine, photo, &tiling, recipe, &options.monitor, fusion)?, noise, fates })
 }

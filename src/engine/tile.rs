@@ -42,6 +42,12 @@ impl Tiles {
     pub fn each(&self) -> impl Iterator<Item = Tile> {
         [Some(self.first), self.second].into_iter().flatten()
     }
+
+    /// The middle of what they keep.
+    pub fn middle(&self) -> [f32; 2] {
+        let [first, second] = [self.first, self.second.unwrap_or(self.first)].map(|tile| tile.kept.middle());
+        [0, 1].map(|axis| 0.5 * (first[axis] + second[axis]))
+    }
 }
 
 /// Copies the colours of `tile.kept` from `bytes`, where its rows start `stride` apart, in the picture's own layout.

@@ -1,9 +1,12 @@
 //! The blurs that are put before the judge. No blur at all is always one more.
 
+use std::sync::Arc;
+
 use super::cells::{Cells, Consensus, Layout};
+use super::driver::Ascent;
 use super::fit::Workspace;
 use super::nearest::{best_disc, best_line};
-use super::pooling::pooled;
+use super::pooling::{Refinement, pooled};
 use super::poses::find_field;
 use super::search::{LightTest, refined, search};
 use super::shapes::{ROUND, disc, is_nearly_straight, roundness};
@@ -13,7 +16,7 @@ use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
 use crate::model::plane::Plane;
 use crate::model::response::Response;
-use crate::model::support::{centred, likeness, reach, trimmed};
+use crate::model::support::{centred, reach, trimmed};
 use crate::{BlurField, BlurModel, Error, Kernel, Light, Options, Origin, Result, Stage};
 
 /// A camera's blur is never quite one kernel, as an editor's is. On real shakes this gains 0.4 dB, and on simulated ones it loses a tenth of that.
@@ -23,14 +26,14 @@ pub const KERNEL_UNCERTAINTY: f32 = 0.06;
 /// the judge has a choice: caution gains up to 2 dB where a long blur is not quite even, and loses 0.3 where it is.
 const REFINED_UNCERTAINTY: f32 = 0.1;
 
+/// A kernel that was found is never exact. With less noise than the first of these, its errors are what the restoration must allow
+/// for, so its uncertainty rises to the second.
+const QUIET: [f32; 2] = [0.005, 0.2];
+
 /// The trained step's share in each of them, and the least likeness for it to have any.
 const STEP_SHARE: f32 = 0.5;
 const LIKE_REFINED: f32 = 0.75;
 const LIKE_SEARCH: f32 = 0.87;
-
-/// If the loop leaves the trained step's kernel of a camera's large photo this like it was, its own search is spared. In a small photo
-/// the two can agree on a wrong one.
-const CONFIRMED: f32 = 0.9;
 
 /// Where a grid reaches fewer pixels than this in the richest part, that is in focus, and the rest was meant to be soft.
 const FOCUSED_REACH: f32 = 2.5;
@@ -45,17 +48,45 @@ pub struct Candidate {
     pub is_borrowed: bool,
     /// The kernel's uncertainty, unless that follows from the light.
     pub caution: Option<f32>,
+    /// What a grid was made of, and the side of its largest window, until it is [refined](Self::refine).
+    pub cells: Option<(Arc<Ascent<Cells>>, usize)>,
+    /// About what that gains, in dB. The judge has learned on grids as the trained step leaves them.
+    pub lead: f32,
 }
 
 impl Candidate {
     pub fn uniform(origin: Origin, taps: Plane) -> Result<Self> {
-        Ok(Self { origin, kernel: Kernel::from_plane(taps)?, field: None, is_borrowed: false, caution: None })
+        Ok(Self {
+            origin,
+            kernel: Kernel::from_plane(taps)?,
+            field: None,
+            is_borrowed: false,
+            caution: None,
+            cells: None,
+            lead: 0.0,
+        })
     }
 
-    /// See [`Grid::uncertainty`](crate::model::grid::Grid::uncertainty).
-    pub fn uncertainty(&self, response: Response) -> f32 {
+    fn of_cells(origin: Origin, cells: &Ascent<Cells>, analysis: &Analysis, most: usize) -> Result<Self> {
+        let whole = &analysis.whole;
+        let field = Some(BlurField::of_grid([whole.width, whole.height], cells.grid(whole, most)?)?);
+        Ok(Self { field, ..Self::uniform(origin, cells.taps_at(analysis.richest(), most))? })
+    }
+
+    /// Lets the paper's loop work on a grid, which is too dear to do for one that cannot win. Says whether there was one.
+    pub fn refine(&mut self, work: &mut Workspace<'_>, analysis: &Analysis, weighting: Weighting) -> Result<bool> {
+        let Some((cells, most)) = self.cells.take() else { return Ok(false) };
+        let mut cells = Arc::unwrap_or_clone(cells);
+        cells.refine(work, analysis, weighting)?;
+        *self = Self { lead: self.lead, ..Self::of_cells(self.origin, &cells, analysis, most)? };
+        Ok(true)
+    }
+
+    /// In a photo with this much `noise`: see [`Grid::uncertainty`](crate::model::grid::Grid::uncertainty).
+    pub fn uncertainty(&self, response: Response, noise: f32) -> f32 {
         let of_kernel = self.caution.unwrap_or(if response.is_linear() { KERNEL_UNCERTAINTY } else { 0.0 });
-        self.field.as_ref().map_or(of_kernel, |field| field.blur.uncertainty())
+        let least = QUIET[1] * (1.0 - (noise / QUIET[0]).powi(2));
+        self.field.as_ref().map_or(of_kernel, |field| field.blur.uncertainty()).max(least)
     }
 
     pub fn taps_at(&self, place: [f32; 2]) -> Plane {
@@ -76,6 +107,16 @@ pub struct Candidates {
 }
 
 impl Candidates {
+    pub fn some(&self, indices: &[usize]) -> Vec<Candidate> {
+        indices.iter().map(|&index| self.list[index].clone()).collect()
+    }
+
+    /// The dB that are added to what the judge foresees of one.
+    pub fn head_start(&self, index: usize) -> f32 {
+        let favour = self.favoured.filter(|favoured| favoured.0 == index).map_or(0.0, |favoured| favoured.1);
+        favour + self.list[index].lead
+    }
+
     /// Lets the one of this `origin` win, whatever the judge thinks of the others.
     pub fn choose(&mut self, origin: Origin) -> Result<()> {
         let Some(index) = self.list.iter().position(|candidate| candidate.origin == origin) else {
@@ -120,8 +161,8 @@ fn kernels(
 ) -> Result<Candidates> {
     let (mut found, most) = (by_trained_step(work, analysis, options)?, largest_window(analysis, options));
     let [refined, guessed] = [0, 1].map(|index| found.list[index].kernel.plane().clone());
-    let is_confirmed = is_large(analysis) && found.weighting.levelled && likeness(&refined, &guessed) >= CONFIRMED;
-    let is_wanted = !is_confirmed || options.candidate == Some(Origin::Search);
+    // In a camera's large photo the trained step has ample evidence, and the search takes up the noise.
+    let is_wanted = !(is_large(analysis) && found.weighting.levelled) || options.candidate == Some(Origin::Search);
     let own = is_wanted.then(|| search(work, analysis, options, light)).transpose()?;
     let is_in_light = own.as_ref().map_or(found.weighting, |own| own.1).levelled;
     let own = own.map(|own| own.0);
@@ -164,11 +205,14 @@ fn grid(
     origin: Origin,
     layout: Layout,
 ) -> Result<(Candidate, Consensus)> {
-    let (whole, most) = (&analysis.whole, largest_window(analysis, options));
-    let cells = Cells::find(work, analysis, layout)?;
-    let field = Some(BlurField::of_grid([whole.width, whole.height], cells.grid(whole, most)?)?);
-    let richest = Candidate::uniform(origin, cells.taps_at(analysis.richest(), most))?;
-    Ok((Candidate { field, ..richest }, cells.model.consensus()))
+    let (cells, most) = (Cells::find(work, analysis, layout)?, largest_window(analysis, options));
+    let (found, consensus) = (Candidate::of_cells(origin, &cells, analysis, most)?, cells.model.consensus());
+    Ok(match cells.refinement(analysis) {
+        Some(Refinement { gain, .. }) => {
+            (Candidate { cells: Some((Arc::new(cells), most)), lead: gain, ..found }, consensus)
+        }
+        None => (found, consensus),
+    })
 }
 
 /// What the trained step finds in little time: one kernel, and a sparse grid.

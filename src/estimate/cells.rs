@@ -8,10 +8,11 @@ use rayon::prelude::*;
 use super::borrowing::{Lender, borrowed};
 use super::driver::{Ascent, Model, coarse_to_fine};
 use super::fit::Workspace;
+use super::pooling::{Refinement, refined_in};
 use super::trained::{READING, Turn, turn, window_for};
 use super::uniform::is_large;
 use crate::analysis::Analysis;
-use crate::analysis::pyramid::{View, scale_of};
+use crate::analysis::pyramid::{View, Weighting, scale_of};
 use crate::engine::Shape;
 use crate::model::grid::Grid;
 use crate::model::plane::{Plane, Rect};
@@ -48,7 +49,8 @@ const UNCERTAINTY: f32 = 0.2;
 /// How the frame is cut up and worked on.
 #[derive(Debug, Clone, Copy)]
 pub struct Layout {
-    /// The most cells along the frame's longer side, the longest side of a crop, and the turns on each level.
+    /// The most cells along the frame's longer side, the longest side of a crop, and the turns on each level. A large
+    /// photo has more levels, and takes one turn fewer on each.
     cells: usize,
     crop: f32,
     turns: usize,
@@ -57,24 +59,40 @@ pub struct Layout {
     last_reach: f32,
     /// A kernel is worth its certainty and its thinness to this power.
     choosiness: f32,
+    refinement: Option<Refinement>,
 }
 
 impl Layout {
     pub const ONE: Self = Self { cells: 1, crop: 480.0, turns: 3, ..Self::GRID };
     /// Ten cells do no better than eight: each has too little evidence. Nor do larger crops.
-    pub const GRID: Self =
-        Self { cells: 8, crop: 224.0, turns: 2, start_reach: 0.6, last_reach: 0.45, choosiness: 2.0 };
+    pub const GRID: Self = Self {
+        cells: 8,
+        crop: 224.0,
+        turns: 2,
+        start_reach: 0.6,
+        last_reach: 0.45,
+        choosiness: 2.0,
+        refinement: Some(Refinement::OF_PATH),
+    };
     /// Enough to tell that a blur varies.
-    pub const SPARSE: Self = Self { cells: 3, ..Self::GRID };
+    pub const SPARSE: Self = Self { cells: 3, refinement: None, ..Self::GRID };
     /// A lens's blur can change from one cell to the next, as a shake does not.
-    pub const LOCAL: Self = Self { start_reach: 0.25, last_reach: 0.25, choosiness: 1.0, ..Self::GRID };
+    pub const LOCAL: Self = Self {
+        start_reach: 0.25,
+        last_reach: 0.25,
+        choosiness: 1.0,
+        refinement: Some(Refinement::OF_LENS),
+        ..Self::GRID
+    };
 }
 
 /// What has been found in each cell.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Cells {
     layout: Layout,
     lenders: Vec<Lender>,
+    /// Where each was found.
+    crops: Vec<Rect>,
     /// The distance between them, in the photo's pixels.
     spacing: f32,
     /// The log odds that the blur took place in linear light.
@@ -114,7 +132,8 @@ impl Cells {
     pub fn find(work: &mut Workspace<'_>, analysis: &Analysis, layout: Layout) -> Result<Ascent<Self>> {
         let shorter = analysis.whole.width.min(analysis.whole.height) as f32;
         let level = (2.0 * (shorter / FIRST_SIDE).log2()).max(0.0) as usize;
-        let mut found = Ascent::new(Self { layout, lenders: Vec::new(), spacing: 0.0, light: 0.0, doubt: 0.0 }, level);
+        let none = Self { layout, lenders: Vec::new(), crops: Vec::new(), spacing: 0.0, light: 0.0, doubt: 0.0 };
+        let mut found = Ascent::new(none, level);
         coarse_to_fine(work, analysis, &mut found, 0)?;
         Ok(found)
     }
@@ -173,6 +192,31 @@ impl Ascent<Cells> {
         trimmed(&taps, most)
     }
 
+    /// How the loop could do better, if it can. Where a camera's sharpened noise shows, it would draw each kernel towards a point.
+    pub fn refinement(&self, analysis: &Analysis) -> Option<Refinement> {
+        self.model
+            .layout
+            .refinement
+            .filter(|_| !is_large(analysis) && scale_of(self.level) <= 1.1 * analysis.finest_scale)
+    }
+
+    /// Lets the paper's loop work on each cell, from the kernel that the cells round it agree on.
+    pub fn refine(&mut self, work: &mut Workspace<'_>, analysis: &Analysis, weighting: Weighting) -> Result<()> {
+        let Some(refinement) = self.refinement(analysis) else { return Ok(()) };
+        let (cells, scale) = (&self.model, scale_of(self.level));
+        work.pyramid.share(work.engine, View { rect: analysis.whole, scale, weighting });
+        let each: Vec<(&Lender, &Rect)> = cells.lenders.iter().zip(&cells.crops).collect();
+        let side = (refinement.crop / scale) as usize;
+        self.model.lenders = work.each(&each, |work, &(lender, &rect)| {
+            let rect = analysis.structure.best_part(&rect, [rect.width.min(side), rect.height.min(side)]);
+            let (view, start) =
+                (View { rect, scale, weighting }, cells.kernel_at(lender.place, 1.0, cells.layout.last_reach));
+            let taps = refined_in(work, analysis, view, [&start, &lender.taps], refinement)?;
+            Ok(Lender { taps: taps.unwrap_or_else(|| lender.taps.clone()), ..*lender })
+        })?;
+        Ok(())
+    }
+
     /// The same all over the frame.
     pub fn grid(&self, whole: &Rect, most: usize) -> Result<Grid> {
         let counts = counts(whole, GRID_CELLS);
@@ -192,9 +236,10 @@ impl Model for Cells {
             counts(whole, (scale * whole.width.max(whole.height) as f32 / LEAST_PITCH).min(self.layout.cells as f32));
         let cell = |middle: [f32; 2]| (middle, self.crop(analysis, middle, counts, scale));
         let cells: Vec<([f32; 2], Rect)> = middles(whole, counts).map(cell).collect();
+        self.crops = cells.iter().map(|cell| cell.1).collect();
         work.pyramid.share(work.engine, View { rect: *whole, scale, weighting: READING });
         let is_ample = self.layout.cells > 1 && scale * cells[0].1.width as f32 > AMPLE_CROP;
-        let turns = if is_ample { 1 } else { self.layout.turns };
+        let turns = if is_ample { 1 } else { self.layout.turns - usize::from(is_large(analysis)) };
         for zoom in iter::once(HEAD_START * zoom).chain(iter::repeat(1.0)).take(turns) {
             let found = work.each(&cells, |work, &(middle, crop)| {
                 let start = self.kernel_at(middle, zoom, self.layout.start_reach);

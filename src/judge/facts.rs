@@ -1,11 +1,11 @@
 //! What the judge is told of a candidate, besides its trial: its kernel, the cells' agreement and the free energy.
 
-use super::evidence::{Closeup, assent, dissent, share_of};
+use super::evidence::{Closeup, assent, closeup, dissent, share_of};
 use crate::analysis::Analysis;
 use crate::estimate::candidates::{Candidate, Candidates};
 use crate::estimate::fit::Workspace;
 use crate::estimate::shapes::roundness;
-use crate::estimate::survey::{Survey, mean_gain};
+use crate::estimate::survey::{Place, Survey, mean_gain};
 use crate::model::support::{blob, extent, is_broken, likeness, shrunk, spread};
 use crate::{Origin, Result};
 
@@ -13,28 +13,51 @@ pub const FACTS: usize = 25;
 /// All candidates are surveyed on one scale: that where the first spans at most this many pixels, and each at most that many.
 const SURVEYED_EXTENTS: [f32; 2] = [28.0, 64.0];
 
-/// For each candidate, whose trial has shrunk the photo by `step`. `training/judge/prospect.py` knows their order.
-pub fn gather(
-    work: &mut Workspace<'_>,
-    analysis: &Analysis,
-    candidates: &Candidates,
-    closeup: Closeup,
-    step: usize,
-) -> Result<Vec<[f32; FACTS]>> {
-    let fitting = |(index, candidate): (usize, &Candidate)| {
-        SURVEYED_EXTENTS[index.min(1)] / extent(candidate.kernel.plane()) as f32
-    };
-    let (list, scale) = (&candidates.list, candidates.list.iter().enumerate().map(fitting).fold(1.0, f32::min));
-    let survey = Survey::in_patches(analysis, scale, candidates.weighting);
-    let kernel = |index: usize, place| {
-        list.get(index).map_or_else(blob, |candidate| survey.shrunk(&candidate.taps_at(place), 1.0))
-    };
-    let surveyed = survey.under_fields(work, analysis, list.len() + 1, kernel)?;
-    let gains: Vec<f32> = surveyed.iter().map(|places| mean_gain(places)).collect();
-    let (best_gain, blob_gain) = (gains[..list.len()].iter().copied().fold(f32::MIN, f32::max), gains[list.len()]);
-    let small: Vec<_> = list.iter().map(|candidate| shrunk(candidate.kernel.plane(), 1.0 / step as f32)).collect();
-    let (doubt, agreement) = candidates.consensus.map_or((None, None), |cells| (Some(cells.doubt), cells.agreement));
-    let facts = |index: usize| {
+/// What the free energy says of each candidate, and of the photo.
+#[derive(Debug)]
+pub struct Facts {
+    survey: Survey,
+    surveyed: Vec<Vec<Place>>,
+    blob_gain: f32,
+    pub closeup: Closeup,
+}
+
+impl Facts {
+    pub fn gather(work: &mut Workspace<'_>, analysis: &Analysis, candidates: &Candidates) -> Result<Self> {
+        let fitting = |(index, candidate): (usize, &Candidate)| {
+            SURVEYED_EXTENTS[index.min(1)] / extent(candidate.kernel.plane()) as f32
+        };
+        let (list, scale) = (&candidates.list, candidates.list.iter().enumerate().map(fitting).fold(1.0, f32::min));
+        let (survey, closeup) = (Survey::in_patches(analysis, scale, candidates.weighting), closeup(work, analysis)?);
+        let kernel = |index: usize, place| {
+            list.get(index).map_or_else(blob, |candidate| survey.shrunk(&candidate.taps_at(place), 1.0))
+        };
+        let mut surveyed = survey.under_fields(work, analysis, list.len() + 1, kernel)?;
+        let blob_gain = mean_gain(&surveyed.remove(list.len()));
+        Ok(Self { survey, surveyed, blob_gain, closeup })
+    }
+
+    /// Surveys a `candidate` that has changed, and has this `index`.
+    pub fn renew(
+        &mut self,
+        work: &mut Workspace<'_>,
+        analysis: &Analysis,
+        index: usize,
+        candidate: &Candidate,
+    ) -> Result<()> {
+        let kernel = |_, place| self.survey.shrunk(&candidate.taps_at(place), 1.0);
+        self.surveyed[index] = self.survey.under_fields(work, analysis, 1, kernel)?.concat();
+        Ok(())
+    }
+
+    /// Those of one candidate, whose trial has shrunk the photo by `step`. `training/judge/prospect.py` knows their order.
+    pub fn of(&self, candidates: &Candidates, index: usize, step: usize) -> [f32; FACTS] {
+        let (&Self { ref surveyed, blob_gain, closeup, .. }, list) = (self, &candidates.list);
+        let gains: Vec<f32> = surveyed.iter().map(|places| mean_gain(places)).collect();
+        let best_gain = gains.iter().copied().fold(f32::MIN, f32::max);
+        let small: Vec<_> = list.iter().map(|candidate| shrunk(candidate.kernel.plane(), 1.0 / step as f32)).collect();
+        let (doubt, agreement) =
+            candidates.consensus.map_or((None, None), |cells| (Some(cells.doubt), cells.agreement));
         let (taps, places) = (&small[index], &surveyed[index]);
         let is = |origins: &[Origin]| f32::from(origins.contains(&list[index].origin));
         let others = || (0..list.len()).filter(|&other| other != index).map(|other| likeness(taps, &small[other]));
@@ -68,6 +91,5 @@ pub fn gather(
             agreement.unwrap_or(0.0),
             is(&[Origin::Local]),
         ]
-    };
-    Ok((0..list.len()).map(facts).collect())
+    }
 }

@@ -50,6 +50,7 @@ pub fn likeliest_response(
     work: &mut Workspace<'_>,
     analysis: &Analysis,
     (given, trained): (Option<Light>, bool),
+    varies: bool,
     kernel_at: &dyn Fn([f32; 2]) -> Plane,
 ) -> Result<Response> {
     let from_camera = analysis.noise.from_camera;
@@ -74,7 +75,7 @@ pub fn likeliest_response(
     let view = View { rect: Rect::whole(crop.width(), crop.height()), scale: 0.5, weighting: Weighting::STORED };
     let calm = CALM + 2.0 * analysis.noise.effective_sigma.powi(2);
     work.monitor.check()?;
-    let handicap = HANDICAPS[if from_camera { 2 } else { usize::from(odds.is_some_and(is_linear)) }];
+    let handicap = HANDICAPS[if from_camera { 2 } else { usize::from(varies || odds.is_some_and(is_linear)) }];
     let costs = work.each(&rivals, |work, &response| {
         let usual = Recipe::plain(&crop, response, analysis.restoration_sigma(), STRENGTH);
         let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), ..usual };

@@ -3,6 +3,7 @@
 //! Parts of the photo are restored under each candidate. A network foresees the error of both, place by place, and a second, tiny
 //! one weighs that with what else is known of the candidate. `training/judge` is the same in PyTorch.
 
+mod contest;
 mod evidence;
 pub mod facts;
 mod forecast;
@@ -14,12 +15,11 @@ mod tests;
 pub mod trial;
 pub mod verdict;
 
-use std::ops::Range;
-
-pub use self::evidence::closeup;
+use self::contest::{Contest, Hearing, contest};
+use self::facts::Facts;
 use self::forecast::Forecast;
 use self::prospect::Prospect;
-use self::trial::{Trial, step_for};
+use self::trial::Trial;
 use crate::analysis::Analysis;
 use crate::estimate::candidates::{Candidate, Candidates};
 use crate::estimate::fit::Workspace;
@@ -51,44 +51,25 @@ pub struct Judgement {
 pub fn judge(
     work: &mut Workspace<'_>,
     analysis: &Analysis,
-    candidates: Candidates,
+    mut candidates: Candidates,
     response: Response,
     wanted: bool,
 ) -> Result<Judgement> {
     work.monitor.report(Stage::Estimate, 0.8)?;
-    let (photo, list) = (work.pyramid.picture, &candidates.list[..]);
-    let closeup = closeup(work, analysis)?;
-    let hearing = |work: &mut Workspace<'_>, heard: Range<usize>| {
-        let trial = Trial::of_patches(photo, analysis, &list[heard.clone()], response)?;
-        let facts = facts::gather(work, analysis, &candidates, closeup, trial.step)?;
-        let weighed = |(parts, index): (Vec<Forecast>, usize)| {
-            let prospect = forecast::summary(&parts).map(|it| Prospect::new(&it, &facts[index])).unwrap_or_default();
-            log::debug!("{}: {prospect:.2?}", list[index].origin);
-            (parts, prospect)
-        };
-        let tried = trial.run(work, &list[heard.clone()], Forecast::new);
-        tried.map(|forecasts| (trial, forecasts.into_iter().zip(heard).map(weighed).collect::<Vec<_>>()))
+    let (photo, mut facts) = (work.pyramid.picture, Facts::gather(work, analysis, &candidates)?);
+    let Contest { mut heard, mut trial } = contest(work, analysis, (&mut candidates, &mut facts), response)?;
+    let judged = |&Hearing { index, prospect, .. }: &Hearing| Judged {
+        candidate: Candidate { cells: None, ..candidates.list[index].clone() },
+        prospect,
     };
-    let (mut trial, mut found) = hearing(work, 0..list.len())?;
-    let head_start = |index: usize| candidates.favoured.filter(|favoured| favoured.0 == index).map_or(0.0, |it| it.1);
-    let score = |index: usize| found[index].1.gain + head_start(index);
-    let best = (0..list.len()).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0);
-    log::debug!("{} wins", list[best].origin);
-    // If the photo was shrunk for a larger rival's sake, the trial did not show what the winner does to fine detail.
-    if 2 * step_for(&list[best..=best]) <= trial.step {
-        let mut closer;
-        (trial, closer) = hearing(work, best..best + 1)?;
-        found[best] = closer.remove(0);
-    }
-    let judged = |(candidate, &(_, prospect)): (Candidate, &(_, Prospect))| Judged { candidate, prospect };
-    let mut ranking: Vec<Judged> = candidates.list.into_iter().zip(&found).map(judged).collect();
-    ranking.swap(0, best);
+    let mut ranking: Vec<Judged> = heard.iter().map(judged).collect();
     ranking[1..].sort_by(|a, b| b.prospect.gain.total_cmp(&a.prospect.gain));
     let Judged { candidate: winner, prospect } = &ranking[0];
+    log::debug!("{} wins", winner.origin);
 
-    let evidence = evidence::gather(work, analysis, winner, candidates.weighting, closeup, prospect.gain)?;
+    let evidence = evidence::gather(work, analysis, winner, candidates.weighting, facts.closeup, prospect.gain)?;
     let (verdict, confidence) = verdict::decide(verdict::lack_of_evidence(analysis), prospect, &evidence);
-    let mut forecasts = found.swap_remove(best).0;
+    let mut forecasts = heard.swap_remove(0).forecasts;
     let fades = verdict == Verdict::Deblurred && wanted;
     if fades
         && !trial.is_whole()

@@ -131,7 +131,7 @@ impl<'a> Trial<'a> {
         look: impl Fn(&mut dyn Engine, [&Picture; 2]) -> Result<T> + Sync,
     ) -> Result<Vec<Vec<T>>> {
         let recipe = |candidate: &Candidate| {
-            let uncertainty = candidate.uncertainty(self.response);
+            let uncertainty = candidate.uncertainty(self.response, self.noise);
             Recipe::new(self.photo, self.response, self.noise, uncertainty, &Options::default()).shrunk(self.step)
         };
         let with_parts = |candidate| {

@@ -68,7 +68,7 @@ pub fn restore(
     log::debug!("{} tiles of {:?}, at 1/{step} of the size", tiling.tiles.len(), tiling.shape);
 
     let up_to_network = |engine: &mut dyn Engine, tiles: &Tiles| {
-        let taps = reduced(&blur.registered_at(tiles.first.kept.middle().map(|at| at * step as f32), whole), step);
+        let taps = reduced(&blur.registered_at(tiles.middle().map(|at| at * step as f32), whole), step);
         let most = [tiling.shape.width, tiling.shape.height].map(|side| side - KERNEL_ROOM);
         deconvolve(engine, (small, tiles), &taps.cropped_about_middle(most), tiling.shape, recipe)
     };

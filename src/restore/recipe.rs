@@ -24,6 +24,8 @@ const ADMM_STEPS: [f32; 2] = [4.0, 24.0];
 /// The steps of Richardson–Lucy under no blur, as a rule and as a mere start, and the most.
 const LUCY_STEPS: [f32; 2] = [1.8, 0.7];
 const MOST_LUCY_STEPS: usize = 24;
+/// An exact kernel gains by this many times the steps, unless the photo is grainy.
+const EXACT_STEPS: f32 = 1.5;
 /// A photo with the first share of it clipped has lights, and one with the second gets twice those steps.
 const HARDLY_CLIPPED: f32 = 0.002;
 const MUCH_CLIPPED: f32 = 0.1;
@@ -167,9 +169,11 @@ impl Recipe {
         if self.has_stars {
             return MOST_LUCY_STEPS;
         }
+        let trust = if self.two_sizes && self.uncertainty == 0.0 { EXACT_STEPS } else { 1.0 };
         let usual =
             LUCY_STEPS[usize::from(!self.response.is_linear() && self.clipped < HARDLY_CLIPPED)] * norm.powf(-0.4);
-        ((usual * (1.0 + (self.clipped / MUCH_CLIPPED).sqrt().min(1.0))).round() as usize).clamp(2, MOST_LUCY_STEPS)
+        ((trust * usual * (1.0 + (self.clipped / MUCH_CLIPPED).sqrt().min(1.0))).round() as usize)
+            .clamp(2, MOST_LUCY_STEPS)
     }
 
     /// What the network is told of a photo whose kernel has this ‖k‖².

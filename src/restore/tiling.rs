@@ -11,6 +11,8 @@ pub const ROOMY_SIDE: usize = 1792;
 pub const KERNEL_ROOM: usize = 5;
 /// Tiles of a varying blur are no closer than this, or than twice their kernel: they would be mostly margin.
 const LEAST_SPACING: usize = 96;
+/// A tile is split if that leaves at most this share of its torus.
+const MOST_HALVED: f32 = 0.8;
 /// The most workspaces side by side.
 const MOST_LANES: usize = 32;
 
@@ -100,7 +102,10 @@ impl Tiling {
             let count = length.saturating_sub(2 * margin).div_ceil(spacing.max(margin + 1)).max(1);
             Cut { length, count, margin, gap: kernel[axis] + KERNEL_ROOM - 1 }
         });
-        Self::of(cuts, 1, side)
+        // A torus has room for two tiles under one kernel, so each is split, if its halves are not mostly margin.
+        let halves = Cut { count: 2 * cuts[0].count, ..cuts[0] };
+        let splits = halves.seen() > 3 * halves.margin && halves.side() as f32 <= MOST_HALVED * cuts[0].side() as f32;
+        if splits { Self::of([halves, cuts[1]], 2, side) } else { Self::of(cuts, 1, side) }
     }
 
     fn of([across, down]: [Cut; 2], together: usize, side: usize) -> Self {

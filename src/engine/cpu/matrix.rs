@@ -9,9 +9,10 @@ use crate::model::layer::Layer;
 pub const PIXELS: usize = 12;
 
 /// Vectors in a panel, which is the run of outputs that are summed together.
-fn panel_vectors(outputs: usize) -> usize {
+#[inline(always)]
+fn panel_vectors<S: Simd>(simd: S, outputs: usize) -> usize {
     match () {
-        () if outputs.is_multiple_of(4 * LANES) && vectorised!(simd => is_wide(simd)) => 4,
+        () if outputs.is_multiple_of(4 * LANES) && is_wide(simd) => 4,
         () if outputs.is_multiple_of(3 * LANES) => 3,
         () => 2,
     }
@@ -19,7 +20,7 @@ fn panel_vectors(outputs: usize) -> usize {
 
 /// A matrix of rows of `outputs`, panel after panel.
 pub fn panels(weights: &[f32], outputs: usize) -> impl Iterator<Item = f32> {
-    let width = panel_vectors(outputs) * LANES;
+    let width = vectorised!(simd => panel_vectors(simd, outputs)) * LANES;
     (0..outputs)
         .step_by(width)
         .flat_map(move |first| weights.chunks(outputs).flat_map(move |row| &row[first..][..width]))
@@ -33,14 +34,18 @@ pub fn packed(layer: &Layer) -> &[f32] {
 
 /// Fills `products` with `pixels`, each of `inputs` numbers, times a matrix in [`panels`].
 pub fn multiply(pixels: &[f32], inputs: usize, panels: &[f32], products: &mut [f32]) {
-    let outputs = panels.len() / inputs;
-    let (sizes, vectors) = ([inputs, outputs], panel_vectors(outputs));
-    vectorised!(simd => match (vectors, is_wide(simd)) {
+    vectorised!(simd => product(simd, pixels, [inputs, panels.len() / inputs], panels, products));
+}
+
+/// [`multiply`], for code that is vectorised already, and may know the `sizes` of a pixel and of its product beforehand.
+#[inline(always)]
+pub fn product<S: Simd>(simd: S, pixels: &[f32], sizes: [usize; 2], panels: &[f32], products: &mut [f32]) {
+    match (panel_vectors(simd, sizes[1]), is_wide(simd)) {
         (4, true) => blocks::<_, 12, 2, 0>(simd, pixels, sizes, panels, products),
         (3, true) => blocks::<_, 12, 1, 1>(simd, pixels, sizes, panels, products),
         (3, false) => blocks::<_, 4, 1, 1>(simd, pixels, sizes, panels, products),
         _ => blocks::<_, 6, 1, 0>(simd, pixels, sizes, panels, products),
-    });
+    }
 }
 
 /// `ROWS` pixels at a time, by panels of so many `DOUBLES` of vectors and then `SINGLES`.
@@ -94,4 +99,19 @@ fn blocks<S: Simd, const ROWS: usize, const DOUBLES: usize, const SINGLES: usize
 #[inline(always)]
 pub fn add(sums: &mut [f32], terms: &[f32]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
+/// Sets `place` to the sum of two `terms`, or `adds` that to it.
+#[inline(always)]
+pub fn put<S: Simd>(simd: S, place: &mut [f32], terms: [&[f32]; 2], adds: bool) {
+    let ((whole, rest), [first, second]) =
+        (place.as_chunks_mut::<LANES>(), terms.map(|terms| terms.as_chunks::<LANES>().0));
+    let done = LANES * whole.len();
+    for ((place, first), second) in whole.iter_mut().zip(first).zip(second) {
+        let sum = Real::load_array(simd, *first) + Real::load_array(simd, *second);
+        *place = if adds { sum + Real::load_array(simd, *place) } else { sum }.into();
+    }
+    for (place, at) in rest.iter_mut().zip(done..) {
+        *place = terms[0][at] + terms[1][at] + if adds { *place } else { 0.0 };
+    }
 }

@@ -38,8 +38,11 @@ impl Viewer {
         let plain =
             Report { verdict: Verdict::Deblurred, spared: Spared::default(), ranking: Vec::new(), ..report.clone() };
         let crop = |Judged { candidate, .. }: &Judged| {
-            let (kernel, field, uncertainty) =
-                (candidate.kernel.clone(), candidate.field.clone(), candidate.uncertainty(report.response()));
+            let (kernel, field, uncertainty) = (
+                candidate.kernel.clone(),
+                candidate.field.clone(),
+                candidate.uncertainty(report.response(), report.noise),
+            );
             let report = Report { kernel, field, uncertainty, ..plain.clone() };
             let part = draft::draft(deblurrer, (picture, self.scale), &report, &Options::default(), (view, step))?;
             Ok(Crop { origin: candidate.origin, file: self.for_screen(part)? })

@@ -10,8 +10,7 @@ use crate::analysis::pyramid::Pyramid;
 use crate::engine::Engine;
 use crate::engine::cpu::Cpu;
 use crate::estimate::fit::Workspace;
-use crate::judge::closeup;
-use crate::judge::facts::{FACTS, gather};
+use crate::judge::facts::{FACTS, Facts};
 use crate::judge::trial::Trial;
 use crate::judge::verdict::lack_of_evidence;
 use crate::model::shrink::shrunk;
@@ -41,9 +40,9 @@ pub fn trials(source: &Picture, scene: usize, seed: u64) -> Result<Vec<u8>> {
         return Ok(Vec::new());
     }
     let (candidates, response) = job::estimate(work, &mut analysis, &Options::default())?;
-    let (trial, closeup) =
-        (Trial::of_patches(photo, &analysis, &candidates.list, response)?, closeup(work, &analysis)?);
-    let facts = gather(work, &analysis, &candidates, closeup, trial.step)?;
+    let trial = Trial::of_patches(photo, &analysis, &candidates.list, response)?;
+    let facts = Facts::gather(work, &analysis, &candidates)?;
+    let facts: Vec<_> = (0..candidates.list.len()).map(|index| facts.of(&candidates, index, trial.step)).collect();
     let tried = trial.run(work, &candidates.list, |_, pictures| Ok(pictures.map(bytes)))?;
 
     // So small a photo is tried whole.

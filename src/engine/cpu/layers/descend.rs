@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::engine::cpu::matrix::{PIXELS, add, multiply, packed};
+use crate::engine::cpu::lanes::*;
+use crate::engine::cpu::matrix::{PIXELS, multiply, packed, put};
 use crate::engine::cpu::state::Cpu;
 use crate::engine::{Buffer, Map};
 use crate::model::layer::Layer;
@@ -16,12 +17,13 @@ impl Cpu {
         let rows = rows.par_chunks_mut(to.width * layer.outputs).take(to.height).enumerate().with_min_len(8);
         rows.for_each_init(scratch, |(squares, products), (y, row)| {
             for (run, pixels) in row.chunks_mut(PIXELS * layer.outputs).enumerate() {
-                for (at, pair) in squares.chunks_mut(half).take(2 * pixels.len() / layer.outputs).enumerate() {
+                for (at, pair) in squares.chunks_exact_mut(half).take(2 * pixels.len() / layer.outputs).enumerate() {
                     pair.copy_from_slice(&from[((2 * y + at % 2) * to.width + run * PIXELS + at / 2) * half..][..half]);
                 }
                 multiply(squares, layer.inputs, panels, products);
-                pixels.copy_from_slice(&products[..pixels.len()]);
-                pixels.chunks_mut(layer.outputs).for_each(|pixel| add(pixel, layer.biases()));
+                vectorised!(simd => for (pixel, product) in pixels.chunks_exact_mut(layer.outputs).zip(products.chunks_exact(layer.outputs)) {
+                    put(simd, pixel, [product, layer.biases()], false);
+                });
             }
         });
     }

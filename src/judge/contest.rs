@@ -1,0 +1,124 @@
+//! Which candidate wins. All are tried on patches, and then the best kernel and the best field get a closer look.
+
+use super::facts::Facts;
+use super::forecast::{self, Forecast};
+use super::prospect::Prospect;
+use super::trial::{Trial, step_for};
+use crate::Result;
+use crate::analysis::Analysis;
+use crate::analysis::pyramid::Weighting;
+use crate::estimate::candidates::Candidates;
+use crate::estimate::fit::Workspace;
+use crate::model::response::Response;
+
+/// There is a final if the best kernel and the best field promise gains within so many dB of each other.
+const CLOSE: f32 = 0.75;
+/// With less than this chance of a better result, nothing is worth a closer look.
+const HOPELESS: f32 = 0.3;
+/// The whole frame has a say in the final, unless it must be shrunk more than this many times as far as the patches.
+const COARSEST_FRAME: usize = 2;
+
+/// What one trial has shown of a candidate.
+#[derive(Debug)]
+pub struct Hearing {
+    /// Its place in the list.
+    pub index: usize,
+    pub prospect: Prospect,
+    pub forecasts: Vec<Forecast>,
+    /// The gain, and any head start.
+    score: f32,
+}
+
+#[derive(Debug)]
+pub struct Contest<'a> {
+    /// The winner, and then the others.
+    pub heard: Vec<Hearing>,
+    /// The one that the winner's forecasts are of.
+    pub trial: Trial<'a>,
+}
+
+/// Runs a `trial` of the candidates at these `indices`, and ranks them from the best down.
+fn hear(
+    work: &mut Workspace<'_>,
+    trial: &Trial<'_>,
+    (candidates, facts): (&Candidates, &Facts),
+    indices: &[usize],
+) -> Result<Vec<Hearing>> {
+    let weighed = |(forecasts, &index): (Vec<Forecast>, &usize)| {
+        let facts = facts.of(candidates, index, trial.step);
+        let prospect = forecast::summary(&forecasts).map(|it| Prospect::new(&it, &facts)).unwrap_or_default();
+        log::debug!("{}: {prospect:.2?}", candidates.list[index].origin);
+        Hearing { index, prospect, forecasts, score: prospect.gain + candidates.head_start(index) }
+    };
+    let tried = trial.run(work, &candidates.some(indices), Forecast::new)?;
+    let mut heard: Vec<Hearing> = tried.into_iter().zip(indices).map(weighed).collect();
+    heard.sort_by(|a, b| b.score.total_cmp(&a.score));
+    Ok(heard)
+}
+
+/// The best of those that were `heard`, and the best of the other kind, one kernel or a field, if that comes close.
+fn finalists(heard: &[Hearing], varies: impl Fn(usize) -> bool) -> Vec<usize> {
+    let rival = heard.iter().find(|other| varies(other.index) != varies(heard[0].index));
+    let rival = rival.filter(|rival| rival.score > heard[0].score - CLOSE && heard[0].prospect.better > HOPELESS);
+    [&heard[0]].into_iter().chain(rival).map(|hearing| hearing.index).collect()
+}
+
+/// The photo is taken to have this `response`. A grid among the finalists is refined.
+pub fn contest<'a>(
+    work: &mut Workspace<'a>,
+    analysis: &Analysis,
+    (candidates, facts): (&mut Candidates, &mut Facts),
+    response: Response,
+) -> Result<Contest<'a>> {
+    let (photo, all): (_, Vec<usize>) = (work.pyramid.picture, (0..candidates.list.len()).collect());
+    let mut trial = Trial::of_patches(photo, analysis, &candidates.list, response)?;
+    let mut heard = hear(work, &trial, (candidates, facts), &all)?;
+
+    let (finalists, mut is_changed) = (finalists(&heard, |index| candidates.list[index].field.is_some()), false);
+    for &index in finalists.iter().filter(|_| heard[0].prospect.better > HOPELESS) {
+        if candidates.list[index].refine(work, analysis, Weighting::of(response))? {
+            facts.renew(work, analysis, index, &candidates.list[index])?;
+            is_changed = true;
+        }
+    }
+    heard.sort_by_key(|hearing| !finalists.contains(&hearing.index));
+    // If the photo was shrunk for a larger rival's sake, the trial did not show what the finalists do to fine detail.
+    let list = candidates.some(&finalists);
+    if is_changed || 2 * step_for(&list) <= trial.step {
+        trial = Trial::of_patches(photo, analysis, &list, response)?;
+        heard.splice(..list.len(), hear(work, &trial, (candidates, facts), &finalists)?);
+    }
+
+    // One kernel is at its best in the richest patches, where it was found.
+    if list.len() > 1
+        && !trial.is_whole()
+        && let Some(frame) = Trial::of_frame(photo, analysis, &list[0], response)?
+        && frame.step <= COARSEST_FRAME * trial.step
+    {
+        for Hearing { index, forecasts, score, .. } in hear(work, &frame, (candidates, facts), &finalists)? {
+            let hearing = heard.iter_mut().find(|hearing| hearing.index == index).expect("all have been heard");
+            (hearing.forecasts, hearing.score) = (forecasts, hearing.score + score);
+        }
+        heard[..list.len()].sort_by(|a, b| b.score.total_cmp(&a.score));
+        trial = frame;
+    }
+    Ok(Contest { heard, trial })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_final_is_between_a_kernel_and_a_field_that_comes_close() {
+        // The last is the field.
+        let finalists = |scores: [f32; 3], better: f32| {
+            let prospect = Prospect { better, ..Prospect::default() };
+            let heard = [0, 1, 2].map(|index| Hearing { index, prospect, forecasts: Vec::new(), score: scores[index] });
+            finalists(&heard, |index| index == 2)
+        };
+        assert_eq!(finalists([3.0, 2.9, 2.5], 0.9), [0, 2]);
+        assert_eq!(finalists([3.0, 2.9, 2.0], 0.9), [0]);
+        assert_eq!(finalists([0.1, 0.0, -0.1], 0.1), [0]);
+    }
+}
