@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::cells::{Cells, Consensus, Layout};
 use super::driver::Ascent;
 use super::fit::Workspace;
+use super::haze::without_haze;
 use super::nearest::{best_disc, best_line};
 use super::pooling::{Refinement, pooled};
 use super::poses::find_field;
@@ -26,9 +27,10 @@ pub const KERNEL_UNCERTAINTY: f32 = 0.06;
 /// the judge has a choice: caution gains up to 2 dB where a long blur is not quite even, and loses 0.3 where it is.
 const REFINED_UNCERTAINTY: f32 = 0.1;
 
-/// A kernel that was found is never exact. With less noise than the first of these, its errors are what the restoration must allow
-/// for, so its uncertainty rises to the second.
-const QUIET: [f32; 2] = [0.005, 0.2];
+/// A photo with no more than the first noise has only that of its rounding to eight bits, and from the second it has its own. With none,
+/// a found kernel's errors are all that the restoration must allow for, and it is taken to be at least this uncertain.
+const QUIET: [f32; 2] = [0.0014, 0.0017];
+const QUIET_UNCERTAINTY: f32 = 0.15;
 
 /// The trained step's share in each of them, and the least likeness for it to have any.
 const STEP_SHARE: f32 = 0.5;
@@ -85,7 +87,7 @@ impl Candidate {
     /// In a photo with this much `noise`: see [`Grid::uncertainty`](crate::model::grid::Grid::uncertainty).
     pub fn uncertainty(&self, response: Response, noise: f32) -> f32 {
         let of_kernel = self.caution.unwrap_or(if response.is_linear() { KERNEL_UNCERTAINTY } else { 0.0 });
-        let least = QUIET[1] * (1.0 - (noise / QUIET[0]).powi(2));
+        let least = QUIET_UNCERTAINTY * ((QUIET[1] - noise) / (QUIET[1] - QUIET[0])).min(1.0);
         self.field.as_ref().map_or(of_kernel, |field| field.blur.uncertainty()).max(least)
     }
 
@@ -175,6 +177,7 @@ fn kernels(
         found.list.push(Candidate::uniform(Origin::Disc, trimmed(&disc(diameter)?, most))?);
     }
     let with_step = |origin: Origin, taps: Plane, least: f32, caution: f32| {
+        let taps = centred(&without_haze(&taps));
         // In stored values the loop errs too little to gain by it.
         let mix = is_in_light.then(|| pooled(&taps, &guessed, STEP_SHARE, least)).flatten();
         let taps = mix.map_or(taps, |mix| centred(&mix));

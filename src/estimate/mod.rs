@@ -6,6 +6,7 @@ pub mod candidates;
 pub mod cells;
 pub mod driver;
 pub mod fit;
+mod haze;
 mod nearest;
 mod pooling;
 pub mod poses;

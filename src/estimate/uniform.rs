@@ -13,9 +13,10 @@ use crate::vb::schedule::Schedule;
 use crate::vb::turn::Aim;
 use crate::{Options, Result};
 
-/// The side of the region in which a kernel is refined and polished.
-const REFINE_SIDE: usize = 400;
-const POLISH_SIDE: usize = 512;
+/// The side of the region in which a kernel is refined, and in which it is polished: as a rule, and in a large photo. That is a
+/// camera's, whose blur would change across more.
+const REFINE_SIDES: [usize; 2] = [560, 400];
+const POLISH_SIDES: [usize; 2] = [760, 512];
 /// With the largest kernel, a region twice this long still fits a torus.
 const MOST_SIDE: usize = 800;
 /// Rival searches meet on the finest level that is no larger than a square of this side. Such a level also holds
@@ -73,12 +74,22 @@ impl Model for Uniform<'_> {
         }
         let method = &self.options.method;
         self.cautious = self.cautious
-            || !visit_unless_collapsed(work, analysis, self, level, zoom, &schedules::refine(method), REFINE_SIDE)?;
+            || !visit_unless_collapsed(
+                work,
+                analysis,
+                self,
+                level,
+                zoom,
+                &schedules::refine(method),
+                refine_side(analysis),
+            )?;
         let schedule = if self.cautious { schedules::cautious(method) } else { schedules::refine(method) };
-        if self.cautious && !visit_unless_collapsed(work, analysis, self, level, zoom, &schedule, REFINE_SIDE)? {
+        if self.cautious
+            && !visit_unless_collapsed(work, analysis, self, level, zoom, &schedule, refine_side(analysis))?
+        {
             self.taps = with_room(&self.taps, zoom, 0, usize::MAX);
         } else if touches_edge(&self.taps) && self.options.kernel_size.is_none() {
-            visit_unless_collapsed(work, analysis, self, level, 1.0, &schedule, REFINE_SIDE)?;
+            visit_unless_collapsed(work, analysis, self, level, 1.0, &schedule, refine_side(analysis))?;
         }
         Ok(())
     }
@@ -96,6 +107,10 @@ impl Model for Uniform<'_> {
 
 pub fn is_large(analysis: &Analysis) -> bool {
     analysis.whole.area() > LARGE_AREA
+}
+
+fn refine_side(analysis: &Analysis) -> usize {
+    REFINE_SIDES[usize::from(is_large(analysis))]
 }
 
 fn is_broad(taps: &Plane) -> bool {
@@ -157,7 +172,8 @@ pub fn meeting_level(whole: &Rect) -> usize {
 /// Learns a kernel once more on its level, as after a change of its weighting.
 pub fn refine(work: &mut Workspace<'_>, analysis: &Analysis, found: &mut Ascent<Uniform<'_>>) -> Result<()> {
     let schedule = schedules::refine(&found.model.options.method);
-    visit_unless_collapsed(work, analysis, &mut found.model, found.level, 1.0, &schedule, REFINE_SIDE).map(drop)
+    visit_unless_collapsed(work, analysis, &mut found.model, found.level, 1.0, &schedule, refine_side(analysis))
+        .map(drop)
 }
 
 /// A kernel merely magnified to the photo's size.
@@ -171,14 +187,15 @@ pub fn finish(work: &mut Workspace<'_>, analysis: &Analysis, found: Ascent<Unifo
     let method = &blur.options.method;
     let tuned = method.preset.is_tuned();
     if tuned {
-        visit_unless_collapsed(work, analysis, &mut blur, level, 1.0, &schedules::polish(method), POLISH_SIDE)?;
+        let side = POLISH_SIDES[usize::from(is_large(analysis))];
+        visit_unless_collapsed(work, analysis, &mut blur, level, 1.0, &schedules::polish(method), side)?;
     }
     let stopped = level > 0 && tuned;
     // Merely magnified, the kernel would lack detail that the photo has, and the restoration would ring.
     let finest = level.saturating_sub(SHARPENED_LEVELS);
     while level > finest && !is_broad(&blur.taps) {
         let mut finer = blur.clone();
-        visit(work, analysis, &mut finer, level - 1, SQRT_2, &schedules::sharpen(method), REFINE_SIDE)?;
+        visit(work, analysis, &mut finer, level - 1, SQRT_2, &schedules::sharpen(method), refine_side(analysis))?;
         let [before, after] = [&blur, &finer].map(|blur| spread(&blur.taps).iter().sum::<f32>());
         if !(blur.least_kept..MOST_SWELLING).contains(&(after / (2.0 * before))) && before > 0.0 {
             break;
