@@ -155,7 +155,12 @@ fn blind(
         (verdict, confidence, Some(evidence), fade);
     let winner = &ranking[0].candidate;
     (report.kernel, report.field) = (winner.kernel.clone(), winner.field.clone());
-    find_light(work, analysis, options, report)?;
+    if ranking.len() == 1 && winner.field.is_none() {
+        // The light was found under this very kernel.
+        (report.light, report.contrast) = (response.light, response.contrast);
+    } else {
+        find_light(work, analysis, options, report)?;
+    }
     report.uncertainty = winner.uncertainty(report.response(), report.noise);
     (report.ranking, report.sights.least_sure) = (ranking, least_sure);
     if options.blur == BlurModel::Varying && report.field.is_none() {

@@ -197,7 +197,7 @@ impl Ascent<Cells> {
         self.model
             .layout
             .refinement
-            .filter(|_| !is_large(analysis) && scale_of(self.level) <= 1.1 * analysis.finest_scale)
+            .filter(|_| !is_large(analysis) && scale_of(self.level) <= 1.5 * analysis.finest_scale)
     }
 
     /// Lets the paper's loop work on each cell, from the kernel that the cells round it agree on.

@@ -26,8 +26,8 @@ const STRENGTH: f32 = 0.7;
 const MOST_ADMM_STEPS: usize = 6;
 /// Slopes with a mean square below this are calm, and so are those that noise makes.
 const CALM: f32 = 3e-5;
-/// Linear light must be calmer by the first of these. It may be busier by the second in a photo that the trained step takes for a
-/// camera's, which it does for some editors' blurs too; and by the third in a JPEG.
+/// Linear light must be calmer by the first of these. It may be busier by the second if the blur varies, as an editor's does not, or if
+/// the trained step takes it for a camera's, which it does for some editors' too; and by the third in a JPEG.
 const HANDICAPS: [f32; 3] = [0.12, -0.025, -0.25];
 /// From these log odds of the trained step's up, a JPEG is a camera's with no further test.
 const CLEAR_ODDS: f32 = 2.0;
@@ -45,7 +45,7 @@ fn trained_odds(work: &mut Workspace<'_>, analysis: &Analysis, kernel_at: &dyn F
 }
 
 /// The response under which the photo restores best, among those in the `given` light. `kernel_at` gives the kernel at
-/// a place of the photo. The `trained` step has a say only if that is set.
+/// a place of the photo, and perhaps `varies`. The `trained` step has a say only if that is set.
 pub fn likeliest_response(
     work: &mut Workspace<'_>,
     analysis: &Analysis,

@@ -16,7 +16,7 @@ const MOST_HALVED: f32 = 0.8;
 /// The most workspaces side by side.
 const MOST_LANES: usize = 32;
 
-/// Tiles on one torus, row by row.
+/// Tiles on one torus, row by row or column by column. Each fades in over those on its left and above it.
 #[derive(Debug, Clone)]
 pub struct Tiling {
     pub shape: Shape,
@@ -95,7 +95,7 @@ impl Tiling {
         Self::of(pairs.min_by_key(cost).expect("each axis has a cut"), 2, side)
     }
 
-    /// Tiles about `spacing` apart, which read little beyond what they keep: there, their kernel is wrong anyway.
+    /// Kernels about `spacing` apart, in tiles which read little beyond what they keep: there, their kernel is wrong anyway.
     fn patches(size: [usize; 2], kernel: [usize; 2], spacing: usize, side: usize) -> Self {
         let cuts = [0, 1].map(|axis| {
             let (length, margin) = (size[axis], kernel[axis] / 2 + 8);
@@ -103,9 +103,18 @@ impl Tiling {
             Cut { length, count, margin, gap: kernel[axis] + KERNEL_ROOM - 1 }
         });
         // A torus has room for two tiles under one kernel, so each is split, if its halves are not mostly margin.
-        let halves = Cut { count: 2 * cuts[0].count, ..cuts[0] };
-        let splits = halves.seen() > 3 * halves.margin && halves.side() as f32 <= MOST_HALVED * cuts[0].side() as f32;
-        if splits { Self::of([halves, cuts[1]], 2, side) } else { Self::of(cuts, 1, side) }
+        let halves = cuts.map(|cut| Cut { count: 2 * cut.count, ..cut });
+        let left = |axis: usize| halves[axis].side() as f32 / cuts[axis].side() as f32;
+        let axes = (0..2).filter(|&axis| halves[axis].seen() > 3 * halves[axis].margin && left(axis) <= MOST_HALVED);
+        match axes.min_by(|&a, &b| left(a).total_cmp(&left(b))) {
+            Some(0) => Self::of([halves[0], cuts[1]], 2, side),
+            Some(_) => {
+                let mut tiling = Self::of([cuts[0], halves[1]], 2, side);
+                tiling.tiles.sort_by_key(|tile| tile.kept.left);
+                tiling
+            }
+            None => Self::of(cuts, 1, side),
+        }
     }
 
     fn of([across, down]: [Cut; 2], together: usize, side: usize) -> Self {

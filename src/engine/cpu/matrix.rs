@@ -19,17 +19,18 @@ fn panel_vectors<S: Simd>(simd: S, outputs: usize) -> usize {
 }
 
 /// A matrix of rows of `outputs`, panel after panel.
-pub fn panels(weights: &[f32], outputs: usize) -> impl Iterator<Item = f32> {
-    let width = vectorised!(simd => panel_vectors(simd, outputs)) * LANES;
-    (0..outputs)
-        .step_by(width)
-        .flat_map(move |first| weights.chunks(outputs).flat_map(move |row| &row[first..][..width]))
-        .copied()
+pub fn panels(weights: &[f32], outputs: usize) -> Vec<f32> {
+    let (width, mut panels) =
+        (vectorised!(simd => panel_vectors(simd, outputs)) * LANES, Vec::with_capacity(weights.len()));
+    for first in (0..outputs).step_by(width) {
+        weights.chunks(outputs).for_each(|row| panels.extend_from_slice(&row[first..][..width]));
+    }
+    panels
 }
 
 /// The [`panels`] of a layer that is a plain matrix.
 pub fn packed(layer: &Layer) -> &[f32] {
-    layer.laid_out(|| panels(layer.weights(), layer.outputs).collect())
+    layer.laid_out(|| panels(layer.weights(), layer.outputs))
 }
 
 /// Fills `products` with `pixels`, each of `inputs` numbers, times a matrix in [`panels`].

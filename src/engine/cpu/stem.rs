@@ -68,8 +68,8 @@ impl Cpu {
         for (weights, hint) in pixels().flat_map(|(_, rest)| rest.chunks(outputs).zip(hints)) {
             biases.iter_mut().zip(weights).for_each(|(bias, weight)| *bias += hint * weight);
         }
-        let panels = layer
-            .laid_out(|| panels(&pixels().flat_map(|rows| rows.0).copied().collect::<Vec<f32>>(), outputs).collect());
+        let panels =
+            layer.laid_out(|| panels(&pixels().flat_map(|rows| rows.0).copied().collect::<Vec<f32>>(), outputs));
         let TileBuffers { sharp, photo, first, detail, blurred, .. } = buffers;
         let ([map], read) = self.buffers.borrow([to.buffer], [sharp, photo, first, detail, blurred]);
         let (map, stride): (&mut [f32], usize) = (bytemuck::cast_slice_mut(map), to.width * outputs);

@@ -11,6 +11,7 @@ use crate::engine::cpu::matrix::{PIXELS, panels, product};
 use crate::engine::cpu::state::Cpu;
 use crate::engine::{Buffer, Map};
 use crate::model::layer::Layer;
+use crate::vectors::add_scaled;
 
 /// Squares that are transformed, multiplied and transformed back together, within the cache.
 const SQUARES: usize = 2 * PIXELS;
@@ -37,15 +38,14 @@ thread_local! {
 /// A matrix for each of the 36 points.
 fn transformed(layer: &Layer) -> Vec<f32> {
     let size = layer.outputs * layer.outputs;
-    let matrix = |point: usize| {
-        let mut matrix = vec![0.0; size];
-        for (tap, weights) in layer.weights().chunks(size).enumerate() {
-            let share = POINTS[point / 6][tap / 3] * POINTS[point % 6][tap % 3];
-            matrix.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += share * weight);
+    let taps: Vec<Vec<f32>> = layer.weights().chunks(size).map(|weights| panels(weights, layer.outputs)).collect();
+    let mut matrices = vec![0.0; 36 * size];
+    vectorised!(_simd => for (point, matrix) in matrices.chunks_mut(size).enumerate() {
+        for (tap, weights) in taps.iter().enumerate() {
+            add_scaled(matrix, POINTS[point / 6][tap / 3] * POINTS[point % 6][tap % 3], weights);
         }
-        panels(&matrix, layer.outputs).collect::<Vec<f32>>()
-    };
-    (0..36).flat_map(matrix).collect()
+    });
+    matrices
 }
 
 #[inline(always)]
