@@ -1,7 +1,5 @@
 //! The blurs that are put before the judge. No blur at all is always one more.
 
-use std::sync::Arc;
-
 use super::cells::{Cells, Consensus, Layout};
 use super::driver::Ascent;
 use super::fit::Workspace;
@@ -50,8 +48,8 @@ pub struct Candidate {
     pub is_borrowed: bool,
     /// The kernel's uncertainty, unless that follows from the light.
     pub caution: Option<f32>,
-    /// What a grid was made of, and the side of its largest window, until it is [refined](Self::refine).
-    pub cells: Option<(Arc<Ascent<Cells>>, usize)>,
+    /// What a grid was made of, and the side of its largest window, if it can be [refined](Self::refined).
+    pub cells: Option<(Ascent<Cells>, usize)>,
     /// About what that gains, in dB. The judge has learned on grids as the trained step leaves them.
     pub lead: f32,
 }
@@ -75,13 +73,12 @@ impl Candidate {
         Ok(Self { field, ..Self::uniform(origin, cells.taps_at(analysis.richest(), most))? })
     }
 
-    /// Lets the paper's loop work on a grid, which is too dear to do for one that cannot win. Says whether there was one.
-    pub fn refine(&mut self, work: &mut Workspace<'_>, analysis: &Analysis, weighting: Weighting) -> Result<bool> {
-        let Some((cells, most)) = self.cells.take() else { return Ok(false) };
-        let mut cells = Arc::unwrap_or_clone(cells);
+    /// What the paper's loop makes of a grid, if it can work on this one. That is too dear to do for one that cannot win.
+    pub fn refined(&self, work: &mut Workspace<'_>, analysis: &Analysis, weighting: Weighting) -> Result<Option<Self>> {
+        let Some((cells, most)) = &self.cells else { return Ok(None) };
+        let mut cells = cells.clone();
         cells.refine(work, analysis, weighting)?;
-        *self = Self { lead: self.lead, ..Self::of_cells(self.origin, &cells, analysis, most)? };
-        Ok(true)
+        Ok(Some(Self { lead: self.lead, ..Self::of_cells(self.origin, &cells, analysis, *most)? }))
     }
 
     /// In a photo with this much `noise`: see [`Grid::uncertainty`](crate::model::grid::Grid::uncertainty).
@@ -211,9 +208,7 @@ fn grid(
     let (cells, most) = (Cells::find(work, analysis, layout)?, largest_window(analysis, options));
     let (found, consensus) = (Candidate::of_cells(origin, &cells, analysis, most)?, cells.model.consensus());
     Ok(match cells.refinement(analysis) {
-        Some(Refinement { gain, .. }) => {
-            (Candidate { cells: Some((Arc::new(cells), most)), lead: gain, ..found }, consensus)
-        }
+        Some(Refinement { gain, .. }) => (Candidate { cells: Some((cells, most)), lead: gain, ..found }, consensus),
         None => (found, consensus),
     })
 }

@@ -7,12 +7,14 @@ use super::trial::{Trial, step_for};
 use crate::Result;
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
-use crate::estimate::candidates::Candidates;
+use crate::estimate::candidates::{Candidate, Candidates};
 use crate::estimate::fit::Workspace;
 use crate::model::response::Response;
 
 /// There is a final if the best kernel and the best field promise gains within so many dB of each other.
 const CLOSE: f32 = 0.75;
+/// The judge cannot tell gains apart that differ by less.
+const TIE: f32 = 0.1;
 /// With less than this chance of a better result, nothing is worth a closer look.
 const HOPELESS: f32 = 0.3;
 /// The whole frame has a say in the final, unless it must be shrunk more than this many times as far as the patches.
@@ -63,6 +65,29 @@ fn finalists(heard: &[Hearing], varies: impl Fn(usize) -> bool) -> Vec<usize> {
     [&heard[0]].into_iter().chain(rival).map(|hearing| hearing.index).collect()
 }
 
+/// Has the loop work on a grid that has had its `hearing`, and keeps the result unless that does worse in the same trial. A camera's
+/// sharpened noise can draw the kernels towards a point.
+fn refine(
+    work: &mut Workspace<'_>,
+    analysis: &Analysis,
+    (trial, response): (&Trial<'_>, Response),
+    (candidates, facts): (&mut Candidates, &mut Facts),
+    hearing: &mut Hearing,
+) -> Result<()> {
+    let index = hearing.index;
+    let Some(refined) = candidates.list[index].refined(work, analysis, Weighting::of(response))? else { return Ok(()) };
+    let rough = std::mem::replace(&mut candidates.list[index], refined);
+    facts.renew(work, analysis, index, &candidates.list[index])?;
+    let again = hear(work, trial, (candidates, facts), &[index])?.remove(0);
+    if again.score > hearing.score - TIE {
+        *hearing = again;
+        return Ok(());
+    }
+    hearing.score -= rough.lead;
+    candidates.list[index] = Candidate { lead: 0.0, ..rough };
+    facts.renew(work, analysis, index, &candidates.list[index])
+}
+
 /// The photo is taken to have this `response`. A grid among the finalists is refined.
 pub fn contest<'a>(
     work: &mut Workspace<'a>,
@@ -74,19 +99,19 @@ pub fn contest<'a>(
     let mut trial = Trial::of_patches(photo, analysis, &candidates.list, response)?;
     let mut heard = hear(work, &trial, (candidates, facts), &all)?;
 
-    let (finalists, mut is_changed) = (finalists(&heard, |index| candidates.list[index].field.is_some()), false);
-    for &index in finalists.iter().filter(|_| heard[0].prospect.better > HOPELESS) {
-        if candidates.list[index].refine(work, analysis, Weighting::of(response))? {
-            facts.renew(work, analysis, index, &candidates.list[index])?;
-            is_changed = true;
-        }
-    }
+    let finalists = finalists(&heard, |index| candidates.list[index].field.is_some());
     heard.sort_by_key(|hearing| !finalists.contains(&hearing.index));
     // If the photo was shrunk for a larger rival's sake, the trial did not show what the finalists do to fine detail.
     let list = candidates.some(&finalists);
-    if is_changed || 2 * step_for(&list) <= trial.step {
+    if 2 * step_for(&list) <= trial.step {
         trial = Trial::of_patches(photo, analysis, &list, response)?;
         heard.splice(..list.len(), hear(work, &trial, (candidates, facts), &finalists)?);
+    }
+    if heard[0].prospect.better > HOPELESS {
+        for hearing in &mut heard[..list.len()] {
+            refine(work, analysis, (&trial, response), (candidates, facts), hearing)?;
+        }
+        heard[..list.len()].sort_by(|a, b| b.score.total_cmp(&a.score));
     }
 
     // One kernel is at its best in the richest patches, where it was found.
