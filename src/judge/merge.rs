@@ -35,6 +35,11 @@ impl Trust {
             Self::Disputed => 0.9,
         }
     }
+
+    /// That of a merged result whose error is foreseen to be this many `times` the reference's own.
+    fn share(self, times: f32) -> f32 {
+        MOST_SHARE / (1.0 + (times / self.tolerance()).powi(STEEPNESS))
+    }
 }
 
 /// The share of the second of the `results` of this `photo`, as a map over the frame. Its blur has this `extent`.
@@ -50,8 +55,16 @@ pub fn shares(
     let photo = &small(photo)?;
     let [alone, merged] =
         results.map(|result| Ok(Forecast::new(engine, [photo, &small(result)?])?.errors().smoothed(SMOOTHING)));
-    let (alone, merged, tolerance): (Plane, Plane, f32) = (alone?, merged?, trust.tolerance());
-    let share =
-        |x: usize, y: usize| MOST_SHARE / (1.0 + (merged[(x, y)] / (tolerance * alone[(x, y)])).powi(STEEPNESS));
-    Ok(Plane::from_fn(alone.width, alone.height, share))
+    let (alone, merged): (Plane, Plane) = (alone?, merged?);
+    Ok(Plane::from_fn(alone.width, alone.height, |x, y| trust.share(merged[(x, y)] / alone[(x, y)])))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_disputed_result_is_taken_only_where_it_looks_better() {
+        assert!(Trust::Disputed.share(0.6) > 0.7 && Trust::Disputed.share(1.5) < 0.05 && Trust::Frame.share(1.5) > 0.8);
+    }
 }

@@ -1,10 +1,17 @@
 //! The trained step in whole jobs, and forcing.
 
 use super::*;
+use crate::analysis::analyse;
+use crate::analysis::pyramid::{Pyramid, Weighting};
+use crate::engine::cpu::Cpu;
+use crate::estimate::candidates::Candidate;
+use crate::estimate::cells::{Cells, Layout};
+use crate::estimate::fit::Workspace;
 use crate::model::blur::Blur;
 use crate::model::grid::Grid;
 use crate::model::plane::Plane;
-use crate::model::support::spread;
+use crate::model::response::Response;
+use crate::model::support::{likeness, spread};
 use crate::simulate::optics::Optics;
 use crate::simulate::photograph::Photograph;
 use crate::simulate::trajectory::{Course, MOMENTS};
@@ -41,6 +48,35 @@ fn a_grid_follows_the_blur_from_place_to_place_and_beats_one_kernel() {
         let [found, truth] = [field.taps_at(place), photograph.taps_at(place)].map(|taps| spread(&taps)[0].sqrt());
         assert!((found - truth).abs() < 0.2 * truth + 0.4, "at {place:?}: {found} for {truth}");
     }
+}
+
+#[test]
+fn the_loop_finds_the_ring_of_a_lens_in_the_cells_of_a_grid() {
+    let radius = |x: usize, y: usize| (x as f32 - 8.0).hypot(y as f32 - 8.0);
+    let ring = Plane::from_fn(17, 17, |x, y| {
+        (-(radius(x, y) - 5.5).powi(2) / 1.5).exp() + 0.15 * f32::from(radius(x, y) < 5.5)
+    });
+    let sharp = leaves(360, 270, 5);
+    let (grey, taps) =
+        (Plane { width: 360, height: 270, values: values(&sharp.green()) }, ring.map(|tap| tap / ring.sum()));
+    let blurred = Plane::from_fn(344, 254, |x, y| taps.cells().map(|(u, v, tap)| tap * grey[(x + u, y + v)]).sum());
+    let bytes = blurred.values.iter().map(|value| (255.0 * value).round() as u8).collect();
+    let photo = Picture::new(344, 254, Channels::Grey, Samples::U8(bytes)).unwrap();
+
+    let (engine, monitor) = (&mut Cpu::default(), &Monitor::default());
+    let work = &mut Workspace { engine, pyramid: Pyramid::new(&photo), monitor, trace: Vec::new() };
+    let analysis = analyse(work.engine, &mut work.pyramid).unwrap();
+    let mut cells = Cells::find(work, &analysis, Layout::LOCAL).unwrap();
+    let before = likeness(&cells.taps_at([170.0, 130.0], 31), &taps);
+    cells.refine(work, &analysis, Weighting::STORED).unwrap();
+    let after = likeness(&cells.taps_at([170.0, 130.0], 31), &taps);
+    assert!(1.0 - after < 0.7 * (1.0 - before), "from {before} to {after}");
+}
+
+#[test]
+fn a_found_kernel_is_doubted_in_a_photo_that_has_no_noise_of_its_own() {
+    let found = Candidate::uniform(Origin::Search, Plane::from_fn(9, 1, |_, _| 1.0)).unwrap();
+    assert_eq!([0.0011, 0.002].map(|noise| found.uncertainty(Response::ENCODED, noise)), [0.15, 0.0]);
 }
 
 #[test]

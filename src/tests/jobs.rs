@@ -169,6 +169,23 @@ fn tiles_cover_any_picture_and_fade_only_over_what_is_there() {
 }
 
 #[test]
+fn two_tiles_under_one_kernel_of_a_grid_are_neighbours_and_every_tile_follows_those_that_it_fades_over() {
+    for (kernel, axis) in [([9, 61], 0), ([61, 9], 1)] {
+        let Tiling { tiles, together, .. } = Tiling::new([2000, 1500], kernel, 300.0, 1024);
+        assert_eq!((together, tiles.len() % 2), (2, 0));
+        for [first, second] in tiles.as_chunks::<2>().0 {
+            let apart = [0, 1].map(|axis| second.kept.middle()[axis] - first.kept.middle()[axis]);
+            assert!(apart[1 - axis] == 0.0 && (100.0..200.0).contains(&apart[axis]), "{apart:?}");
+        }
+        for (at, tile) in tiles.iter().enumerate() {
+            assert!(
+                tiles[at + 1..].iter().all(|later| later.kept.left > tile.kept.left || later.kept.top > tile.kept.top)
+            );
+        }
+    }
+}
+
+#[test]
 fn hot_pixels_pull_neither_the_kernel_nor_the_result() {
     let sharp = leaves(240, 200, 7);
     let clean = shake(13.0, 5).apply(&sharp).unwrap();
