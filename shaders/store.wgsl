@@ -1,5 +1,5 @@
-// One tile back to stored pixels, a word a thread. It fades in over the canvas, a ring of the picture's last `rows` rows.
-// Alpha is left 0.
+// One tile back to stored pixels, a word a thread. It fades in over the canvas, a ring of the picture's last `rows` rows, or of its
+// last `stride` words across. Alpha is left 0.
 
 struct Params {
     depth: u32,
@@ -59,7 +59,7 @@ fn run(group: vec3u, thread: u32) {
     for (var i = group.x * THREADS + thread; i < params.across * params.height; i += lane.groups.x * THREADS) {
         let x = params.first + i % params.across;
         let y = i / params.across;
-        let place = (params.row + y) % params.rows * params.stride + x;
+        let place = (params.row + y) % params.rows * params.stride + x % params.stride;
         var word = canvas[place];
         switch params.depth {
             case 1u: {

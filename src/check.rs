@@ -8,7 +8,7 @@ use crate::engine::Engine;
 use crate::estimate::candidates::at_a_glance;
 use crate::estimate::fit::Workspace;
 use crate::estimate::shapes::ROUND;
-use crate::judge::light::likeliest_response;
+use crate::judge::light::{Clues, likeliest_response};
 use crate::judge::verdict::lack_of_evidence;
 use crate::judge::{Judgement, judge};
 use crate::{Backend, Options, Picture, Report, Result, Verdict, job};
@@ -85,8 +85,8 @@ fn look(work: &mut Workspace<'_>, analysis: &mut Analysis, options: &Options, re
     }
     analysis.sketch = Sketch::new(work.engine, &mut work.pyramid)?;
     let guess = at_a_glance(work, analysis, options)?;
-    let response =
-        likeliest_response(work, analysis, (options.light, false), false, &|place| guess.list[0].taps_at(place))?;
+    let clues = Clues { given: options.light, ..Clues::default() };
+    let response = likeliest_response(work, analysis, clues, &|place| guess.list[0].taps_at(place))?;
     let Judgement { verdict, confidence, evidence, .. } = judge(work, analysis, guess, response, false)?;
     (report.verdict, report.confidence, report.evidence) = (verdict, confidence, Some(evidence));
     Ok(())

@@ -9,7 +9,7 @@ use crate::analysis::{Analysis, analyse};
 use crate::engine::Engine;
 use crate::estimate::candidates::{self, Candidate, Candidates, KERNEL_UNCERTAINTY};
 use crate::estimate::fit::Workspace;
-use crate::judge::light::likeliest_response;
+use crate::judge::light::{Clues, likeliest_response};
 use crate::judge::verdict::lack_of_evidence;
 use crate::judge::{Judgement, judge};
 use crate::model::blur::Blur;
@@ -178,10 +178,10 @@ fn find_light(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options, 
     if lack_of_evidence(analysis).is_none() {
         let (blur, is_found) = (report.blur(), report.evidence.is_some());
         let trained = options.network && options.method.is_assisted() && (is_found || matches!(blur, Blur::Grid(_)));
-        let green = blur.colours().map_or(blur.clone(), |[_, green, _]| green);
+        let clues = Clues { given: options.light, trained, varies: is_found && blur.varies() };
+        let green = blur.colours().map_or(blur, |[_, green, _]| green);
         let kernel_at = |place| green.taps_at(place, [analysis.whole.width, analysis.whole.height]);
-        let Response { light, contrast } =
-            likeliest_response(work, analysis, (options.light, trained), is_found && blur.varies(), &kernel_at)?;
+        let Response { light, contrast } = likeliest_response(work, analysis, clues, &kernel_at)?;
         (report.light, report.contrast) = (light, contrast);
     }
     Ok(())
@@ -195,12 +195,10 @@ pub fn estimate(
 ) -> Result<(Candidates, Response)> {
     analysis.sketch = Sketch::new(work.engine, &mut work.pyramid)?;
     let found = candidates::find(work, analysis, options, &|work, light, taps| {
-        likeliest_response(work, analysis, (light, false), false, &|_| taps.clone())
+        likeliest_response(work, analysis, Clues { given: light, ..Clues::default() }, &|_| taps.clone())
     })?;
-    let response =
-        likeliest_response(work, analysis, (options.light, options.method.is_assisted()), false, &|place| {
-            found.list[0].taps_at(place)
-        })?;
+    let clues = Clues { given: options.light, trained: options.method.is_assisted(), varies: false };
+    let response = likeliest_response(work, analysis, clues, &|place| found.list[0].taps_at(place))?;
     Ok((found, response))
 }
 

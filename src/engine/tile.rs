@@ -34,6 +34,8 @@ pub struct Tile {
 pub struct Tiles {
     pub first: Tile,
     pub second: Option<Tile>,
+    /// Whether the picture is gone through column by column, and not row by row.
+    pub by_columns: bool,
     /// The values that the buffers hold.
     pub response: Response,
 }

@@ -15,7 +15,7 @@ use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
 use crate::model::plane::Plane;
 use crate::model::response::Response;
-use crate::model::support::{centred, reach, trimmed};
+use crate::model::support::{centred, extent, likeness, reach, trimmed};
 use crate::{BlurField, BlurModel, Error, Kernel, Light, Options, Origin, Result, Stage};
 
 /// A camera's blur is never quite one kernel, as an editor's is. On real shakes this gains 0.4 dB, and on simulated ones it loses a tenth of that.
@@ -35,6 +35,10 @@ const STEP_SHARE: f32 = 0.5;
 const LIKE_REFINED: f32 = 0.75;
 const LIKE_SEARCH: f32 = 0.87;
 
+/// In a camera's large photo the trained step has ample evidence, and the loop's own search takes up the noise. So that is spared, unless
+/// the step may have taken up a pattern: its kernel is larger than any that is looked for, or the loop leaves it less than this alike.
+const CONFIRMED: f32 = 0.4;
+
 /// Where a grid reaches fewer pixels than this in the richest part, that is in focus, and the rest was meant to be soft.
 const FOCUSED_REACH: f32 = 2.5;
 
@@ -50,7 +54,7 @@ pub struct Candidate {
     pub caution: Option<f32>,
     /// What a grid was made of, and the side of its largest window, if it can be [refined](Self::refined).
     pub cells: Option<(Ascent<Cells>, usize)>,
-    /// About what that gains, in dB. The judge has learned on grids as the trained step leaves them.
+    /// About what that would gain, in dB.
     pub lead: f32,
 }
 
@@ -78,7 +82,7 @@ impl Candidate {
         let Some((cells, most)) = &self.cells else { return Ok(None) };
         let mut cells = cells.clone();
         cells.refine(work, analysis, weighting)?;
-        Ok(Some(Self { lead: self.lead, ..Self::of_cells(self.origin, &cells, analysis, *most)? }))
+        Self::of_cells(self.origin, &cells, analysis, *most).map(Some)
     }
 
     /// In a photo with this much `noise`: see [`Grid::uncertainty`](crate::model::grid::Grid::uncertainty).
@@ -160,8 +164,10 @@ fn kernels(
 ) -> Result<Candidates> {
     let (mut found, most) = (by_trained_step(work, analysis, options)?, largest_window(analysis, options));
     let [refined, guessed] = [0, 1].map(|index| found.list[index].kernel.plane().clone());
-    // In a camera's large photo the trained step has ample evidence, and the search takes up the noise.
-    let is_wanted = !(is_large(analysis) && found.weighting.levelled) || options.candidate == Some(Origin::Search);
+    let (agreement, is_modest) = (likeness(&refined, &guessed), extent(&guessed) <= largest_blur(&analysis.whole));
+    log::debug!("the loop leaves the step's kernel with a likeness of {agreement:.2}");
+    let is_confirmed = is_large(analysis) && found.weighting.levelled && is_modest && agreement >= CONFIRMED;
+    let is_wanted = !is_confirmed || options.candidate == Some(Origin::Search);
     let own = is_wanted.then(|| search(work, analysis, options, light)).transpose()?;
     let is_in_light = own.as_ref().map_or(found.weighting, |own| own.1).levelled;
     let own = own.map(|own| own.0);

@@ -36,6 +36,8 @@ const AMPLE_CROP: f32 = 170.0;
 const BLOB_REACH: f32 = 3.0;
 /// A turn cuts a faint tail short sooner than it grows one, so a kernel starts each level this much too large.
 const HEAD_START: f32 = 1.04;
+/// The loop works on the cells up to one level beyond the finest that is clear of noise.
+const INTO_NOISE: f32 = 1.5;
 /// A kernel is worth the richness of its crop to this power.
 const RICHNESS_POWER: f32 = 0.4;
 /// Taps under these shares of the peak are dropped: between turns, as in training, and at the end.
@@ -194,10 +196,8 @@ impl Ascent<Cells> {
 
     /// How the loop could do better, if it can. Where a camera's sharpened noise shows, it would draw each kernel towards a point.
     pub fn refinement(&self, analysis: &Analysis) -> Option<Refinement> {
-        self.model
-            .layout
-            .refinement
-            .filter(|_| !is_large(analysis) && scale_of(self.level) <= 1.5 * analysis.finest_scale)
+        let is_clear = scale_of(self.level) <= INTO_NOISE * analysis.finest_scale;
+        self.model.layout.refinement.filter(|_| is_clear && !is_large(analysis))
     }
 
     /// Lets the paper's loop work on each cell, from the kernel that the cells round it agree on.

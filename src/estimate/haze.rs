@@ -14,6 +14,9 @@ const CONTRAST: f32 = 2.5;
 const SKIRT: isize = 2;
 const STRONG: f32 = 0.2;
 
+/// A lighter sheet does little harm, and may be the path's own fast turns.
+const LEAST_HAZE: f32 = 0.08;
+
 /// The least or the greatest value within a `reach`, as `pick` has it.
 fn extreme(plane: &Plane, reach: isize, pick: fn(f32, f32) -> f32) -> Plane {
     let along = |plane: &Plane| {
@@ -31,6 +34,9 @@ pub fn without_haze(taps: &Plane) -> Plane {
     let (nearby, strong) = (extreme(&soft, SKIRT, f32::max), STRONG * soft.peak());
     let is_haze = |at: (usize, usize)| soft[at] < CONTRAST * sheet[at] && nearby[at] < strong;
     let mut clear = Plane::from_fn(taps.width, taps.height, |x, y| if is_haze((x, y)) { 0.0 } else { taps[(x, y)] });
+    if clear.sum() > (1.0 - LEAST_HAZE) * taps.sum() {
+        return taps.clone();
+    }
     normalise(&mut clear);
     clear
 }

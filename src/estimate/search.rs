@@ -7,7 +7,7 @@ use super::fit::Workspace;
 use super::schedules;
 use super::shapes::{evened, line, nearest_line};
 use super::survey::Survey;
-use super::uniform::{self, LEAST_SHAPED_SPREAD, Uniform, at_full_size, largest_blur};
+use super::uniform::{self, LEAST_SHAPED_SPREAD, REFINE_SIDE, Uniform, at_full_size, is_large, largest_blur};
 use crate::analysis::Analysis;
 use crate::analysis::pyramid::{View, Weighting, scale_of};
 use crate::model::plane::Plane;
@@ -28,6 +28,8 @@ const START_EXTENT: f32 = 24.0;
 /// For that, the loop allows for a blur of this many times the extent, and so many pixels more.
 const ROOM_FACTOR: f32 = 1.5;
 const ROOM: f32 = 6.0;
+/// It is then refined in a wider region than the search's, so that the two do not fail on the same scenes.
+const WIDER_SIDE: usize = 560;
 /// See [`Uniform::least_kept`].
 const LEAST_KEPT: f32 = 0.3;
 
@@ -90,7 +92,10 @@ pub fn search<'a>(
     let largest = options.kernel_size.unwrap_or_else(|| largest_blur(&whole)) as f32;
     let camera = Weighting::camera(work.pyramid.picture.tone());
     let start = |taps: Plane, level: usize, weighting: Weighting, search: Schedule<'a>| {
-        Ascent::new(Uniform { taps, weighting, largest, search, options, least_kept: 0.0, cautious: false }, level)
+        Ascent::new(
+            Uniform { taps, weighting, largest, search, side: REFINE_SIDE, options, least_kept: 0.0, cautious: false },
+            level,
+        )
     };
     let from_nothing = |share: f32, weighting: Weighting| {
         let search = match share < 1.0 {
@@ -164,7 +169,8 @@ pub fn refined(
     let (level, search) = (levels_for(taps), schedules::restart(&options.method));
     let limit = largest_blur(&analysis.whole).max(taps.width).max(taps.height) as f32;
     let (largest, taps) = ((ROOM_FACTOR * extent(taps) as f32 + ROOM).min(limit), shrunk(taps, scale_of(level)));
-    let model = Uniform { taps, weighting, largest, search, options, least_kept: LEAST_KEPT, cautious: false };
+    let side = if is_large(analysis) { REFINE_SIDE } else { WIDER_SIDE };
+    let model = Uniform { taps, weighting, largest, search, side, options, least_kept: LEAST_KEPT, cautious: false };
     let mut found = Ascent::new(model, level);
     coarse_to_fine(work, analysis, &mut found, 0)?;
     uniform::finish(work, analysis, found)

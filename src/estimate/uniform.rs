@@ -13,9 +13,9 @@ use crate::vb::schedule::Schedule;
 use crate::vb::turn::Aim;
 use crate::{Options, Result};
 
-/// The side of the region in which a kernel is refined, and in which it is polished: as a rule, and in a large photo. That is a
-/// camera's, whose blur would change across more.
-const REFINE_SIDES: [usize; 2] = [560, 400];
+/// The side of the region in which a kernel is refined, as a rule.
+pub const REFINE_SIDE: usize = 400;
+/// That in which it is polished: as a rule, and in a large photo. That is a camera's, whose blur would change across more.
 const POLISH_SIDES: [usize; 2] = [760, 512];
 /// With the largest kernel, a region twice this long still fits a torus.
 const MOST_SIDE: usize = 800;
@@ -54,6 +54,8 @@ pub struct Uniform<'a> {
     pub largest: f32,
     /// For the levels on which the kernel has no shape yet.
     pub search: Schedule<'a>,
+    /// The side of the region on the other levels.
+    pub side: usize,
     /// Once its shape is trusted, the share of its variance that each level must leave it, or it has collapsed.
     pub least_kept: f32,
     /// Whether it has once been about to collapse, as among lights. That calls for caution from there on.
@@ -72,24 +74,14 @@ impl Model for Uniform<'_> {
             }
             self.cautious = true;
         }
-        let method = &self.options.method;
+        let (method, side) = (&self.options.method, self.side);
         self.cautious = self.cautious
-            || !visit_unless_collapsed(
-                work,
-                analysis,
-                self,
-                level,
-                zoom,
-                &schedules::refine(method),
-                refine_side(analysis),
-            )?;
+            || !visit_unless_collapsed(work, analysis, self, level, zoom, &schedules::refine(method), side)?;
         let schedule = if self.cautious { schedules::cautious(method) } else { schedules::refine(method) };
-        if self.cautious
-            && !visit_unless_collapsed(work, analysis, self, level, zoom, &schedule, refine_side(analysis))?
-        {
+        if self.cautious && !visit_unless_collapsed(work, analysis, self, level, zoom, &schedule, side)? {
             self.taps = with_room(&self.taps, zoom, 0, usize::MAX);
         } else if touches_edge(&self.taps) && self.options.kernel_size.is_none() {
-            visit_unless_collapsed(work, analysis, self, level, 1.0, &schedule, refine_side(analysis))?;
+            visit_unless_collapsed(work, analysis, self, level, 1.0, &schedule, side)?;
         }
         Ok(())
     }
@@ -107,10 +99,6 @@ impl Model for Uniform<'_> {
 
 pub fn is_large(analysis: &Analysis) -> bool {
     analysis.whole.area() > LARGE_AREA
-}
-
-fn refine_side(analysis: &Analysis) -> usize {
-    REFINE_SIDES[usize::from(is_large(analysis))]
 }
 
 fn is_broad(taps: &Plane) -> bool {
@@ -172,8 +160,7 @@ pub fn meeting_level(whole: &Rect) -> usize {
 /// Learns a kernel once more on its level, as after a change of its weighting.
 pub fn refine(work: &mut Workspace<'_>, analysis: &Analysis, found: &mut Ascent<Uniform<'_>>) -> Result<()> {
     let schedule = schedules::refine(&found.model.options.method);
-    visit_unless_collapsed(work, analysis, &mut found.model, found.level, 1.0, &schedule, refine_side(analysis))
-        .map(drop)
+    visit_unless_collapsed(work, analysis, &mut found.model, found.level, 1.0, &schedule, REFINE_SIDE).map(drop)
 }
 
 /// A kernel merely magnified to the photo's size.
@@ -195,7 +182,7 @@ pub fn finish(work: &mut Workspace<'_>, analysis: &Analysis, found: Ascent<Unifo
     let finest = level.saturating_sub(SHARPENED_LEVELS);
     while level > finest && !is_broad(&blur.taps) {
         let mut finer = blur.clone();
-        visit(work, analysis, &mut finer, level - 1, SQRT_2, &schedules::sharpen(method), refine_side(analysis))?;
+        visit(work, analysis, &mut finer, level - 1, SQRT_2, &schedules::sharpen(method), REFINE_SIDE)?;
         let [before, after] = [&blur, &finer].map(|blur| spread(&blur.taps).iter().sum::<f32>());
         if !(blur.least_kept..MOST_SWELLING).contains(&(after / (2.0 * before))) && before > 0.0 {
             break;

@@ -79,7 +79,7 @@ fn refine(
     let rough = std::mem::replace(&mut candidates.list[index], refined);
     facts.renew(work, analysis, index, &candidates.list[index])?;
     let again = hear(work, trial, (candidates, facts), &[index])?.remove(0);
-    if again.score > hearing.score - TIE {
+    if again.prospect.gain > hearing.prospect.gain - TIE {
         *hearing = again;
         return Ok(());
     }

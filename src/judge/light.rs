@@ -32,6 +32,16 @@ const HANDICAPS: [f32; 3] = [0.12, -0.025, -0.25];
 /// From these log odds of the trained step's up, a JPEG is a camera's with no further test.
 const CLEAR_ODDS: f32 = 2.0;
 
+/// What is known of the light before the test.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Clues {
+    pub given: Option<Light>,
+    /// Whether the trained step has a say.
+    pub trained: bool,
+    /// Whether the blur has been found to vary.
+    pub varies: bool,
+}
+
 /// The log odds that the trained step gives for linear light, in the richest part of the photo.
 fn trained_odds(work: &mut Workspace<'_>, analysis: &Analysis, kernel_at: &dyn Fn([f32; 2]) -> Plane) -> Result<f32> {
     let taps = kernel_at(analysis.structure.best_region(&analysis.whole, SIDE).middle());
@@ -44,13 +54,11 @@ fn trained_odds(work: &mut Workspace<'_>, analysis: &Analysis, kernel_at: &dyn F
     Ok(odds)
 }
 
-/// The response under which the photo restores best, among those in the `given` light. `kernel_at` gives the kernel at
-/// a place of the photo, and perhaps `varies`. The `trained` step has a say only if that is set.
+/// The response under which the photo restores best. `kernel_at` gives the kernel at a place of the photo.
 pub fn likeliest_response(
     work: &mut Workspace<'_>,
     analysis: &Analysis,
-    (given, trained): (Option<Light>, bool),
-    varies: bool,
+    Clues { given, trained, varies }: Clues,
     kernel_at: &dyn Fn([f32; 2]) -> Plane,
 ) -> Result<Response> {
     let from_camera = analysis.noise.from_camera;

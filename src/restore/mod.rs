@@ -130,7 +130,12 @@ fn in_tiles(
     deconvolve: impl Fn(&mut dyn Engine, &Tiles) -> Inputs + Sync,
 ) -> Result<Picture> {
     let restore = |engine: &mut dyn Engine, tiles: &[Tile]| {
-        let tiles = &Tiles { first: tiles[0], second: tiles.get(1).copied(), response: recipe.response };
+        let tiles = &Tiles {
+            first: tiles[0],
+            second: tiles.get(1).copied(),
+            by_columns: tiling.by_columns,
+            response: recipe.response,
+        };
         let inputs = deconvolve(engine, tiles);
         for (part, tile) in tiles.each().enumerate().filter(|_| recipe.network_share > 0.0) {
             network::run(engine, &inputs, network::patch_of(&tile, part == 1), recipe.network_share);

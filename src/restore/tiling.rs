@@ -21,6 +21,7 @@ const MOST_LANES: usize = 32;
 pub struct Tiling {
     pub shape: Shape,
     pub tiles: Vec<Tile>,
+    pub by_columns: bool,
     /// The tiles in one buffer: two, if they share a kernel.
     pub together: usize,
     /// The workspaces that fit side by side into the memory of the largest one allowed.
@@ -109,7 +110,7 @@ impl Tiling {
         match axes.min_by(|&a, &b| left(a).total_cmp(&left(b))) {
             Some(0) => Self::of([halves[0], cuts[1]], 2, side),
             Some(_) => {
-                let mut tiling = Self::of([cuts[0], halves[1]], 2, side);
+                let mut tiling = Self { by_columns: true, ..Self::of([cuts[0], halves[1]], 2, side) };
                 tiling.tiles.sort_by_key(|tile| tile.kept.left);
                 tiling
             }
@@ -129,6 +130,6 @@ impl Tiling {
         };
         let shape = Shape { width: across.side(), height: down.side() };
         let lanes = (side * side / shape.area()).clamp(1, MOST_LANES);
-        Self { shape, tiles: (0..across.count * down.count).map(tile).collect(), together, lanes }
+        Self { shape, tiles: (0..across.count * down.count).map(tile).collect(), by_columns: false, together, lanes }
     }
 }

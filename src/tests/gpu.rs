@@ -10,7 +10,10 @@ use crate::engine::tests::gpu;
 use crate::engine::{Engine, Shape as Torus};
 use crate::estimate::fit::{Workspace, fit, scenes};
 use crate::estimate::schedules;
+use crate::model::grid::Grid;
+use crate::model::plane::Plane;
 use crate::model::support::blob;
+use crate::restore::tiling::Tiling;
 use crate::vb::algorithm;
 use crate::vb::kernels::Separate;
 use crate::vb::schedule::Schedule;
@@ -110,6 +113,25 @@ fn on_both(job: impl Fn(&mut Deblurrer) -> (Picture, Report)) -> Option<Report> 
     assert_eq!((report.backend, report.verdict, twin.verdict), (Backend::Gpu, Verdict::Deblurred, Verdict::Deblurred));
     assert!(psnr(&picture, &expected) > 45.0, "{} dB", psnr(&picture, &expected));
     Some(report)
+}
+
+#[test]
+fn tiles_fade_into_each_other_as_on_the_cpu_by_rows_and_by_columns() {
+    let picture = leaves(203, 201, 1);
+    for (window, by_columns) in [([1, 15], false), ([15, 1], true)] {
+        let line = |length: usize| {
+            Kernel::from_plane(Plane::from_fn(window[0].min(length), window[1].min(length), |_, _| 1.0))
+        };
+        let grid = Grid::new(2, 2, [3, 15, 15, 3].map(|length| line(length).unwrap()).into(), 0.1).unwrap();
+        let tiling = Tiling::new([203, 201], grid.window(), grid.steady_for([203, 201]), 1024);
+        assert_eq!((tiling.by_columns, tiling.tiles.len()), (by_columns, 8));
+        let field = Some(BlurField::of_grid([203, 201], grid).unwrap());
+        let options = Options { field, light: Some(Light::Encoded), network: false, ..Options::default() };
+        on_both(|deblurrer| {
+            let outcome = deblurrer.deblur(&picture, &options).unwrap();
+            (outcome.picture, outcome.report)
+        });
+    }
 }
 
 fn small(blur: BlurModel) -> Options {

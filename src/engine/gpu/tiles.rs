@@ -84,7 +84,12 @@ impl Gpu {
     pub(super) fn request_tiles(&mut self, picture: &Picture) -> Result<Returning> {
         let all: Vec<Tile> = self.stored.iter().flat_map(|stored| stored.tiles.each()).collect();
         let words = |tile: &Tile| words_across(&tile.kept, picture)[1] * tile.kept.height;
-        let (stride, rows) = ((picture.width() * picture.pixel_bytes()).div_ceil(4), all[0].seen.height);
+        let [width, rows] = match self.stored[0].tiles.by_columns {
+            true => [all[0].seen.width, picture.height()],
+            false => [picture.width(), all[0].seen.height],
+        };
+        // A tile may start within a word.
+        let stride = (width * picture.pixel_bytes()).div_ceil(4) + 1;
         self.recorder.reserve(Slot::Canvas, 4 * stride * rows);
         self.recorder.reserve(Slot::Stored, 4 * (all.iter().map(words).sum::<usize>() + 1));
         let (own, mut start) = ((self.recorder.held.clone(), self.recorder.torus), 0);

@@ -91,7 +91,7 @@ fn fill(engine: &mut dyn Engine, buffer: Buffer, parts: [&[Plane]; 2]) {
         let rect = Rect { left: 0, top, width, height };
         Tile { seen: rect, kept: rect, feather: [0; 2] }
     };
-    let tiles = Tiles { first: tile(0), second: Some(tile(height)), response: Response::ENCODED };
+    let tiles = Tiles { first: tile(0), second: Some(tile(height)), by_columns: false, response: Response::ENCODED };
     let observed = engine.buffer(layers);
     engine.run(Op::Load { picture: &picture, tiles: &tiles, observed, blurred: buffer });
 }

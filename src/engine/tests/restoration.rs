@@ -64,8 +64,8 @@ fn tiles_are_loaded_and_stored() {
                     let seen = Rect { left, top, width, height };
                     Tile { seen, kept: Rect { left: left + 1, width: width - 1, ..seen }, feather: [left, top / 2] }
                 };
-                let tiles = Tiles { first: tile(0, 0), second: Some(tile(2, 0)), response };
-                let below = Tiles { first: tile(0, 4), second: Some(tile(2, 4)), response };
+                let tiles = Tiles { first: tile(0, 0), second: Some(tile(2, 0)), by_columns: false, response };
+                let below = Tiles { first: tile(0, 4), second: Some(tile(2, 4)), ..tiles };
                 bench.engine.run(Op::Load { picture: &picture, tiles: &below, observed, blurred });
                 bench.note("load", &[observed, blurred], colours);
                 let sharp = bench.drawn(colours, |value| 2.2 * value - 0.4);

@@ -59,7 +59,7 @@ pub fn restoration(photo: &Picture, scene: usize, seed: u64) -> Result<Vec<u8>> 
     let margin =
         if chance(random, 0.15) { 0 } else { (taps.width.max(taps.height) / 2 + 8).next_multiple_of(2).min(start) };
     let seen = Rect { left: start - margin, top: start - margin, width: SIDE + 2 * margin, height: SIDE + 2 * margin };
-    let tiles = &Tiles { first: Tile { seen, kept: seen, feather: [0; 2] }, second: None, response };
+    let tiles = &Tiles { first: Tile { seen, kept: seen, feather: [0; 2] }, second: None, by_columns: false, response };
     let shape = Shape::halvable(seen.width + taps.width + 7, seen.height + taps.height + 7);
     let Inputs { buffers, hints, .. } = deconvolve(engine, (picture, tiles), &taps, shape, &recipe);
 
