@@ -35,6 +35,9 @@ const STEP_SHARE: f32 = 0.5;
 const LIKE_REFINED: f32 = 0.75;
 const LIKE_SEARCH: f32 = 0.87;
 
+/// A kernel that is this like the trained step's has no haze: the step has found its faint parts too.
+const SAME: f32 = 0.98;
+
 /// In a camera's large photo the trained step has ample evidence, and the loop's own search takes up the noise. So that is spared, unless
 /// the step may have taken up a pattern: its kernel is larger than any that is looked for, or the loop leaves it less than this alike.
 const CONFIRMED: f32 = 0.4;
@@ -180,7 +183,7 @@ fn kernels(
         found.list.push(Candidate::uniform(Origin::Disc, trimmed(&disc(diameter)?, most))?);
     }
     let with_step = |origin: Origin, taps: Plane, least: f32, caution: f32| {
-        let taps = centred(&without_haze(&taps));
+        let taps = centred(&if likeness(&taps, &guessed) < SAME { without_haze(&taps) } else { taps });
         // In stored values the loop errs too little to gain by it.
         let mix = is_in_light.then(|| pooled(&taps, &guessed, STEP_SHARE, least)).flatten();
         let taps = mix.map_or(taps, |mix| centred(&mix));
