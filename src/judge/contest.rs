@@ -9,6 +9,7 @@ use crate::analysis::Analysis;
 use crate::analysis::pyramid::Weighting;
 use crate::estimate::candidates::{Candidate, Candidates};
 use crate::estimate::fit::Workspace;
+use crate::estimate::uniform::is_large;
 use crate::model::response::Response;
 
 /// There is a final if the best kernel and the best field promise gains within so many dB of each other.
@@ -99,7 +100,9 @@ pub fn contest<'a>(
     let mut trial = Trial::of_patches(photo, analysis, &candidates.list, response)?;
     let mut heard = hear(work, &trial, (candidates, facts), &all)?;
 
-    let finalists = finalists(&heard, |index| candidates.list[index].field.is_some());
+    let mut finalists = finalists(&heard, |index| candidates.list[index].field.is_some());
+    // A large photo's grid is not refined, and its frame would be shrunk too far to tell two apart.
+    finalists.truncate(if is_large(analysis) { 1 } else { 2 });
     heard.sort_by_key(|hearing| !finalists.contains(&hearing.index));
     // If the photo was shrunk for a larger rival's sake, the trial did not show what the finalists do to fine detail.
     let list = candidates.some(&finalists);

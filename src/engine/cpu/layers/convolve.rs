@@ -83,11 +83,11 @@ fn gather<'a, S: Simd, V: SimdFloat<S, Element = f32>, const WIDTH: usize>(
 ) {
     for first in channels.step_by(V::LEN) {
         let mut halfway = [[V::splat(simd, 0.0); 6]; 6];
-        for y in 0..6 {
-            for x in 0..6 {
-                halfway[y][x] = V::from_slice(simd, &pixel(x, y)[first..][..V::LEN]);
+        for (y, row) in halfway.iter_mut().enumerate() {
+            for (x, point) in row.iter_mut().enumerate() {
+                *point = V::from_slice(simd, &pixel(x, y)[first..][..V::LEN]);
             }
-            halfway[y] = to_points(halfway[y]);
+            *row = to_points(*row);
         }
         for x in 0..6 {
             let h = &halfway;
@@ -130,9 +130,9 @@ fn scatter<S: Simd, V: SimdFloat<S, Element = f32>, const WIDTH: usize>(
         for y in 0..4 {
             let h = &halfway;
             let outputs = from_points([h[0][y], h[1][y], h[2][y], h[3][y], h[4][y], h[5][y]]);
-            for x in 0..4 {
+            for (x, &output) in outputs.iter().enumerate() {
                 if let Some(pixel) = rows.get_mut(y * long + left + x).filter(|_| left + x < long) {
-                    let (sum, place) = (outputs[x] + bias, &mut pixel[first..][..V::LEN]);
+                    let (sum, place) = (output + bias, &mut pixel[first..][..V::LEN]);
                     if adds { sum + V::from_slice(simd, place) } else { sum.max(0.0) }.store_slice(place);
                 }
             }
