@@ -94,12 +94,13 @@ def test_a_stalled_upload_holds_up_neither_a_photo_nor_the_end(visit, folder):
 def test_connections_without_a_token_do_not_lock_the_page_out(visit, folder):
     page, _ = visit()
     with contextlib.ExitStack() as stack:
-        strangers = [stack.enter_context(connection(page)) for _ in range(70)]
+        for _ in range(70):
+            stack.enter_context(connection(page))
         page.set_input_files("#files", folder / "shaken1.png")
         settle(page)
         expect(page.locator("#error")).to_be_hidden()
-        # However a head trickles in, its time runs out.
-        trickle = strangers[-1]
+        # However a head trickles in, its time runs out. Any of that flood may have been dropped at once.
+        trickle = stack.enter_context(connection(page))
         trickle.settimeout(0.5)
         for _ in range(200):
             with contextlib.suppress(TimeoutError):

@@ -110,7 +110,11 @@ async function add(files) {
     let photo = null;
     const upload = async (signal) => void (photo = await shelf.add(file, signal));
     if (isOpened || work.isSaving) await upload().catch(showError);
-    else if (!(await work.begin("Opening", upload)) && photo === null) return;
+    else if (!(await work.begin("Opening", upload))) {
+      if (photo === null) return;
+      // To open it now would cancel what the user has asked for since.
+      isOpened = true;
+    }
     if (!isOpened && photo !== null) {
       work.choose(photo);
       isOpened = true;
