@@ -135,6 +135,7 @@ pub fn fresh(deblurrer: &mut Deblurrer, scenes: &Scenes<'_>) -> Result<()> {
             let side = case.random.u32(8..14);
             (photo, still, name) = (stamped(photo, side)?, stamped(still, side)?, name + ", dated");
         }
+        case.save(&still.clone().try_into()?, "still")?;
         let Outcome { picture, report, .. } = deblurrer.deblur(&photo, &Options::default())?;
         table.add(&name, &report, case.score(&photo, &still, "in")?, case.score(&picture, &still, "out")?);
     }

@@ -109,6 +109,7 @@ pub fn random(photo: &Picture, side: usize, random: &mut Rng) -> (Photograph, [P
         ..0.33 => scene::furnish(&mut planes, random),
         ..0.43 => scene::sheet(&mut planes, random),
         ..0.45 => scene::paper(&mut planes, random),
+        ..0.55 => scene::pave(&mut planes, random),
         _ => {}
     }
     // A scene's own softness is no part of the blur.

@@ -2,6 +2,7 @@
 
 mod panel;
 pub mod print;
+mod wall;
 
 use std::f32::consts::TAU;
 
@@ -70,6 +71,11 @@ pub fn screen(planes: &mut [Plane; 3], random: &mut Rng) {
 /// Covers all of a view with one wall, fence, bar code or page.
 pub fn paper(planes: &mut [Plane; 3], random: &mut Rng) {
     panel::paint(planes, Role::Cover, random);
+}
+
+/// Covers all of a view with bricks or paving stones.
+pub fn pave(planes: &mut [Plane; 3], random: &mut Rng) {
+    panel::paint(planes, Role::Masonry, random);
 }
 
 /// Holds a page, a sign or a label up before a view.

@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use fastrand::Rng;
 
 use super::print::Print;
+use super::wall::Wall;
 use crate::model::plane::Plane;
 use crate::simulate::random::{between, chance, normal_pair};
 
@@ -15,12 +16,7 @@ const PRINTED: f32 = 0.8;
 #[derive(Debug, Clone, Copy)]
 enum Pattern {
     Blank,
-    /// Bricks, whose courses are `staggered` by half a brick; or tiles and windows.
-    Wall {
-        period: [f32; 2],
-        joint: f32,
-        staggered: bool,
-    },
+    Wall(Wall),
     /// Rails, shelves or wires.
     Fence {
         period: f32,
@@ -44,6 +40,8 @@ pub enum Role {
     Thing,
     /// A pattern that fills it.
     Cover,
+    /// A wall or a pavement that fills it, and is often seen at a slant.
+    Masonry,
     /// Its subject: a page, a sign or a label, with dark ink and a margin.
     Sheet,
 }
@@ -55,11 +53,12 @@ impl Pattern {
         let first = match role {
             Role::Thing => 0,
             Role::Cover => 3,
+            Role::Masonry => return Self::Wall(Wall::of_bricks(random)),
             Role::Sheet => 7,
         };
         match random.u8(first..11) {
             0..3 => Self::Blank,
-            3..5 => Self::Wall { period, joint: line, staggered: random.bool() },
+            3..5 => Self::Wall(Wall::even(period, line, random.bool())),
             5..7 => Self::Fence { period: period[0], rail: line },
             7 => Self::Bars { module: between(random, 2.0, 9.0), code: random.u128(..) },
             _ => Self::Print { print: Print::random(random), size: between(random, 9.0, 90.0) },
@@ -68,14 +67,10 @@ impl Pattern {
 
     /// How deep a place lies within the lines.
     fn depth(&self, [x, y]: [f32; 2]) -> f32 {
-        let line = |at: f32, period: f32, width: f32| 0.5 * width - (at - period * (at / period).round()).abs();
         match *self {
             Self::Blank => -1.0,
-            Self::Wall { period, joint, staggered } => {
-                let shift = if staggered { 0.5 * period[0] * (y / period[1]).floor() } else { 0.0 };
-                line(x + shift, period[0], joint).max(line(y, period[1], joint))
-            }
-            Self::Fence { period, rail } => line(x, period, rail),
+            Self::Wall(wall) => wall.depth([x, y]),
+            Self::Fence { period, rail } => 0.5 * rail - (x - period * (x / period).round()).abs(),
             Self::Bars { module, code } => {
                 let (at, within) = ((x / module).floor(), x.rem_euclid(module));
                 let is_bar = |at: f32| code >> (at as i32).rem_euclid(128) & 1 == 1;
@@ -86,6 +81,11 @@ impl Pattern {
             }
             Self::Print { print, size } => size * print.depth([x / size, y / size]),
         }
+    }
+
+    /// A factor on the ground's light.
+    fn shade(&self, place: [f32; 2]) -> f32 {
+        if let Self::Wall(wall) = self { wall.shade(place) } else { 1.0 }
     }
 }
 
@@ -101,17 +101,22 @@ pub fn paint(planes: &mut [Plane; 3], role: Role, random: &mut Rng) {
         [width, height].map(|side| side as f32 * if is_sheet { 0.4 + 0.2 * random.f32() } else { random.f32() });
     let half = [width, height].map(|side| match role {
         Role::Thing => between(random, 15.0, 260.0),
-        Role::Cover => width.max(height) as f32,
+        Role::Cover | Role::Masonry => width.max(height) as f32,
         Role::Sheet => side as f32 * between(random, 0.25, 0.75),
     });
     let tilt = if chance(random, 0.7) { 0.08 * normal_pair(random)[0] * random.f32() } else { PI * random.f32() };
     let (sin, cos) = (tilt + 0.5 * PI * f32::from(chance(random, 0.3))).sin_cos();
-    let depth_slope = [0, 1].map(|axis| 0.4 * (random.f32() - 0.5) * random.f32() / half[axis]);
+    let slant = if role == Role::Masonry { 1.4 } else { 0.4 };
+    let depth_slope = [0, 1].map(|axis| slant * (random.f32() - 0.5) * random.f32() / half[axis]);
     let (pattern, round) = (Pattern::random(role, random), chance(random, 0.2) && !is_sheet);
     let (ground, shading) = (colour(random), normal_pair(random).map(|slope| 0.1 * slope));
     let (other, contrast) = (colour(random), between(random, 0.3, 1.0));
     let (ground, other, contrast) = match role {
         Role::Sheet => (ground.map(|value| 0.62 + 0.35 * value), other.map(|value| 0.25 * value), contrast.sqrt()),
+        // Mortar is lighter than its bricks more often than not.
+        Role::Masonry if chance(random, 0.6) => {
+            (ground.map(|value| 0.1 + 0.5 * value), other.map(|value| 0.65 + 0.3 * value), contrast.sqrt())
+        }
         _ => (ground, other, contrast),
     };
     // A fence may be all that there is. Else a little of what lay below stays, as the texture of the paint.
@@ -133,6 +138,8 @@ pub fn paint(planes: &mut [Plane; 3], role: Role, random: &mut Rng) {
             let ink = cover(pattern.depth([u, v]).min(printed));
             let light = 1.0 + shading[0] * u / half[0] + shading[1] * v / half[1];
             let share = opacity * inside * if open { ink } else { 1.0 };
+            let shade = pattern.shade([u, v]);
+            let ground = ground.map(|value| shade * value);
             for (colour, plane) in planes.iter_mut().enumerate() {
                 let paint = light * (ground[colour] + contrast * ink * (other[colour] - ground[colour]));
                 plane[(x, y)] += share * (paint.clamp(0.0, 1.0) - plane[(x, y)]);
