@@ -20,7 +20,7 @@ struct Params {
 @group(1) @binding(2) var<storage, read> first: array<vec2f>;
 @group(1) @binding(3) var<storage, read> detail: array<vec2f>;
 @group(1) @binding(4) var<storage, read> strong: array<vec2f>;
-@group(1) @binding(5) var<storage, read> map: array<vec4f>;
+@group(1) @binding(5) var<storage, read> map: array<vec2u>;
 
 const OUTPUTS = 12u;
 const CORRECTION = 0.05;
@@ -36,7 +36,7 @@ fn run(group: vec3u, thread: u32) {
         for (var four = 0u; four < 3u; four++) {
             said[four] = weights_of(params.inputs, output + 4u * four);
             for (var v = 0u; v < params.inputs / 4u; v++) {
-                said[four] += weighed(map[source + v], 4u * v, output + 4u * four);
+                said[four] += weighed(widened(map[source + v]), 4u * v, output + 4u * four);
             }
         }
         let i = index_of(vec2u(params.left, params.top) + at);

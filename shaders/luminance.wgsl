@@ -1,4 +1,4 @@
-// A run of stored rows to the base of the pyramid: luminance and flaws.
+// A rectangle of stored pixels to the base of the pyramid: luminance and flaws.
 
 struct Params {
     depth: u32,
@@ -11,6 +11,8 @@ struct Params {
     width: u32,
     height: u32,
     start: u32,
+    // The pixel at the corner.
+    first: u32,
 }
 
 @group(1) @binding(1) var<storage, read_write> base: array<vec2f>;
@@ -28,7 +30,7 @@ fn measure(pixel: u32) -> vec2f {
 
 fn run(group: vec3u, thread: u32) {
     for (var i = group.x * THREADS + thread; i < params.width * params.height; i += lane.groups.x * THREADS) {
-        let corner = (i / params.width * params.stride + i % params.width) * params.step;
+        let corner = params.first + (i / params.width * params.stride + i % params.width) * params.step;
         var total = vec2f(0.0);
         for (var y = 0u; y < params.step; y++) {
             for (var x = 0u; x < params.step; x++) {

@@ -21,7 +21,7 @@ struct Params {
 @group(1) @binding(2) var<storage, read> first: array<vec2f>;
 @group(1) @binding(3) var<storage, read> detail: array<vec2f>;
 @group(1) @binding(4) var<storage, read> strong: array<vec2f>;
-@group(1) @binding(5) var<storage, read_write> map: array<vec4f>;
+@group(1) @binding(5) var<storage, read_write> map: array<vec2u>;
 
 // Those of a pixel, and then with the hints.
 const FEATURES = 15u;
@@ -65,7 +65,7 @@ fn run(group: vec3u, thread: u32) {
             }
         }
         for (var v = 0u; v < min(VECTORS, vectors - start); v++) {
-            map[pixel * vectors + start + v] = totals[v] + weights_of(params.inputs, 4u * (start + v));
+            map[pixel * vectors + start + v] = narrowed(totals[v] + weights_of(params.inputs, 4u * (start + v)));
         }
     }
 }

@@ -94,7 +94,7 @@ fn on_photo(
 ) -> Result<Report> {
     let spared = Spared { inside, ..Spared::default() };
     let hidden = spared.hide(photo)?;
-    let pyramid = Pyramid::new(hidden.as_ref().unwrap_or(photo));
+    let pyramid = Pyramid::kept(engine, hidden.as_ref().unwrap_or(photo));
     let mut work = Workspace { engine, pyramid, monitor: &options.monitor, trace: Vec::new() };
     let mut analysis = analyse(work.engine, &mut work.pyramid)?;
     let plain = Response { light: options.light.unwrap_or(Light::Linear), contrast: 0.0 };
@@ -118,7 +118,7 @@ fn given(work: &mut Workspace<'_>, analysis: &mut Analysis, options: &Options, r
         .filter(|saved| options.light.is_none_or(|light| light == saved.light))
     {
         Some(Response { light, contrast }) => (report.light, report.contrast) = (light, contrast),
-        None => find_light(work, analysis, options, report)?,
+        None => find_light(work, analysis, options, None, report)?,
     }
     if report.kernel.is_rough && analysis.noise.from_camera && report.response().is_linear() {
         report.uncertainty = KERNEL_UNCERTAINTY;
@@ -148,6 +148,7 @@ fn blind(
         candidates.favoured = Some((candidates.list.len(), lead));
         candidates.list.push(rival);
     }
+    let odds = candidates.consensus.map(|cells| cells.light);
     let fades = options.network && options.method.is_assisted();
     let Judgement { ranking, verdict, confidence, evidence, fade, least_sure } =
         judge(work, analysis, candidates, response, fades)?;
@@ -159,7 +160,7 @@ fn blind(
         // The light was found under this very kernel.
         (report.light, report.contrast) = (response.light, response.contrast);
     } else {
-        find_light(work, analysis, options, report)?;
+        find_light(work, analysis, options, odds, report)?;
     }
     report.uncertainty = winner.uncertainty(report.response(), report.noise);
     (report.ranking, report.sights.least_sure) = (ranking, least_sure);
@@ -173,12 +174,18 @@ fn blind(
     Ok(())
 }
 
-/// The trained step has a say in the light of what it may have found itself.
-fn find_light(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options, report: &mut Report) -> Result<()> {
+/// The trained step has a say in the light of what it may have found itself, and may have given [`Clues::odds`] already.
+fn find_light(
+    work: &mut Workspace<'_>,
+    analysis: &Analysis,
+    options: &Options,
+    odds: Option<f32>,
+    report: &mut Report,
+) -> Result<()> {
     if lack_of_evidence(analysis).is_none() {
         let (blur, is_found) = (report.blur(), report.evidence.is_some());
         let trained = options.network && options.method.is_assisted() && (is_found || matches!(blur, Blur::Grid(_)));
-        let clues = Clues { given: options.light, trained, varies: is_found && blur.varies() };
+        let clues = Clues { given: options.light, trained, odds, varies: is_found && blur.varies() };
         let green = blur.colours().map_or(blur, |[_, green, _]| green);
         let kernel_at = |place| green.taps_at(place, [analysis.whole.width, analysis.whole.height]);
         let Response { light, contrast } = likeliest_response(work, analysis, clues, &kernel_at)?;
@@ -197,7 +204,8 @@ pub fn estimate(
     let found = candidates::find(work, analysis, options, &|work, light, taps| {
         likeliest_response(work, analysis, Clues { given: light, ..Clues::default() }, &|_| taps.clone())
     })?;
-    let clues = Clues { given: options.light, trained: options.method.is_assisted(), varies: false };
+    let odds = found.consensus.map(|cells| cells.light);
+    let clues = Clues { given: options.light, trained: options.method.is_assisted(), odds, varies: false };
     let response = likeliest_response(work, analysis, clues, &|place| found.list[0].taps_at(place))?;
     Ok((found, response))
 }

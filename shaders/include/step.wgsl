@@ -1,6 +1,13 @@
 // What the shaders of the trained step share.
 
 const STEP_INPUTS = 10u;
+const BARE = 0.01;
+
+// The factor that brings the crop's differences to about ±1.
+fn own_unit() -> f32 {
+    let norm = sums[lane.number].norm;
+    return 1.0 / (sqrt(norm.y / max(norm.x, 1.0)) + BARE);
+}
 
 // 0 up to `start` pixels inside the border of a picture of `size`, and 1 from `over` pixels further in.
 fn faded(at: vec2u, size: vec2u, start: f32, over: f32) -> f32 {

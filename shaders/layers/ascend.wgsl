@@ -9,8 +9,8 @@ struct Params {
     adds: u32,
 }
 
-@group(1) @binding(0) var<storage, read> source: array<vec4f>;
-@group(1) @binding(1) var<storage, read_write> map: array<vec4f>;
+@group(1) @binding(0) var<storage, read> source: array<vec2u>;
+@group(1) @binding(1) var<storage, read_write> map: array<vec2u>;
 
 fn run(group: vec3u, thread: u32) {
     // Vectors in two pixels of the map.
@@ -21,11 +21,11 @@ fn run(group: vec3u, thread: u32) {
         let output = 4u * (row % 2u * pair + i % pair);
         var total = weights_of(params.inputs, output);
         for (var v = 0u; v < params.inputs / 4u; v++) {
-            total += weighed(source[pixel * params.inputs / 4u + v], 4u * v, output);
+            total += weighed(widened(source[pixel * params.inputs / 4u + v]), 4u * v, output);
         }
         if params.adds == 1u {
-            total += map[i];
+            total += widened(map[i]);
         }
-        map[i] = total;
+        map[i] = narrowed(total);
     }
 }

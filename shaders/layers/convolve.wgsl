@@ -9,8 +9,8 @@ struct Params {
     adds: u32,
 }
 
-@group(1) @binding(0) var<storage, read> source: array<vec4f>;
-@group(1) @binding(1) var<storage, read_write> map: array<vec4f>;
+@group(1) @binding(0) var<storage, read> source: array<vec2u>;
+@group(1) @binding(1) var<storage, read_write> map: array<vec2u>;
 
 const SIDE = 16u;
 const PADDED = SIDE + 2u;
@@ -35,7 +35,7 @@ fn run(group: vec3u, thread: u32) {
             let at = corner + vec2u(i / 2u % PADDED, i / 2u / PADDED) - 1u;
             var value = vec4f(0.0);
             if all(at < size) {
-                value = source[(at.y * params.width + at.x) * vectors + run + i % 2u];
+                value = widened(source[(at.y * params.width + at.x) * vectors + run + i % 2u]);
             }
             square[i % 2u * PADDED * PADDED + i / 2u] = value;
         }
@@ -54,11 +54,11 @@ fn run(group: vec3u, thread: u32) {
     if all(at < size) {
         let i = (at.y * params.width + at.x) * vectors + 2u * group.x;
         if params.adds == 1u {
-            map[i] += low;
-            map[i + 1u] += high;
+            map[i] = narrowed(widened(map[i]) + low);
+            map[i + 1u] = narrowed(widened(map[i + 1u]) + high);
         } else {
-            map[i] = max(low, vec4f(0.0));
-            map[i + 1u] = max(high, vec4f(0.0));
+            map[i] = narrowed(max(low, vec4f(0.0)));
+            map[i + 1u] = narrowed(max(high, vec4f(0.0)));
         }
     }
 }

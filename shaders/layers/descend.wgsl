@@ -8,8 +8,8 @@ struct Params {
     height: u32,
 }
 
-@group(1) @binding(0) var<storage, read> source: array<vec4f>;
-@group(1) @binding(1) var<storage, read_write> map: array<vec4f>;
+@group(1) @binding(0) var<storage, read> source: array<vec2u>;
+@group(1) @binding(1) var<storage, read_write> map: array<vec2u>;
 
 fn run(group: vec3u, thread: u32) {
     let vectors = params.outputs / 4u;
@@ -20,8 +20,8 @@ fn run(group: vec3u, thread: u32) {
         let first = (pixel / params.width * 2u * params.width + pixel % params.width) * pair;
         var total = weights_of(params.inputs, i % vectors * 4u);
         for (var v = 0u; v < 2u * pair; v++) {
-            total += weighed(source[first + v / pair * params.width * pair + v % pair], 4u * v, i % vectors * 4u);
+            total += weighed(widened(source[first + v / pair * params.width * pair + v % pair]), 4u * v, i % vectors * 4u);
         }
-        map[i] = total;
+        map[i] = narrowed(total);
     }
 }

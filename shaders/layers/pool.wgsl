@@ -8,7 +8,7 @@ struct Params {
     height: u32,
 }
 
-@group(1) @binding(0) var<storage, read_write> map: array<vec4f>;
+@group(1) @binding(0) var<storage, read_write> map: array<vec2u>;
 
 var<workgroup> parts: array<vec4f, THREADS>;
 var<workgroup> means: array<vec4f, 16>;
@@ -21,7 +21,7 @@ fn run(group: vec3u, thread: u32) {
     let first = select(count, thread, thread < stride);
     var own = vec4f(0.0);
     for (var i = first; i < count; i += stride) {
-        own += max(map[i], vec4f(0.0));
+        own += max(widened(map[i]), vec4f(0.0));
     }
     parts[thread] = own;
     workgroupBarrier();
@@ -38,6 +38,6 @@ fn run(group: vec3u, thread: u32) {
         term += weighed(means[v], 4u * v, thread % vectors * 4u);
     }
     for (var i = first; i < count; i += stride) {
-        map[i] += term;
+        map[i] = narrowed(widened(map[i]) + term);
     }
 }

@@ -36,5 +36,5 @@ fn run(group: vec3u, thread: u32) {
         shade[i] = min(vec2f(values.z, here.y), vec2f(1.0));
         total += vec2f(select(0.0, 2.0, seen && all(at < size)), dot(slope, slope));
     }
-    leave_partial(total, thread, SPACE, group.x);
+    leave_partial(total, thread, NORM, group.x);
 }

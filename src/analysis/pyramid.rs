@@ -73,6 +73,7 @@ type Base = (Rect, usize, Response);
 #[derive(Debug, Clone)]
 pub struct Pyramid<'a> {
     pub picture: &'a Picture,
+    is_kept: bool,
     base: Option<Base>,
     /// The last base plane of the whole photo, which is the dearest to make, once another has taken its place.
     spare: Option<Base>,
@@ -80,7 +81,13 @@ pub struct Pyramid<'a> {
 
 impl<'a> Pyramid<'a> {
     pub fn new(picture: &'a Picture) -> Self {
-        Self { picture, base: None, spare: None }
+        Self { picture, is_kept: false, base: None, spare: None }
+    }
+
+    /// One that will be read often, so the engine keeps its photo. It can keep only one.
+    pub fn kept(engine: &mut dyn Engine, picture: &'a Picture) -> Self {
+        engine.run(Op::Keep { picture });
+        Self { is_kept: true, ..Self::new(picture) }
     }
 
     pub fn whole(&self) -> Rect {
@@ -123,6 +130,7 @@ impl<'a> Pyramid<'a> {
             let step = step.min(rect.width).min(rect.height);
             engine.run(Op::Luminance {
                 picture: self.picture,
+                is_kept: self.is_kept,
                 rect,
                 step,
                 response: reading,

@@ -42,6 +42,7 @@ fn solve(engine: &mut dyn Engine, picture: &Picture, steps: usize) -> Result<Pla
     let solver = Solver { mean, data_gradient, prior_precision, coverage, direction, work, curl: 0.1 };
     engine.run(Op::Luminance {
         picture,
+        is_kept: false,
         rect: Rect::whole(side, side),
         step: 1,
         response: Response::ENCODED,

@@ -26,7 +26,7 @@ pub enum Sum {
     Space,
     /// The weighted energy of a spectrum.
     Energy,
-    /// ‖k‖²/λ under the weights, by which the solver's equations are divided.
+    /// ‖k‖²/λ under the weights, by which the solver's equations are divided; or what sets the trained step's unit.
     Norm,
     /// The preconditioned residual of conjugate gradients, and the sum of coverage·C.
     Progress,
@@ -102,9 +102,11 @@ pub enum Next<'a> {
 
 #[derive(Debug, Clone, Copy)]
 pub enum Op<'a> {
+    /// Holds a photo where the work is done, if there is room, in place of the last one.
+    Keep { picture: &'a Picture },
     /// Makes the base plane: luminance and flaws of `rect`, averaged over squares of `step` pixels. A stored
-    /// value from `clip` up is a flaw.
-    Luminance { picture: &'a Picture, rect: Rect, step: usize, response: Response, clip: f32 },
+    /// value from `clip` up is a flaw. `is_kept` says that `picture` is the last that was given to [`Keep`](Self::Keep).
+    Luminance { picture: &'a Picture, is_kept: bool, rect: Rect, step: usize, response: Response, clip: f32 },
     /// Exchanges the base plane with a spare one.
     SwapBase,
     /// Makes the level plane from the base plane.

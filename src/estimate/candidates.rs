@@ -1,6 +1,6 @@
 //! The blurs that are put before the judge. No blur at all is always one more.
 
-use super::cells::{Cells, Consensus, Layout};
+use super::cells::{Cells, Consensus, Layout, share_first_level};
 use super::driver::Ascent;
 use super::fit::Workspace;
 use super::haze::without_haze;
@@ -8,7 +8,7 @@ use super::nearest::{best_disc, best_line};
 use super::pooling::{Refinement, pooled};
 use super::poses::find_field;
 use super::search::{LightTest, refined, search};
-use super::shapes::{ROUND, disc, is_nearly_straight, roundness};
+use super::shapes::{ROUND, SLENDER, disc, is_nearly_straight, roundness};
 use super::trained::is_linear;
 use super::uniform::{is_large, largest_blur};
 use crate::analysis::Analysis;
@@ -152,6 +152,7 @@ pub fn find(
     if options.blur == BlurModel::Uniform {
         return kernels(work);
     }
+    share_first_level(work, analysis);
     let (mut found, (grids, agreement)) = work.both(kernels, |work| grids(work, analysis, options))?;
     found.list.extend(grids);
     found.consensus.iter_mut().for_each(|consensus| consensus.agreement = agreement);
@@ -179,7 +180,9 @@ fn kernels(
         found.list.push(Candidate::uniform(Origin::Line, trimmed(&line, most))?);
     }
     let widest = options.kernel_size.unwrap_or(largest_blur(&analysis.whole) / 2);
-    if let Some(diameter) = best_disc(work, analysis, found.weighting, widest as f32)? {
+    if [&refined, &guessed].into_iter().any(|taps| roundness(taps) > SLENDER)
+        && let Some(diameter) = best_disc(work, analysis, found.weighting, widest as f32)?
+    {
         found.list.push(Candidate::uniform(Origin::Disc, trimmed(&disc(diameter)?, most))?);
     }
     let with_step = |origin: Origin, taps: Plane, least: f32, caution: f32| {

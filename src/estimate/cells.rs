@@ -108,6 +108,8 @@ pub struct Cells {
 pub struct Consensus {
     /// See [`Turn::doubt`].
     pub doubt: f32,
+    /// The log odds that the blur took place in linear light.
+    pub light: f32,
     /// The mean [`likeness`] of a cell's kernel to its nearest neighbour's, if there are several.
     pub agreement: Option<f32>,
 }
@@ -129,13 +131,20 @@ fn worth(taps: &Plane, doubt: f32, richness: f32, choosiness: f32) -> f32 {
     (thinness / doubt.exp()).powf(choosiness) * (richness + f32::EPSILON).powf(RICHNESS_POWER)
 }
 
+fn first_level(whole: &Rect) -> usize {
+    (2.0 * (whole.width.min(whole.height) as f32 / FIRST_SIDE).log2()).max(0.0) as usize
+}
+
+/// Reads the photo once for several layouts that are to climb side by side.
+pub fn share_first_level(work: &mut Workspace<'_>, Analysis { whole, .. }: &Analysis) {
+    work.pyramid.share(work.engine, View { rect: *whole, scale: scale_of(first_level(whole)), weighting: READING });
+}
+
 impl Cells {
     /// Climbs from a point.
     pub fn find(work: &mut Workspace<'_>, analysis: &Analysis, layout: Layout) -> Result<Ascent<Self>> {
-        let shorter = analysis.whole.width.min(analysis.whole.height) as f32;
-        let level = (2.0 * (shorter / FIRST_SIDE).log2()).max(0.0) as usize;
         let none = Self { layout, lenders: Vec::new(), crops: Vec::new(), spacing: 0.0, light: 0.0, doubt: 0.0 };
-        let mut found = Ascent::new(none, level);
+        let mut found = Ascent::new(none, first_level(&analysis.whole));
         coarse_to_fine(work, analysis, &mut found, 0)?;
         Ok(found)
     }
@@ -153,7 +162,11 @@ impl Cells {
             others.min_by(|a, b| apart(a).total_cmp(&apart(b))).map(|other| likeness(&own.taps, &other.taps))
         };
         let each: Option<Vec<f32>> = self.lenders.iter().enumerate().map(agreement).collect();
-        Consensus { doubt: self.doubt, agreement: each.map(|each| each.iter().sum::<f32>() / each.len() as f32) }
+        Consensus {
+            doubt: self.doubt,
+            light: self.light,
+            agreement: each.map(|each| each.iter().sum::<f32>() / each.len() as f32),
+        }
     }
 
     fn reach(&self) -> f32 {

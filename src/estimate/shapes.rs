@@ -12,6 +12,8 @@ const MOST_SIZE: f32 = 199.0;
 
 /// From this [`roundness`] up, a kernel is taken for a lens's.
 pub const ROUND: f32 = 0.7;
+/// Up to this one, no disc could be what it stands for.
+pub const SLENDER: f32 = 0.5;
 /// A learned line strays from its axis by less than so many pixels and this share of its length, as standard deviations.
 const STRAIGHT: [f32; 2] = [0.8, 0.06];
 

@@ -28,11 +28,12 @@ impl Facts {
             SURVEYED_EXTENTS[index.min(1)] / extent(candidate.kernel.plane()) as f32
         };
         let (list, scale) = (&candidates.list, candidates.list.iter().enumerate().map(fitting).fold(1.0, f32::min));
-        let (survey, closeup) = (Survey::in_patches(analysis, scale, candidates.weighting), closeup(work, analysis)?);
+        let survey = Survey::in_patches(analysis, scale, candidates.weighting);
         let kernel = |index: usize, place| {
             list.get(index).map_or_else(blob, |candidate| survey.shrunk(&candidate.taps_at(place), 1.0))
         };
-        let mut surveyed = survey.under_fields(work, analysis, list.len() + 1, kernel)?;
+        let (mut surveyed, closeup) = work
+            .both(|work| survey.under_fields(work, analysis, list.len() + 1, kernel), |work| closeup(work, analysis))?;
         let blob_gain = mean_gain(&surveyed.remove(list.len()));
         Ok(Self { survey, surveyed, blob_gain, closeup })
     }

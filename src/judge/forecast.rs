@@ -114,7 +114,12 @@ impl Forecast {
         let change = result.shade;
         engine.run(Op::blend(change, 1.0, photo.shade, -1.0));
         let crop = Crop { linear: photo.stored, stored: result.stored, shade: photo.shade };
-        engine.run(Op::Step(StepOp::Features { crop, guesses: [result.stored, change], unit: UNIT, map: maps[0] }));
+        engine.run(Op::Step(StepOp::Features {
+            crop,
+            guesses: [result.stored, change],
+            unit: Some(UNIT),
+            map: maps[0],
+        }));
         NETWORK.run(engine, &maps, [shape.width, shape.height]);
 
         let [columns, rows] = [width, height].map(|side| side.div_ceil(PLACE));

@@ -38,6 +38,8 @@ pub struct Clues {
     pub given: Option<Light>,
     /// Whether the trained step has a say.
     pub trained: bool,
+    /// The log odds that it gave for linear light as it found its own kernel.
+    pub odds: Option<f32>,
     /// Whether the blur has been found to vary.
     pub varies: bool,
 }
@@ -58,7 +60,7 @@ fn trained_odds(work: &mut Workspace<'_>, analysis: &Analysis, kernel_at: &dyn F
 pub fn likeliest_response(
     work: &mut Workspace<'_>,
     analysis: &Analysis,
-    Clues { given, trained, varies }: Clues,
+    Clues { given, trained, odds, varies }: Clues,
     kernel_at: &dyn Fn([f32; 2]) -> Plane,
 ) -> Result<Response> {
     let from_camera = analysis.noise.from_camera;
@@ -71,9 +73,11 @@ pub fn likeliest_response(
     if let [only] = rivals[..] {
         return Ok(only);
     }
-    let odds = (trained && given.is_none()).then(|| trained_odds(work, analysis, kernel_at)).transpose()?;
     // Where much is clipped, the stored values leave the calmer result by bringing less back.
-    if from_camera && odds.is_some_and(|odds| odds > CLEAR_ODDS) {
+    let is_clear = |&odds: &f32| from_camera && odds > CLEAR_ODDS;
+    let asked = || odds.filter(is_clear).map_or_else(|| trained_odds(work, analysis, kernel_at), Ok);
+    let odds = (trained && given.is_none()).then(asked).transpose()?;
+    if odds.as_ref().is_some_and(is_clear) {
         return Ok(Response::CAMERA);
     }
     let taps = centred(&kernel_at(analysis.structure.best_region(&analysis.whole, SIDE).middle()));

@@ -57,7 +57,7 @@ pub fn judge(
 ) -> Result<Judgement> {
     work.monitor.report(Stage::Estimate, 0.8)?;
     let (photo, mut facts) = (work.pyramid.picture, Facts::gather(work, analysis, &candidates)?);
-    let Contest { mut heard, mut trial } = contest(work, analysis, (&mut candidates, &mut facts), response)?;
+    let Contest { mut heard, trial } = contest(work, analysis, (&mut candidates, &mut facts), response)?;
     let judged = |&Hearing { index, prospect, .. }: &Hearing| Judged {
         candidate: Candidate { cells: None, ..candidates.list[index].clone() },
         prospect,
@@ -67,16 +67,16 @@ pub fn judge(
     let Judged { candidate: winner, prospect } = &ranking[0];
     log::debug!("{} wins", winner.origin);
 
-    let evidence = evidence::gather(work, analysis, winner, candidates.weighting, facts.closeup, prospect.gain)?;
-    let (verdict, confidence) = verdict::decide(verdict::lack_of_evidence(analysis), prospect, &evidence);
-    let mut forecasts = heard.swap_remove(0).forecasts;
-    let fades = verdict == Verdict::Deblurred && wanted;
-    if fades
-        && !trial.is_whole()
-        && let Some(whole) = Trial::of_frame(photo, analysis, winner, response)?
-    {
-        (forecasts, trial) = (whole.run(work, std::slice::from_ref(winner), Forecast::new)?.remove(0), whole);
-    }
+    let lack = verdict::lack_of_evidence(analysis);
+    let fades = wanted && verdict::deblurs(lack, prospect);
+    let frame = if fades && !trial.is_whole() { Trial::of_frame(photo, analysis, winner, response)? } else { None };
+    let (evidence, of_frame) = work.both(
+        |work| evidence::gather(work, analysis, winner, candidates.weighting, facts.closeup, prospect.gain),
+        |work| frame.as_ref().map(|frame| frame.run(work, std::slice::from_ref(winner), Forecast::new)).transpose(),
+    )?;
+    let (verdict, confidence) = verdict::decide(lack, prospect, &evidence);
+    let forecasts = of_frame.map_or_else(|| heard.swap_remove(0).forecasts, |mut of_each| of_each.remove(0));
+    let trial = frame.unwrap_or(trial);
     let is_even = winner.field.is_none() && !response.is_linear();
     let fade = if fades && trial.is_whole() { forecasts[0].fade(is_even) } else { None };
     Ok(Judgement { ranking, verdict, confidence, evidence, fade, least_sure: trial.least_sure(&forecasts) })

@@ -28,8 +28,8 @@ const FRAME_AREA: f32 = 800_000.0;
 const FRAME_SIDE: f32 = 1600.0;
 /// A blur that then spans fewer pixels hardly shows, and the trial would say nothing of its removal.
 const LEAST_EXTENT: usize = 5;
-/// The parts that are restored side by side, each in the memory of a torus of this side.
-const AT_ONCE: usize = 6;
+/// The pixels that are restored side by side, and the side of a torus whose memory each part may take.
+const AT_ONCE: usize = 2_100_000;
 const SIDE: usize = 768;
 
 /// A part of the photo, shrunk.
@@ -151,7 +151,8 @@ impl<'a> Trial<'a> {
                 look(work.engine, [&picture.cropped(*judged), &restored.cropped(*judged)])
             };
         let mut seen = Vec::new();
-        for some in tasks.chunks(AT_ONCE) {
+        let area = self.parts[0].picture.width() * self.parts[0].picture.height();
+        for some in tasks.chunks((AT_ONCE / area).max(2)) {
             seen.extend(work.each(some, tried)?);
         }
         let mut seen = seen.into_iter();

@@ -30,11 +30,16 @@ pub fn lack_of_evidence(Analysis { whole, structure, .. }: &Analysis) -> Option<
     (!has_edges).then_some(Doubt::TooFewEdges)
 }
 
+/// Whether [`decide`] will say to deblur. Unlike the cause of any other verdict, that needs no evidence.
+pub fn deblurs(lack: Option<Doubt>, best: &Prospect) -> bool {
+    lack.is_none() && best.better >= LEAST_CHANCE
+}
+
 /// The verdict on the `best` candidate, and the confidence. A `lack` of evidence comes here only in a job that is forced.
 pub fn decide(lack: Option<Doubt>, best: &Prospect, evidence: &Evidence) -> (Verdict, f32) {
     let verdict = match lack {
         Some(doubt) => return (Verdict::Unreliable(doubt), 0.0),
-        None if best.better >= LEAST_CHANCE => Verdict::Deblurred,
+        None if deblurs(lack, best) => Verdict::Deblurred,
         // Of the two ways in which the result can be no better, this is the likelier.
         None if 2.0 * best.meant > 1.0 - best.better => Verdict::AlreadySharp,
         None if evidence.noise_share > NOISY => Verdict::Unreliable(Doubt::TooMuchNoise),

@@ -1,6 +1,6 @@
 //! The weights of one layer of a network.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
 
@@ -15,7 +15,7 @@ pub struct Layer {
     pub inputs: usize,
     pub outputs: usize,
     /// A row of `outputs` for each input, and then one of biases.
-    pub numbers: Vec<f32>,
+    pub numbers: Arc<Vec<f32>>,
     /// The weights as the CPU back end lays them out, once it has.
     packed: OnceLock<Vec<Line>>,
 }
@@ -24,7 +24,7 @@ impl Layer {
     /// `number` is given an input and an output. The input past the last is the bias.
     pub fn from_fn(inputs: usize, outputs: usize, mut number: impl FnMut(usize, usize) -> f32) -> Self {
         let numbers = (0..(inputs + 1) * outputs).map(|at| number(at / outputs, at % outputs)).collect();
-        Self { inputs, outputs, numbers, packed: OnceLock::new() }
+        Self { inputs, outputs, numbers: Arc::new(numbers), packed: OnceLock::new() }
     }
 
     pub fn weights(&self) -> &[f32] {

@@ -74,6 +74,16 @@ pub trait Sample: bytemuck::Pod + Send + Sync {
     fn nearest(value: f32) -> Self;
 }
 
+/// Has in its low bits what a cast of `value` × `white` + ½ to a sample gives. Unlike that cast, it is done on whole vectors.
+#[inline(always)]
+#[allow(clippy::manual_clamp, reason = "what is not a number must become 0")]
+fn rounded(value: f32, white: f32) -> u32 {
+    // From here up, floats are whole numbers.
+    const WHOLE: f32 = (1 << 23) as f32;
+    let level = (value * white + 0.5).max(0.0).min(white);
+    (level + WHOLE).to_bits() - u32::from(level + WHOLE - WHOLE > level)
+}
+
 impl Sample for u8 {
     #[inline(always)]
     fn unit(self) -> f32 {
@@ -82,7 +92,7 @@ impl Sample for u8 {
 
     #[inline(always)]
     fn nearest(value: f32) -> Self {
-        (value * 255.0 + 0.5) as u8
+        rounded(value, 255.0) as u8
     }
 }
 
@@ -94,7 +104,7 @@ impl Sample for u16 {
 
     #[inline(always)]
     fn nearest(value: f32) -> Self {
-        (value * 65535.0 + 0.5) as u16
+        rounded(value, 65535.0) as u16
     }
 }
 

@@ -9,6 +9,8 @@ use crate::{Picture, Result, Samples};
 
 /// The rows that a thread enlarges at a time.
 const BAND: usize = 96;
+/// The most channels of a pixel.
+const VECTOR: usize = 4;
 
 /// The means of the squares of side `step` in `rect`. The last of a row or a column may be cut short.
 /// Hidden pixels add nothing to a colour.
@@ -31,10 +33,10 @@ fn means<S: Sample>(values: &[S], picture: &Picture, rect: Rect, step: usize) ->
     let mut small = vec![S::zeroed(); stride * rect.height.div_ceil(step)];
     small.par_chunks_mut(stride).enumerate().for_each(|(y, row)| {
         let band = Rect { top: rect.top + y * step, height: step.min(rect.height - y * step), ..rect };
-        let mut sums = vec![0.0; rect.width * channels];
+        let mut sums = vec![0.0; rect.width * channels + VECTOR];
         for line in band.rows_in(values, picture.width(), channels) {
             if colours == channels {
-                sums.iter_mut().zip(line).for_each(|(sum, value)| *sum += value.unit());
+                vectorised!(_simd => sums.iter_mut().zip(line).for_each(|(sum, value)| *sum += value.unit()));
                 continue;
             }
             for (sums, pixel) in sums.chunks_exact_mut(channels).zip(line.chunks_exact(channels)) {
@@ -43,14 +45,18 @@ fn means<S: Sample>(values: &[S], picture: &Picture, rect: Rect, step: usize) ->
                 sums[colours] += alpha;
             }
         }
-        for (pixel, square) in row.chunks_mut(channels).zip(sums.chunks(step * channels)) {
-            let total = |channel: usize| square[channel..].iter().step_by(channels).sum::<f32>();
-            let count = (square.len() / channels * band.height) as f32;
-            let shown = if colours == channels { count } else { total(colours).max(f32::MIN_POSITIVE) };
-            for (channel, mean) in pixel.iter_mut().enumerate() {
-                *mean = S::nearest(total(channel) / if channel < colours { shown } else { count });
+        let mut means = vec![0.0; stride + VECTOR];
+        for (x, left) in (0..rect.width).step_by(step).enumerate() {
+            let (across, mut totals) = (left..rect.width.min(left + step), [0.0; VECTOR]);
+            let count = (across.len() * band.height) as f32;
+            across.for_each(|x| add_scaled(&mut totals, 1.0, &sums[x * channels..][..VECTOR]));
+            let shown = if colours == channels { count } else { totals[colours].max(f32::MIN_POSITIVE) };
+            means[x * channels..][..VECTOR].copy_from_slice(&totals.map(|total| total / shown));
+            if colours < channels {
+                means[x * channels + colours] = totals[colours] / count;
             }
         }
+        vectorised!(_simd => row.iter_mut().zip(&means).for_each(|(mean, &value)| *mean = S::nearest(value)));
     });
     small
 }
@@ -77,13 +83,16 @@ pub fn with_change(picture: &Picture, [before, after]: [&Picture; 2], step: usiz
         let widened = |y: usize| -> Vec<f32> {
             let [before, after] = [before, after]
                 .map(|samples| &samples[y * small[0].width() * channels..][..small[0].width() * channels]);
-            let row: Vec<f32> =
-                before.iter().zip(after).map(|(before, after)| after.unit() - fine * before.unit()).collect();
-            let mut wide = vec![0.0; width * channels];
-            for (pixel, terms) in wide.chunks_exact_mut(channels).zip(&columns) {
-                for (c, out) in pixel.iter_mut().enumerate() {
-                    *out = terms.iter().map(|(x, weight)| weight * row[x * channels + c]).sum();
-                }
+            let changes = before.iter().zip(after).map(|(before, after)| after.unit() - fine * before.unit());
+            // Each pixel is worked on as a whole vector, whose excess the next one overwrites.
+            let row: Vec<f32> = changes.chain([0.0; VECTOR]).collect();
+            let mut wide = vec![0.0; width * channels + VECTOR];
+            for (x, terms) in columns.iter().enumerate() {
+                let mut pixel = [0.0; VECTOR];
+                terms
+                    .iter()
+                    .for_each(|&(near, weight)| add_scaled(&mut pixel, weight, &row[near * channels..][..VECTOR]));
+                wide[x * channels..][..VECTOR].copy_from_slice(&pixel);
             }
             wide
         };

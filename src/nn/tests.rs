@@ -4,7 +4,7 @@ use safetensors::SafeTensors;
 
 use super::*;
 use crate::engine::Shape;
-use crate::engine::tests::{assert_close, engines};
+use crate::engine::tests::{HALF_STEP, assert_close, closeness, engines};
 use crate::model::plane::Plane;
 
 const NETWORK: &[u8] = include_bytes!("../../tests/data/layers.safetensors");
@@ -39,7 +39,12 @@ fn each_layer_gives_what_pytorch_gives() {
             let expected = interleaved(&planes_in(MAPS, &format!("after.{index}")));
             let ticket = engine.download(maps[node.target], [expected.len(), 1]);
             let actual = engine.read().unwrap().get(ticket).unwrap();
-            assert_close(&actual.values, &expected, 5e-5, &format!("layer {index}, {:?}", node.kind));
+            assert_close(
+                &actual.values,
+                &expected,
+                closeness(engine, [5e-5, 4.0 * HALF_STEP]),
+                &format!("layer {index}, {:?}", node.kind),
+            );
         }
     }
 }

@@ -98,7 +98,8 @@ impl Engine for Cpu {
     fn run(&mut self, op: Op<'_>) {
         match op {
             Op::SwapBase => self.bases.swap(0, 1),
-            Op::Luminance { picture, rect, step, response, clip } => {
+            Op::Keep { .. } => {}
+            Op::Luminance { picture, rect, step, response, clip, .. } => {
                 self.luminance(picture, rect, step, response, clip)
             }
             Op::Resample(sampling) => self.resample(sampling),

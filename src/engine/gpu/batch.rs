@@ -61,11 +61,6 @@ pub struct Batch {
     batches: u32,
 }
 
-/// These are compared many times faster than floats.
-fn as_bytes(numbers: &[f32]) -> &[u8] {
-    bytemuck::cast_slice(numbers)
-}
-
 impl Batch {
     pub fn new(mut link: Link) -> Result<Self> {
         use wgpu::BufferBindingType::{Storage, Uniform};
@@ -155,7 +150,7 @@ impl Batch {
 
     /// Queues one dispatch for `commands` that go together, or more if their uploads need several batches.
     pub fn dispatch(&mut self, commands: &[Command]) {
-        let runs = commands.chunk_by(|one, next| as_bytes(&one.uploads) == as_bytes(&next.uploads));
+        let runs = commands.chunk_by(Command::uploads_as);
         let uploads: usize = runs.map(|alike| alike[0].uploads.len()).sum();
         if uploads > MOST_UPLOADS && commands.len() > 1 {
             return commands.chunks(commands.len() / 2).for_each(|half| self.dispatch(half));
@@ -191,9 +186,9 @@ impl Batch {
             groups: [most(0), most(1), commands.len()],
         });
         let mut cost = Cost::default();
-        for command in commands {
+        for (index, command) in commands.iter().enumerate() {
             // Lanes share a network's weights.
-            if !as_bytes(&self.uploads).ends_with(as_bytes(&command.uploads)) {
+            if index == 0 || !command.uploads_as(&commands[index - 1]) {
                 self.uploads.extend_from_slice(&command.uploads);
             }
             self.words.extend(command.words(self.uploads.len() - command.uploads.len()));
@@ -226,7 +221,7 @@ impl Batch {
             groups: [1, 1],
             lane: 0,
             params: vec![(at / 4) as u32],
-            uploads: Vec::new(),
+            uploads: Arc::default(),
             bytes: 0,
             flops: 0,
         }]);

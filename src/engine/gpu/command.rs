@@ -10,6 +10,8 @@ use crate::engine::Buffer;
 pub enum Slot {
     /// Stands in where a shader is told not to look.
     Nothing,
+    /// All of the photo, and parts of any picture.
+    Photo,
     Pixels,
     Warped,
     Base,
@@ -56,7 +58,7 @@ pub struct Command {
     pub groups: [usize; 2],
     pub lane: usize,
     pub params: Vec<u32>,
-    pub uploads: Vec<f32>,
+    pub uploads: Arc<Vec<f32>>,
     pub bytes: u64,
     pub flops: u64,
 }
@@ -69,7 +71,13 @@ impl Command {
 
     /// Whether it only reads buffers for the host, so that several of one lane can go in one dispatch.
     pub fn only_reports(&self) -> bool {
-        self.slots.contains(&Slot::Reported)
+        self.slots.contains(&Slot::Reported) && !self.slots.contains(&Slot::Canvas)
+    }
+
+    pub fn uploads_as(&self, other: &Self) -> bool {
+        // Bytes are compared many times faster than floats.
+        let [own, others]: [&[u8]; 2] = [self, other].map(|command| bytemuck::cast_slice(&command.uploads));
+        Arc::ptr_eq(&self.uploads, &other.uploads) || own == others
     }
 
     /// Its words for the shader, given where its uploads start.

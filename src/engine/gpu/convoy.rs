@@ -3,6 +3,7 @@
 //! A lane that needs a result waits until all the others need one too, or have ended. One round trip then serves all.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::batch::{Batch, LANES};
@@ -29,6 +30,8 @@ pub struct Road {
     waiting: usize,
     /// Numbers reported since the last meeting, and whether any lane waits for them.
     reported: usize,
+    /// Where among them there are stored pixels, which need not look like numbers.
+    pub pixels: Vec<Range<usize>>,
     wanted: bool,
     pub meetings: u64,
     answer: Result<Readback>,
@@ -66,6 +69,7 @@ impl Road {
     /// Gives up all memory and unfinished work.
     pub fn reset(&mut self) {
         self.queues.iter_mut().for_each(VecDeque::clear);
+        self.pixels.clear();
         (self.reported, self.meetings) = (0, self.meetings + 1);
         self.batch.release();
     }
@@ -74,7 +78,9 @@ impl Road {
         let count = self.report(0);
         let download = self.batch.request(Slot::Reported, 0, count)?;
         let numbers: Vec<f32> = self.batch.receive(download, bytemuck::pod_collect_to_vec)?;
-        match numbers.iter().all(|number| number.is_finite()) {
+        let starts = [0].into_iter().chain(self.pixels.iter().map(|pixels| pixels.end));
+        let ends = self.pixels.iter().map(|pixels| pixels.start).chain([count]);
+        match starts.zip(ends).flat_map(|(start, end)| &numbers[start..end]).all(|number| number.is_finite()) {
             true => Ok(Readback { read: self.meetings, numbers: numbers.into() }),
             false => Err(self.batch.link.fail("the device returned values that are not numbers")),
         }
@@ -91,6 +97,7 @@ impl Convoy {
             running: 1,
             waiting: 0,
             reported: 0,
+            pixels: Vec::new(),
             wanted: false,
             meetings: 0,
             answer: Ok(Readback::default()),
@@ -123,6 +130,7 @@ impl Convoy {
             road.merge_all();
             road.answer = if std::mem::take(&mut road.wanted) { road.fetch() } else { Ok(Readback::default()) };
             (road.waiting, road.reported, road.meetings) = (0, 0, road.meetings + 1);
+            road.pixels.clear();
             self.met.notify_all();
         }
     }

@@ -105,7 +105,7 @@ impl Gpu {
                     &bindings,
                     &params!(start, count),
                     striding(count),
-                    8 * count as u64,
+                    6 * count as u64,
                 );
             }
             Query::StructureTensor => self.structure_tensor(start),
@@ -115,8 +115,9 @@ impl Gpu {
     pub(super) fn record(&mut self, op: Op<'_>) {
         let all = striding(self.shape.area());
         match op {
-            Op::Luminance { picture, rect, step, response, clip } => {
-                self.luminance(picture, rect, step, response, clip)
+            Op::Keep { picture } => self.keep(picture),
+            Op::Luminance { picture, is_kept, rect, step, response, clip } => {
+                self.luminance((picture, is_kept), rect, step, response, clip)
             }
             Op::Layer(op) => self.record_layer(op),
             Op::Step(op) => self.record_step(op),

@@ -10,15 +10,15 @@ use crate::model::layer::Layer;
 const CONVOLVED: usize = 16;
 const CHANNELS: usize = 8;
 
-/// Those of so many `channels` of a map, which seldom fills its buffer.
+/// Those of so many `channels` of a map, which is in half floats and does not fill its buffer.
 pub fn bytes(map: Map, channels: usize) -> u64 {
-    (4 * map.width * map.height * channels) as u64
+    (2 * map.width * map.height * channels) as u64
 }
 
 impl Gpu {
     /// Uploads a layer that is applied at each pixel of `map`.
     pub(super) fn weights(&mut self, layer: &Layer, map: Map) -> [(&'static str, Word); 5] {
-        let weights = self.recorder.upload(&layer.numbers);
+        let weights = self.recorder.share(&layer.numbers);
         self.recorder.flops = 2 * (map.width * map.height) as u64 * layer.weights().len() as u64;
         params!(weights, inputs: layer.inputs, outputs: layer.outputs, width: map.width, height: map.height)
     }
@@ -28,7 +28,7 @@ impl Gpu {
             LayerOp::Upload { numbers, to } => {
                 let (count, params) =
                     (numbers.len(), params!(numbers: self.recorder.upload(numbers), count: numbers.len()));
-                self.recorder.dispatch_moving(UPLOAD, &[write(to)], &params, striding(count), 8 * count as u64);
+                self.recorder.dispatch_moving(UPLOAD, &[write(to)], &params, striding(count), 6 * count as u64);
             }
             LayerOp::Convolve { layer, from, to, adds } => {
                 let params = [&self.weights(layer, to)[..], &params!(adds)].concat();

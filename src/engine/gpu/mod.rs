@@ -72,6 +72,9 @@ impl Engine for Gpu {
     }
 
     fn deliver(&mut self, picture: &mut Picture, last: bool) -> Result<()> {
+        if last && self.returning.is_none() && self.road().running > 1 {
+            return self.report_tiles(picture);
+        }
         // The device starts on these tiles before the host turns to the last ones.
         let next = self.request_tiles(picture)?;
         let earlier = self.returning.replace(next);

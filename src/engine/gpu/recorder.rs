@@ -7,6 +7,9 @@ use super::command::{Access, Binding, Command, Lease, Slot};
 use super::convoy::Convoy;
 use super::shaders::{Params, Shader};
 
+/// So many bytes of pixels may wait on the device beside the last ones, which keeps their lane in step with the others.
+const FEW_PIXELS: u64 = 1 << 20;
+
 /// A lease, and the bytes of it that are in use.
 pub type Holding = (Arc<Lease>, u64);
 
@@ -18,13 +21,13 @@ pub struct Recorder {
     /// The shaders' `Torus`.
     pub torus: [u32; 8],
     /// The uploads and the arithmetic of the next command.
-    uploads: Vec<f32>,
+    uploads: Arc<Vec<f32>>,
     pub flops: u64,
 }
 
 impl Recorder {
     pub fn new(convoy: Arc<Convoy>, lane: usize) -> Self {
-        Self { convoy, lane, held: HashMap::new(), torus: [0; 8], uploads: Vec::new(), flops: 0 }
+        Self { convoy, lane, held: HashMap::new(), torus: [0; 8], uploads: Arc::default(), flops: 0 }
     }
 
     /// Makes `slot` hold `bytes`. If it has to grow, its contents are lost.
@@ -44,7 +47,7 @@ impl Recorder {
         let bytes = pieces.iter().map(|piece| piece.len()).sum::<usize>().next_multiple_of(16) as u64;
         let mut road = self.convoy.road();
         // Commands that are still to read the last pixels would keep their memory.
-        if road.queues[self.lane].iter().any(|command| command.slots[0] == Slot::Pixels) {
+        if bytes > FEW_PIXELS && road.queues[self.lane].iter().any(|command| command.slots[0] == Slot::Pixels) {
             road.merge(&[self.lane]);
         }
         self.held.remove(&Slot::Pixels);
@@ -56,10 +59,19 @@ impl Recorder {
     /// Hands `values` to the next command, and says where among its uploads they start. That is a multiple of four, so that a
     /// shader can read them as vectors.
     pub fn upload(&mut self, values: &[f32]) -> usize {
-        let start = self.uploads.len();
-        self.uploads.extend_from_slice(values);
-        self.uploads.resize(self.uploads.len().next_multiple_of(4), 0.0);
+        let (start, uploads) = (self.uploads.len(), Arc::make_mut(&mut self.uploads));
+        uploads.extend_from_slice(values);
+        uploads.resize(uploads.len().next_multiple_of(4), 0.0);
         start
+    }
+
+    /// The same without a copy, if they are the first.
+    pub fn share(&mut self, values: &Arc<Vec<f32>>) -> usize {
+        if !self.uploads.is_empty() || !values.len().is_multiple_of(4) {
+            return self.upload(values);
+        }
+        self.uploads = values.clone();
+        0
     }
 
     /// Queues a command that goes once through each of its buffers.

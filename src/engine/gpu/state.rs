@@ -25,6 +25,7 @@ pub struct Gpu {
     pub(super) buffers: usize,
     /// How many workgroups have left partial sums in each place.
     pub(super) partials: [usize; Sum::COUNT],
+    pub(super) photo: Option<Holding>,
     /// The base plane and the spare one.
     pub(super) bases: [Base; 2],
     pub(super) level: [usize; 2],
@@ -45,6 +46,7 @@ impl Gpu {
             shape: Shape::default(),
             buffers: 0,
             partials: [0; Sum::COUNT],
+            photo: None,
             bases: [None, None],
             level: [0; 2],
             stored: Vec::new(),
@@ -92,7 +94,8 @@ impl Gpu {
     /// Shares the tasks among this lane and as many others as are free.
     pub(super) fn branch(&mut self, count: usize, task: &Task<'_>) {
         self.recorder.held.retain(|slot, _| *slot == Slot::Canvas);
-        let (convoy, bases, mut lanes) = (&self.recorder.convoy, &self.bases, vec![self.recorder.lane]);
+        let (convoy, mut lanes) = (&self.recorder.convoy, vec![self.recorder.lane]);
+        let (photo, bases) = (&self.photo, &self.bases);
         let mut road = convoy.road();
         road.merge(&lanes);
         let left = road.free.len().saturating_sub(count.clamp(1, LANES / 2) - 1);
@@ -109,7 +112,8 @@ impl Gpu {
                 }
             });
             let run = |index: usize| {
-                let mut gpu = Self { bases: bases.clone(), ..Self::on(convoy.clone(), lanes[place]) };
+                let mut gpu =
+                    Self { photo: photo.clone(), bases: bases.clone(), ..Self::on(convoy.clone(), lanes[place]) };
                 task(index, &mut gpu);
                 (index, gpu.stored)
             };
@@ -123,9 +127,11 @@ impl Gpu {
             }
             stored
         });
-        let mut road = convoy.road();
-        road.merge(&lanes);
-        road.free.extend(&lanes[1..]);
+        // What they have left goes with the like commands of all other lanes.
+        if lanes.iter().any(|&lane| !convoy.road().queues[lane].is_empty()) {
+            drop(convoy.meet(false));
+        }
+        convoy.road().free.extend(&lanes[1..]);
         stored.sort_by_key(|task| task.0);
         self.stored.extend(stored.into_iter().flat_map(|task| task.1));
     }

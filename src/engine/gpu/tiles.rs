@@ -34,6 +34,22 @@ fn words_across(kept: &Rect, picture: &Picture) -> [usize; 2] {
     [first, (kept.right() * picture.pixel_bytes()).div_ceil(4) - first]
 }
 
+fn words_in(tile: &Tile, picture: &Picture) -> usize {
+    words_across(&tile.kept, picture)[1] * tile.kept.height
+}
+
+/// Puts `tiles` into `picture` from `all` their bytes, and says whether those were sound.
+fn paste_all(picture: &mut Picture, tiles: &[Tile], all: &[u8]) -> bool {
+    let mut bytes = all;
+    for &tile in tiles {
+        let (stride, lead) = (4 * words_across(&tile.kept, picture)[1], tile.kept.left * picture.pixel_bytes() % 4);
+        paste(picture, &Tile { feather: [0; 2], ..tile }, &bytes[lead..], stride);
+        bytes = &bytes[stride * tile.kept.height..];
+    }
+    let is_float = matches!(picture.samples(), Samples::F32(_));
+    !is_float || all.as_chunks().0.iter().all(|&word| f32::from_ne_bytes(word).is_finite())
+}
+
 impl Gpu {
     pub(super) fn load(&mut self, picture: &Picture, tiles: &Tiles, observed: Buffer, blurred: Buffer) {
         self.send(picture, tiles.each().map(|tile| tile.seen));
@@ -80,19 +96,24 @@ impl Gpu {
         self.stored.push(Stored { sharp, held, torus: self.recorder.torus, tiles: *tiles });
     }
 
-    /// Fades what has been stored into the canvas, and starts to bring it back.
-    pub(super) fn request_tiles(&mut self, picture: &Picture) -> Result<Returning> {
+    /// The tiles that have been stored, and their words in all.
+    fn waiting(&self, picture: &Picture) -> (Vec<Tile>, usize) {
         let all: Vec<Tile> = self.stored.iter().flat_map(|stored| stored.tiles.each()).collect();
-        let words = |tile: &Tile| words_across(&tile.kept, picture)[1] * tile.kept.height;
+        let words = all.iter().map(|tile| words_in(tile, picture)).sum();
+        (all, words)
+    }
+
+    /// Fades what has been stored into the canvas, and copies it to the words of `target` from `start` on.
+    fn fade_in(&mut self, picture: &Picture, target: Slot, mut start: usize) {
+        let seen = self.stored[0].tiles.first.seen;
         let [width, rows] = match self.stored[0].tiles.by_columns {
-            true => [all[0].seen.width, picture.height()],
-            false => [picture.width(), all[0].seen.height],
+            true => [seen.width, picture.height()],
+            false => [picture.width(), seen.height],
         };
         // A tile may start within a word.
         let stride = (width * picture.pixel_bytes()).div_ceil(4) + 1;
         self.recorder.reserve(Slot::Canvas, 4 * stride * rows);
-        self.recorder.reserve(Slot::Stored, 4 * (all.iter().map(words).sum::<usize>() + 1));
-        let (own, mut start) = ((self.recorder.held.clone(), self.recorder.torus), 0);
+        let own = (self.recorder.held.clone(), self.recorder.torus);
         for Stored { sharp, held, torus, tiles } in std::mem::take(&mut self.stored) {
             self.recorder.held.insert(Slot::Buffer(sharp), held);
             self.recorder.torus = torus;
@@ -104,16 +125,24 @@ impl Gpu {
                     stride, rows, feather_x: feather[0], feather_y: feather[1],
                 );
                 let params = [&self.format(picture, tiles.response)[..], &place].concat();
-                let bindings = [read(sharp), (Slot::Canvas, Access::Update), (Slot::Stored, Access::Write)];
-                let moved = self.recorder.size(Slot::Buffer(sharp)) + 12 * words(&tile) as u64;
-                self.recorder.dispatch_moving(STORE, &bindings, &params, striding(words(&tile)), moved);
-                start += words(&tile);
+                let bindings = [read(sharp), (Slot::Canvas, Access::Update), (target, Access::Write)];
+                let words = words_in(&tile, picture);
+                let moved = self.recorder.size(Slot::Buffer(sharp)) + 12 * words as u64;
+                self.recorder.dispatch_moving(STORE, &bindings, &params, striding(words), moved);
+                start += words;
             }
         }
         (self.recorder.held, self.recorder.torus) = own;
+    }
+
+    /// Starts to bring back what has been stored.
+    pub(super) fn request_tiles(&mut self, picture: &Picture) -> Result<Returning> {
+        let (tiles, words) = self.waiting(picture);
+        self.recorder.reserve(Slot::Stored, 4 * (words + 1));
+        self.fade_in(picture, Slot::Stored, 0);
         self.recorder.convoy.meet(false)?;
-        let download = self.road().batch.request(Slot::Stored, self.recorder.held[&Slot::Stored].0.start, start)?;
-        Ok(Returning { download, tiles: all })
+        let download = self.road().batch.request(Slot::Stored, self.recorder.held[&Slot::Stored].0.start, words)?;
+        Ok(Returning { download, tiles })
     }
 
     pub(super) fn receive_tiles(
@@ -121,17 +150,22 @@ impl Gpu {
         Returning { download, tiles }: Returning,
         picture: &mut Picture,
     ) -> Result<()> {
-        let (is_float, batch) = (matches!(picture.samples(), Samples::F32(_)), &mut self.road().batch);
-        let sound = batch.receive(download, |all| {
-            let mut bytes = all;
-            for tile in tiles {
-                let (stride, lead) =
-                    (4 * words_across(&tile.kept, picture)[1], tile.kept.left * picture.pixel_bytes() % 4);
-                paste(picture, &Tile { feather: [0; 2], ..tile }, &bytes[lead..], stride);
-                bytes = &bytes[stride * tile.kept.height..];
-            }
-            !is_float || all.as_chunks().0.iter().all(|&word| f32::from_ne_bytes(word).is_finite())
-        })?;
-        if sound { Ok(()) } else { Err(batch.link.fail("the device returned values that are not numbers")) }
+        let sound = self.road().batch.receive(download, |bytes| paste_all(picture, &tiles, bytes))?;
+        self.vouch(sound)
+    }
+
+    /// Brings it back at once, in the round trip that serves all the lanes.
+    pub(super) fn report_tiles(&mut self, picture: &mut Picture) -> Result<()> {
+        let ((tiles, words), mut road) = (self.waiting(picture), self.road());
+        let start = road.report(words);
+        road.pixels.push(start..start + words);
+        drop(road);
+        self.fade_in(picture, Slot::Reported, start);
+        let numbers = self.recorder.convoy.meet(true)?.numbers;
+        self.vouch(paste_all(picture, &tiles, bytemuck::cast_slice(&numbers[start..][..words])))
+    }
+
+    fn vouch(&self, sound: bool) -> Result<()> {
+        if sound { Ok(()) } else { Err(self.road().batch.link.fail("the device returned values that are not numbers")) }
     }
 }

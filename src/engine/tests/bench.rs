@@ -3,6 +3,8 @@
 use super::*;
 use crate::model::picture::{Sample, with_samples};
 
+/// How the name of a result starts that is a network's map.
+const MAP: &str = "the map of";
 const SHAPES: [(usize, usize); 3] = [(8, 8), (40, 24), (16, 1080)];
 
 /// Runs `script` on both engines, at tiny, odd and non-square sizes, and compares each named result that it gives.
@@ -18,7 +20,8 @@ pub fn compare(script: impl Fn(&mut Bench)) {
         assert_eq!(shaders.len(), twins.len(), "one back end gave a sum of 0");
         for ((name, actual), (_, expected)) in shaders.iter().zip(twins) {
             assert!(expected.iter().any(|value| *value != 0.0), "{name} gives nothing");
-            assert_close(actual, &expected, 2e-4, &format!("{name} at {width}×{height}"));
+            let tolerance = if name.starts_with(MAP) { HALF_STEP } else { 2e-4 };
+            assert_close(actual, &expected, tolerance, &format!("{name} at {width}×{height}"));
         }
     }
 }
@@ -71,8 +74,9 @@ impl<'a> Bench<'a> {
         spectrum
     }
 
-    /// A buffer that holds `numbers` as a map does.
+    /// A buffer that holds `numbers` as a map does: in half floats, on both back ends.
     pub fn map_of(&mut self, numbers: &[f32]) -> Buffer {
+        let numbers = &in_halves(numbers);
         let to = self.engine.buffer(numbers.len().div_ceil(2 * self.shape.area()));
         self.engine.run(Op::Layer(LayerOp::Upload { numbers, to }));
         to
@@ -82,6 +86,11 @@ impl<'a> Bench<'a> {
     pub fn numbers_of(&mut self, buffer: Buffer, count: usize) -> Vec<f32> {
         let numbers = self.engine.download(buffer, [count, 1]);
         self.engine.read().unwrap().get(numbers).unwrap().values
+    }
+
+    pub fn note_map(&mut self, name: &str, map: Buffer, count: usize) {
+        let numbers = self.numbers_of(map, count);
+        self.results.push((format!("{MAP} {name}"), numbers));
     }
 
     /// Notes both parts of the first `layers` of each buffer.

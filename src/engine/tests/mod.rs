@@ -33,6 +33,18 @@ pub fn engines() -> Vec<Box<dyn Engine>> {
     [Some(cpu), gpu().map(|gpu| Box::new(gpu) as Box<dyn Engine>)].into_iter().flatten().collect()
 }
 
+/// The most that a number changes by, as a share, when a GPU stores it in a network's map.
+pub const HALF_STEP: f32 = 1.0 / 1024.0;
+
+/// How closely `engine` must give a network's results: to the first tolerance in full floats, and to the second in half floats.
+pub fn closeness(engine: &mut dyn Engine, tolerances: [f32; 2]) -> f32 {
+    tolerances[usize::from(engine.take_counters().is_some())]
+}
+
+pub fn in_halves(numbers: &[f32]) -> Vec<f32> {
+    numbers.iter().map(|&number| half::f16::from_f32(number).to_f32()).collect()
+}
+
 pub fn noise(width: usize, height: usize, seed: u64) -> Plane {
     let mut random = fastrand::Rng::with_seed(seed);
     Plane::from_fn(width, height, |_, _| random.f32())

@@ -18,7 +18,7 @@ fn on_each_engine(script: impl Fn(&mut Bench, usize, usize)) {
 }
 
 fn drawn(count: usize, seed: u64) -> Vec<f32> {
-    noise(count, 1, seed).map(|value| value - 0.5).values
+    in_halves(&noise(count, 1, seed).map(|value| value - 0.5).values)
 }
 
 /// The layer's outputs for `inputs`.
@@ -59,7 +59,12 @@ fn a_convolution_equals_the_plain_sum() {
                     .zip(&sums)
                     .for_each(|(old, sum)| *old = if adds { *old + sum } else { sum.max(0.0) });
                 let what = format!("{width}×{height}×{channels}");
-                assert_close(&bench.numbers_of(to.buffer, expected.len()), &expected, 5e-5, &what);
+                assert_close(
+                    &bench.numbers_of(to.buffer, expected.len()),
+                    &expected,
+                    closeness(bench.engine, [5e-5, HALF_STEP]),
+                    &what,
+                );
             }
         }
     });
@@ -76,7 +81,12 @@ fn the_steps_down_and_up_equal_the_plain_sums() {
                 .collect();
             let (buffer, map) = (bench.map_of(&large), Map { buffer: bench.engine.buffer(1), width, height });
             bench.engine.run(Op::Layer(LayerOp::Descend { layer: &down, from: buffer, to: map }));
-            assert_close(&bench.numbers_of(map.buffer, small.len()), &small, 1e-5, "descend");
+            assert_close(
+                &bench.numbers_of(map.buffer, small.len()),
+                &small,
+                closeness(bench.engine, [1e-5, HALF_STEP]),
+                "descend",
+            );
 
             for (at, pixel) in small.chunks(coarse).enumerate() {
                 for (quarter, terms) in through(&up, pixel).chunks(fine).enumerate() {
@@ -85,7 +95,12 @@ fn the_steps_down_and_up_equal_the_plain_sums() {
                 }
             }
             bench.engine.run(Op::Layer(LayerOp::Ascend { layer: &up, from: map, to: buffer, adds: true }));
-            assert_close(&bench.numbers_of(buffer, large.len()), &large, 1e-5, "ascend");
+            assert_close(
+                &bench.numbers_of(buffer, large.len()),
+                &large,
+                closeness(bench.engine, [1e-5, 2.0 * HALF_STEP]),
+                "ascend",
+            );
         }
     });
 }
@@ -127,7 +142,12 @@ fn the_network_gives_what_pytorch_gives() {
                 change.add(-1.0, &planes[layer]);
                 expected.add(-1.0, &planes[layer]);
                 assert!(expected.peak() > 1e-3, "the network changes nothing");
-                assert_close(&change.values, &expected.values, 5e-4, &format!("the change to layer {layer}"));
+                assert_close(
+                    &change.values,
+                    &expected.values,
+                    closeness(engine, [5e-4, 4.0 * HALF_STEP]),
+                    &format!("the change to layer {layer}"),
+                );
             }
         }
     }

@@ -217,8 +217,8 @@ fn the_networks_stem_and_head() {
             let buffers = TileBuffers { sharp, photo, blurred, ..others };
             let map = Map { buffer: bench.engine.buffer(width / 8), width: rect.width / 2, height: rect.height / 2 };
             bench.engine.restore(Restoration::Stem { buffers, patch, noise: 0.2, hints, layer: &stem, to: map });
-            let numbers = bench.numbers_of(map.buffer, count);
-            bench.results.push(("stem".into(), numbers));
+            bench.note_map("the stem", map.buffer, count);
+            let map = Map { buffer: bench.map_of(&noise(count, 1, 3).values), ..map };
             bench.engine.restore(Restoration::Head { buffers, patch, layer: &head, from: map, share: 0.7 });
             bench.note("head", &[buffers.sharp], colours);
         }

@@ -126,11 +126,16 @@ fn the_variational_updates() {
 fn the_pyramid() {
     compare(|bench| {
         let to = bench.engine.buffer(1);
-        for (picture, (step, response)) in
-            pictures(67, 53).iter().zip([(1, Response::CAMERA), (2, Response::ENCODED)].into_iter().cycle())
+        let all = pictures(67, 53);
+        for (index, (picture, (step, response))) in
+            all.iter().zip([(1, Response::CAMERA), (2, Response::ENCODED)].into_iter().cycle()).enumerate()
         {
+            // Every other one of each step is read where it is kept.
+            let is_kept = index / 2 % 2 == 0;
+            bench.engine.run(Op::Keep { picture: if is_kept { picture } else { &all[0] } });
             bench.engine.run(Op::Luminance {
                 picture,
+                is_kept,
                 rect: Rect { left: 3, top: 1, width: 61, height: 49 },
                 step,
                 response,
@@ -165,7 +170,7 @@ fn the_differences_keep_away_from_flaws() {
         photo.values.iter_mut().step_by(67).for_each(|value| *value = 1.0);
         let picture = &Picture::new(width, height, Channels::Grey, Samples::F32(photo.values)).unwrap();
         let (rect, response) = (Rect::whole(width, height), Response::ENCODED);
-        bench.engine.run(Op::Luminance { picture, rect, step: 1, response, clip: 0.95 });
+        bench.engine.run(Op::Luminance { picture, is_kept: false, rect, step: 1, response, clip: 0.95 });
         bench.engine.run(Op::Resample(Sampling { origin: [0.0; 2], spacing: 1.0, sigma: 0.1, width, height }));
         let around = Some(bench.drawn(1, |value| value + 0.1));
         for (flaw_limit, surroundings) in [(1.01, None), (0.3, around), (0.3, None)] {

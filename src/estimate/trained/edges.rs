@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::hartley::SIDE;
 use crate::Result;
-use crate::engine::{BLOCK, Crop, DifferenceSums, EdgeSums, Engine, Op, Restoration, Shape, StepOp};
+use crate::engine::{BLOCK, Crop, EdgeSums, Engine, Op, Restoration, Shape, StepOp};
 use crate::model::plane::Plane;
 use crate::model::support::{centroid, laplacian};
 use crate::nn::Network;
@@ -16,8 +16,6 @@ static NETWORK: LazyLock<Network> =
 const LEAST_SIDE: usize = 80;
 /// The Gaussian over which the brightness that evens out the noise is averaged.
 const SURROUNDINGS: f32 = 6.0;
-/// Added to the differences' root mean square, so that the noise of a bare crop is not blown up to their size.
-const BARE: f32 = 0.01;
 /// Each Wiener filter is damped by a constant, and by a factor on the Laplacian's spectrum: one bold, one careful.
 const WIENER: [[f32; 2]; 2] = [[0.002, 0.0015], [0.03, 0.015]];
 /// From the mean of the network's output to log odds.
@@ -45,9 +43,6 @@ pub fn examine(engine: &mut dyn Engine, size: [usize; 2], taps: &Plane) -> Resul
     engine.run(Op::Brightness { to: work });
     engine.smooth(work, SURROUNDINGS, [first, second]);
     engine.run(Op::Step(StepOp::Slopes { surroundings: work, crop }));
-    let sums = engine.sums();
-    let DifferenceSums { count, energy } = engine.read()?.get(sums)?;
-    let unit = 1.0 / ((energy / count.max(1.0)).sqrt() + BARE);
 
     let (observed, roughness) = (first, second);
     engine.transform_taps(taps, work, kernel);
@@ -58,9 +53,9 @@ pub fn examine(engine: &mut dyn Engine, size: [usize; 2], taps: &Plane) -> Resul
         engine.run(Op::Product { left: observed, right: inverse, conjugate: false, weights: None, to });
         engine.run(Op::InverseColumnFft { buffer: to });
     }
-    engine.run(Op::Step(StepOp::Features { crop, guesses, unit, map: maps[0] }));
+    engine.run(Op::Step(StepOp::Features { crop, guesses, unit: None, map: maps[0] }));
     NETWORK.run(engine, &maps, [shape.width, shape.height]);
-    engine.run(Op::Step(StepOp::Edges { map: maps[0], guesses, unit, to: inverse }));
+    engine.run(Op::Step(StepOp::Edges { map: maps[0], guesses, to: inverse }));
     let sums = engine.sums();
     let energies = engine.blocks(inverse, Some(inverse), size.map(|side| side.div_ceil(BLOCK)));
 
@@ -68,7 +63,7 @@ pub fn examine(engine: &mut dyn Engine, size: [usize; 2], taps: &Plane) -> Resul
     engine.transform(inverse, work, edges);
     engine.run(Op::Product { left: edges, right: kernel, conjugate: false, weights: None, to: work });
     engine.run(Op::InverseColumnFft { buffer: work });
-    engine.run(Op::Step(StepOp::Mismatch { map: maps[0], crop, unit, work }));
+    engine.run(Op::Step(StepOp::Mismatch { map: maps[0], crop, work }));
     engine.transform(work, work, residual);
     let [autocorrelation, gradient] = [(edges, bold), (residual, careful)].map(|(left, to)| {
         engine.run(Op::Product { left, right: edges, conjugate: true, weights: None, to });

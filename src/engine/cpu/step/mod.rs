@@ -8,15 +8,16 @@ mod slopes;
 use super::lanes::*;
 use super::state::Cpu;
 use super::transpose::transpose;
-use crate::engine::{STEP_OUTPUTS, StepOp};
+use crate::engine::{STEP_OUTPUTS, StepOp, Sum, unit};
 
 impl Cpu {
     pub(super) fn step(&mut self, op: StepOp) {
+        let own = unit(self.sum(Sum::Norm));
         match op {
             StepOp::Slopes { surroundings, crop } => self.slopes(surroundings, crop),
-            StepOp::Features { crop, guesses, unit, map } => self.features(crop, guesses, unit, map),
-            StepOp::Edges { map, guesses, unit, to } => self.edges(map, guesses, unit, to),
-            StepOp::Mismatch { map, crop, unit, work } => self.mismatch(map, crop, unit, work),
+            StepOp::Features { crop, guesses, unit, map } => self.features(crop, guesses, unit.unwrap_or(own), map),
+            StepOp::Edges { map, guesses, to } => self.edges(map, guesses, own, to),
+            StepOp::Mismatch { map, crop, work } => self.mismatch(map, crop, own, work),
         }
     }
 }

@@ -49,6 +49,6 @@ impl Cpu {
             }
             [count, energy]
         });
-        self.keep(Sum::Space, sums);
+        self.keep(Sum::Norm, sums);
     }
 }
