@@ -31,24 +31,35 @@ impl Cpu {
         // At the photo's own size each pixel is one of the base plane's.
         let is_copy = columns.iter().zip(left..).all(|((first, weights), x)| *first == x && weights.len() == 1);
         let span = columns.last().map_or(0, |(first, weights)| first + weights.len() - left);
+        // Each weight serves a pixel's two values, and zeros fill up whole vectors.
+        let runs = columns.iter().map(|(_, weights)| (2 * weights.len()).div_ceil(LANES)).max().unwrap_or(1);
+        let mut doubled = vec![[0.0; LANES]; runs * columns.len()];
+        for (doubled, (_, weights)) in doubled.chunks_mut(runs).zip(&columns) {
+            doubled.as_flattened_mut().chunks_mut(2).zip(weights).for_each(|(pair, &weight)| pair.fill(weight));
+        }
         self.level.resize(sampling.width, sampling.height);
         let level = self.level.pixels.par_chunks_mut(sampling.width).zip(&rows).with_min_len(8);
         level.for_each_init(
-            || vec![[0.0_f32; 2]; span],
+            || vec![[0.0_f32; 2]; span + runs * LANES / 2],
             |line, (row, (first, weights))| {
                 line.fill([0.0; 2]);
                 vectorised!(_simd => for (y, weight) in (*first..).zip(weights) {
-                    for (sum, value) in line.as_flattened_mut().iter_mut().zip(base.row(y)[left..].as_flattened()) {
+                    for (sum, value) in line[..span].as_flattened_mut().iter_mut().zip(base.row(y)[left..].as_flattened()) {
                         *sum += weight * value;
                     }
                 });
                 if is_copy {
-                    return row.copy_from_slice(line);
+                    return row.copy_from_slice(&line[..span]);
                 }
-                for (out, (first, weights)) in row.iter_mut().zip(&columns) {
-                    let terms = line[first - left..].iter().zip(weights);
-                    *out = terms.fold([0.0; 2], |sum, (value, weight)| [0, 1].map(|i| sum[i] + weight * value[i]));
-                }
+                let line = line.as_flattened();
+                vectorised!(simd => for ((out, (first, _)), weights) in row.iter_mut().zip(&columns).zip(doubled.chunks(runs)) {
+                    let mut sums = Real::splat(simd, 0.0);
+                    for (values, &weights) in line[2 * (first - left)..].as_chunks().0.iter().zip(weights) {
+                        sums = Real::load_array(simd, *values).mul_add(Real::load_array(simd, weights), sums);
+                    }
+                    let sums: [f32; LANES] = sums.into();
+                    *out = [(sums[0] + sums[2]) + (sums[4] + sums[6]), (sums[1] + sums[3]) + (sums[5] + sums[7])];
+                });
             },
         );
     }

@@ -3,13 +3,14 @@
 use std::sync::LazyLock;
 
 use crate::ToneCurve;
-use crate::engine::cpu::lanes::LANES;
+use crate::engine::cpu::lanes::*;
 use crate::engine::cpu::state::Cpu;
 use crate::engine::{Buffer, Crop, SLOPE_FADE, Sum, faded};
 
 static SRGB: LazyLock<ToneCurve> = LazyLock::new(ToneCurve::srgb);
 
 /// The sRGB curve, carried on by its own formulas below black and beyond white.
+#[inline(always)]
 fn encoded(tone: &ToneCurve, light: f32) -> f32 {
     match light {
         ..=0.003_130_8 => 12.92 * light,
@@ -24,30 +25,36 @@ impl Cpu {
         let (written, [around]) = self.buffers.borrow([crop.linear, crop.stored, crop.shade], [surroundings]);
         let sums = grid.each_strip(written, |index, [linear, stored, shade], _| {
             // The light, its encoded value and the flaws of a row's pixels, and of one more. The border is carried on.
-            let row = |y: usize| -> [[f32; 3]; LANES + 1] {
-                let pixels = level.row(y.min(level.height - 1));
-                std::array::from_fn(|lane| {
+            let row = |y: usize| -> [[f32; LANES + 1]; 3] {
+                let (pixels, mut row) = (level.row(y.min(level.height - 1)), [[0.0; LANES + 1]; 3]);
+                for lane in 0..=LANES {
                     let [light, flaw] = pixels[(index * LANES + lane).min(level.width - 1)];
-                    [light, encoded(tone, light), flaw]
-                })
-            };
-            let (mut next, mut count, mut energy) = (row(0), 0.0, 0.0);
-            for (y, around) in grid.strip(around, index).iter().enumerate() {
-                let (own, inside) = (std::mem::replace(&mut next, row(y + 1)), faded(y, level.height, SLOPE_FADE));
-                for (lane, x) in (index * LANES..).take(LANES).enumerate() {
-                    let (here, right, below) = (own[lane], own[lane + 1], next[lane]);
-                    let seen = here[2].max(right[2]).max(below[2]) <= 1.0;
-                    let share = if seen { inside * faded(x, level.width, SLOPE_FADE) } else { 0.0 };
-                    let gain = share * around.im[lane].max(1e-6) / around.re[lane].max(1e-6);
-                    let slope = [right, below].map(|other| 2.0 * share * (other[1] - here[1]));
-                    [linear[y].re[lane], linear[y].im[lane]] = [right, below].map(|other| gain * (other[0] - here[0]));
-                    [stored[y].re[lane], stored[y].im[lane]] = slope;
-                    [shade[y].re[lane], shade[y].im[lane]] = [here[1].min(1.0), here[2].min(1.0)];
-                    count += 2.0 * f32::from(seen && x < level.width && y < level.height);
-                    energy += slope[0] * slope[0] + slope[1] * slope[1];
+                    [row[0][lane], row[1][lane], row[2][lane]] = [light, encoded(tone, light), flaw];
                 }
-            }
-            [count, energy]
+                row
+            };
+            let across: [f32; LANES] = std::array::from_fn(|lane| faded(index * LANES + lane, level.width, SLOPE_FADE));
+            let counted: [f32; LANES] = std::array::from_fn(|lane| 2.0 * f32::from(index * LANES + lane < level.width));
+            vectorised!(simd => {
+                let zero = Real::splat(simd, 0.0);
+                let (mut next, mut count, mut energy) = (row(0), zero, Pair::both(zero));
+                for (y, around) in grid.strip(around, index).iter().enumerate() {
+                    let own = std::mem::replace(&mut next, row(y + 1));
+                    let [light, value, flaw] = [0, 1, 2].map(#[inline(always)] |kind| {
+                        [&own[kind][..LANES], &own[kind][1..], &next[kind][..LANES]].map(#[inline(always)] |run| Real::from_slice(simd, run))
+                    });
+                    let seen = flaw[0].max(flaw[1]).max(flaw[2]).simd_le(1.0).select(zero + 1.0, zero);
+                    let share = seen * Real::load_array(simd, across) * faded(y, level.height, SLOPE_FADE);
+                    let gain = share * around.part(simd, true).max(1e-6) / around.part(simd, false).max(1e-6);
+                    let slope = Pair::new(value[1] - value[0], value[2] - value[0]) * Pair::both(share * 2.0);
+                    linear[y].store(Pair::new(light[1] - light[0], light[2] - light[0]) * Pair::both(gain));
+                    stored[y].store(slope);
+                    shade[y].store(Pair::new(value[0].min(1.0), flaw[0].min(1.0)));
+                    count += seen * Real::load_array(simd, counted) * f32::from(y < level.height);
+                    energy = energy + slope * slope;
+                }
+                [0.5 * Pair::both(count).total(), energy.total()]
+            })
         });
         self.keep(Sum::Norm, sums);
     }
