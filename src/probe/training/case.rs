@@ -49,6 +49,19 @@ fn silhouette(random: &mut Rng) -> impl Fn(usize, usize) -> f32 + Sync + use<> {
     }
 }
 
+/// The one of a few views with the most fine detail `inside` a subject. A bare one would not show that it is sharp.
+fn detailed_view(photo: &Picture, inside: &impl Fn(usize, usize) -> f32, random: &mut Rng) -> [Plane; 3] {
+    let detail = |[_, green, _]: &[Plane; 3]| {
+        let slope = |(x, y, value): (usize, usize, f32)| {
+            let [across, down] = [green[(x.max(1) - 1, y)], green[(x, y.max(1) - 1)]].map(|near| (near - value).abs());
+            inside(x, y) * across.min(down).min(0.02)
+        };
+        green.cells().step_by(7).map(slope).sum::<f32>()
+    };
+    let views = [(); 3].map(|()| occasion::random(photo, SIDE, random).1);
+    views.into_iter().max_by(|a, b| detail(a).total_cmp(&detail(b))).expect("there are three")
+}
+
 /// Puts all but a subject out of focus. That is part of the scene, and a shake is to be taken off it too.
 fn soften_ground(planes: &mut [Plane; 3], random: &mut Rng) {
     let (inside, softness) = (silhouette(random), between(random, 1.2, 7.0));
@@ -116,7 +129,7 @@ impl Case {
         if (0.1..0.22).contains(&lot) {
             // A sharp subject on a soft or panned ground, or a sharp ground round a subject that moves.
             let (inside, is_subject) = (silhouette(random), lot < 0.21);
-            let other = chance(random, 0.7).then(|| occasion::random(photo, SIDE, random).1);
+            let other = chance(random, 0.8).then(|| detailed_view(photo, &inside, random));
             let sharp = Photograph { optics: still(random), ..photograph }.take(other.as_ref().unwrap_or(&planes))?;
             for (picture, sharp) in [&mut blurred, &mut truth].into_iter().zip(&sharp) {
                 fade(picture, sharp, |x, y| if is_subject { 1.0 - inside(x, y) } else { inside(x, y) });
