@@ -5,8 +5,9 @@ use super::driver::Ascent;
 use super::fit::Workspace;
 use super::haze::without_haze;
 use super::nearest::{best_disc, best_line};
-use super::pooling::{Refinement, pooled};
+use super::pooling::pooled;
 use super::poses::find_field;
+use super::refinement::Refinement;
 use super::search::{LightTest, refined, search};
 use super::shapes::{ROUND, SLENDER, disc, is_nearly_straight, roundness};
 use super::trained::is_linear;
@@ -38,7 +39,7 @@ const LIKE_SEARCH: f32 = 0.87;
 /// A kernel that is this like the trained step's has no haze: the step has found its faint parts too.
 const SAME: f32 = 0.98;
 
-/// In a camera's large photo the trained step has ample evidence, and the loop's own search takes up the noise. So that is spared, unless
+/// In a camera's large photo the trained step has ample evidence, and the loop's own search takes up the noise. So that and the line are spared, unless
 /// the step may have taken up a pattern: its kernel is larger than any that is looked for, or the loop leaves it less than this alike.
 const CONFIRMED: f32 = 0.4;
 
@@ -171,16 +172,18 @@ fn kernels(
     let (agreement, is_modest) = (likeness(&refined, &guessed), extent(&guessed) <= largest_blur(&analysis.whole));
     log::debug!("the loop leaves the step's kernel with a likeness of {agreement:.2}");
     let is_confirmed = is_large(analysis) && found.weighting.levelled && is_modest && agreement >= CONFIRMED;
-    let is_wanted = !is_confirmed || options.candidate == Some(Origin::Search);
-    let own = is_wanted.then(|| search(work, analysis, options, light)).transpose()?;
+    let is_wanted = |origin: Origin| !is_confirmed || options.candidate == Some(origin);
+    let own = is_wanted(Origin::Search).then(|| search(work, analysis, options, light)).transpose()?;
     let is_in_light = own.as_ref().map_or(found.weighting, |own| own.1).levelled;
     let own = own.map(|own| own.0);
-    if let Some(near) = [&refined].into_iter().chain(&own).find(|taps| is_nearly_straight(taps)) {
+    let near = [&refined].into_iter().chain(&own).find(|taps| is_nearly_straight(taps));
+    if let Some(near) = near.filter(|_| is_wanted(Origin::Line)) {
         let line = best_line(work, analysis, found.weighting, near)?;
         found.list.push(Candidate::uniform(Origin::Line, trimmed(&line, most))?);
     }
     let widest = options.kernel_size.unwrap_or(largest_blur(&analysis.whole) / 2);
-    if [&refined, &guessed].into_iter().any(|taps| roundness(taps) > SLENDER)
+    let may_be_disc = [&refined, &guessed].into_iter().any(|taps| roundness(taps) > SLENDER);
+    if (may_be_disc || options.candidate == Some(Origin::Disc))
         && let Some(diameter) = best_disc(work, analysis, found.weighting, widest as f32)?
     {
         found.list.push(Candidate::uniform(Origin::Disc, trimmed(&disc(diameter)?, most))?);

@@ -10,6 +10,7 @@ mod haze;
 mod nearest;
 mod pooling;
 pub mod poses;
+mod refinement;
 pub mod schedules;
 pub mod search;
 pub mod shapes;

@@ -47,9 +47,9 @@ fn hear(
     (candidates, facts): (&Candidates, &Facts),
     indices: &[usize],
 ) -> Result<Vec<Hearing>> {
+    let facts = facts.of_each(candidates, trial.step);
     let weighed = |(forecasts, &index): (Vec<Forecast>, &usize)| {
-        let facts = facts.of(candidates, index, trial.step);
-        let prospect = forecast::summary(&forecasts).map(|it| Prospect::new(&it, &facts)).unwrap_or_default();
+        let prospect = forecast::summary(&forecasts).map(|it| Prospect::new(&it, &facts[index])).unwrap_or_default();
         log::debug!("{}: {prospect:.2?}", candidates.list[index].origin);
         Hearing { index, prospect, forecasts, score: prospect.gain + candidates.head_start(index) }
     };

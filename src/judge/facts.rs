@@ -6,6 +6,7 @@ use crate::estimate::candidates::{Candidate, Candidates};
 use crate::estimate::fit::Workspace;
 use crate::estimate::shapes::roundness;
 use crate::estimate::survey::{Place, Survey, mean_gain};
+use crate::model::plane::Plane;
 use crate::model::support::{blob, extent, is_broken, likeness, shrunk, spread};
 use crate::{Origin, Result};
 
@@ -51,12 +52,17 @@ impl Facts {
         Ok(())
     }
 
-    /// Those of one candidate, whose trial has shrunk the photo by `step`. `training/judge/prospect.py` knows their order.
-    pub fn of(&self, candidates: &Candidates, index: usize, step: usize) -> [f32; FACTS] {
+    /// Those of each candidate, in a trial that has shrunk the photo by `step`.
+    pub fn of_each(&self, candidates: &Candidates, step: usize) -> Vec<[f32; FACTS]> {
+        let small: Vec<Plane> = candidates.list.iter().map(|it| shrunk(it.kernel.plane(), 1.0 / step as f32)).collect();
+        (0..small.len()).map(|index| self.of(candidates, &small, index)).collect()
+    }
+
+    /// `small` has each one's kernel as the trial sees it. `training/judge/prospect.py` knows their order.
+    fn of(&self, candidates: &Candidates, small: &[Plane], index: usize) -> [f32; FACTS] {
         let (&Self { ref surveyed, blob_gain, closeup, .. }, list) = (self, &candidates.list);
         let gains: Vec<f32> = surveyed.iter().map(|places| mean_gain(places)).collect();
         let best_gain = gains.iter().copied().fold(f32::MIN, f32::max);
-        let small: Vec<_> = list.iter().map(|candidate| shrunk(candidate.kernel.plane(), 1.0 / step as f32)).collect();
         let (doubt, agreement) =
             candidates.consensus.map_or((None, None), |cells| (Some(cells.doubt), cells.agreement));
         let (taps, places) = (&small[index], &surveyed[index]);

@@ -126,11 +126,12 @@ impl Forecast {
         let outputs = engine.download(maps[0], [OUTPUTS * shape.width / PLACE, rows]);
         let outputs = engine.read()?.get(outputs)?;
         let said = (0..rows).flat_map(|row| &outputs.row(row).as_chunks().0[..columns]);
-        let place =
-            |(index, said)| middle_of(pictures[0], [index % columns, index / columns]).map(|_| Place::new(said));
-        let is_clipped = |x: usize, y: usize| middle_of(pictures[0], [x, y]).is_some_and(|value| value >= CLIPPED[0]);
-        let clipped = Plane::from_fn(columns, rows, |x, y| f32::from(is_clipped(x, y)));
-        Ok(Self { columns, places: said.enumerate().map(place).collect(), clipped })
+        let place = |(index, said)| {
+            let middle = middle_of(pictures[0], [index % columns, index / columns]);
+            (middle.map(|_| Place::new(said)), f32::from(middle.is_some_and(|value| value >= CLIPPED[0])))
+        };
+        let (places, values) = said.enumerate().map(place).unzip();
+        Ok(Self { columns, places, clipped: Plane { width: columns, height: rows, values } })
     }
 
     fn map(&self, value: impl Fn(&Place) -> f32) -> Plane {

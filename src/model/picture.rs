@@ -294,3 +294,18 @@ impl Picture {
         &mut self.samples
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_sample_is_what_a_plain_cast_gives() {
+        let halves = (-4..=2 * 65_540).flat_map(|half| [255.0, 65_535.0].map(|white| 0.5 * half as f32 / white));
+        let near = halves.flat_map(|value: f32| [value.next_down(), value, value.next_up()]);
+        for value in near.chain([f32::NAN, f32::INFINITY, f32::NEG_INFINITY]) {
+            let cast = ((value * 255.0 + 0.5) as u8, (value * 65_535.0 + 0.5) as u16);
+            assert_eq!((u8::nearest(value), u16::nearest(value)), cast, "{value}");
+        }
+    }
+}

@@ -10,10 +10,14 @@ use crate::engine::tests::gpu;
 use crate::engine::{Engine, Shape as Torus};
 use crate::estimate::fit::{Workspace, fit, scenes};
 use crate::estimate::schedules;
+use crate::model::blur::Blur;
 use crate::model::grid::Grid;
 use crate::model::plane::Plane;
+use crate::model::response::Response;
 use crate::model::support::blob;
+use crate::restore::recipe::Recipe;
 use crate::restore::tiling::Tiling;
+use crate::restore::{Subject, restore};
 use crate::vb::algorithm;
 use crate::vb::kernels::Separate;
 use crate::vb::schedule::Schedule;
@@ -82,6 +86,39 @@ fn lanes_give_what_each_gives_alone_in_the_dispatches_and_round_trips_of_one() {
     };
     let [_, one, all] = [&scales[..], &scales[..1], &scales[..]].map(&mut count);
     assert_eq!((all.dispatches, all.readbacks), (one.dispatches, one.readbacks));
+}
+
+#[test]
+fn lanes_get_their_restored_tiles_back_in_one_round_trip() {
+    let Some(mut gpu) = gpu() else { return };
+    let engine: &mut dyn Engine = &mut gpu;
+    // As a float, a word of white pixels is not a number.
+    let white = Picture::new(30, 21, Channels::Grey, Samples::U8(vec![255; 630])).unwrap();
+    let pictures = [leaves(33, 20, 1), white, leaves(27, 26, 2).green()];
+    let blur = Blur::Kernel(Kernel::from_plane(blob()).unwrap());
+    let restored = |lane: usize, engine: &mut dyn Engine| {
+        let recipe = Recipe::plain(&pictures[lane], Response::ENCODED, 0.02, 1.0);
+        restore(engine, Subject::photo(&pictures[lane], &blur), &recipe, 128, &Monitor::default()).unwrap()
+    };
+    let alone = [0, 1, 2].map(|lane| restored(lane, engine));
+    engine.take_counters();
+    assert_eq!(engine.each(3, restored), alone);
+    assert_eq!(engine.take_counters().unwrap().readbacks, 1);
+}
+
+#[test]
+fn a_kept_photo_crosses_the_bus_once_however_many_lanes_read_it() {
+    let Some(mut gpu) = gpu() else { return };
+    let (picture, monitor) = (leaves(300, 200, 1), &Monitor::default());
+    let pyramid = Pyramid::kept(&mut gpu, &picture);
+    let mut work = Workspace { engine: &mut gpu, pyramid, monitor, trace: Vec::new() };
+    let view = View { rect: work.pyramid.whole(), scale: 0.1, weighting: Weighting::STORED };
+    let look = |work: &mut Workspace, (): &()| {
+        work.pyramid.show(work.engine, view);
+        work.engine.read().map(drop)
+    };
+    work.each(&[(); 4], look).unwrap();
+    assert_eq!(gpu.take_counters().unwrap().bytes_uploaded as usize / picture.bytes().len(), 1);
 }
 
 #[test]

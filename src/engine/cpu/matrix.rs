@@ -96,12 +96,6 @@ fn blocks<S: Simd, const ROWS: usize, const DOUBLES: usize, const SINGLES: usize
     }
 }
 
-/// Adds `terms` to `sums`.
-#[inline(always)]
-pub fn add(sums: &mut [f32], terms: &[f32]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
-}
-
 /// Sets `place` to the sum of two `terms`, or `adds` that to it.
 #[inline(always)]
 pub fn put<S: Simd>(simd: S, place: &mut [f32], terms: [&[f32]; 2], adds: bool) {

@@ -41,8 +41,7 @@ pub fn trials(source: &Picture, scene: usize, seed: u64) -> Result<Vec<u8>> {
     }
     let (candidates, response) = job::estimate(work, &mut analysis, &Options::default())?;
     let trial = Trial::of_patches(photo, &analysis, &candidates.list, response)?;
-    let facts = Facts::gather(work, &analysis, &candidates)?;
-    let facts: Vec<_> = (0..candidates.list.len()).map(|index| facts.of(&candidates, index, trial.step)).collect();
+    let facts = Facts::gather(work, &analysis, &candidates)?.of_each(&candidates, trial.step);
     let tried = trial.run(work, &candidates.list, |_, pictures| Ok(pictures.map(bytes)))?;
 
     // So small a photo is tried whole.

@@ -1,9 +1,9 @@
 //! A network's look at the whole of a map.
 
 use crate::engine::Map;
-use crate::engine::cpu::matrix::add;
 use crate::engine::cpu::state::Cpu;
 use crate::model::layer::Layer;
+use crate::vectors::add_scaled;
 
 impl Cpu {
     pub(super) fn pool(&mut self, layer: &Layer, map: Map) {
@@ -17,6 +17,6 @@ impl Cpu {
         for (sum, weights) in sums.into_iter().zip(layer.weights().chunks_exact(channels)) {
             terms.iter_mut().zip(weights).for_each(|(term, weight)| *term += sum / pixels as f32 * weight);
         }
-        numbers.chunks_exact_mut(channels).for_each(|pixel| add(pixel, &terms));
+        numbers.chunks_exact_mut(channels).for_each(|pixel| add_scaled(pixel, 1.0, &terms));
     }
 }
