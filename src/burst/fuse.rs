@@ -142,6 +142,9 @@ pub fn fuse(
         }
         frames.push(Frame { observed, kernel, precision });
     }
+    // What the reference's own steps have made of its noise would stay wherever the other frames say little.
+    engine.convolve(buffers.sharp, gaussians[0], buffers.sharp);
+    engine.run(Op::blend(buffers.fit, 0.0, buffers.sharp, 1.0));
     lucy::iterate_together(engine, workspace, recipe, (&frames, [unit, power]), steps);
 
     engine.run(spectrum(unit, 1e-8, 0.5, 1.0, workspace.kernel));
