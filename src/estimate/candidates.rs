@@ -36,6 +36,9 @@ const STEP_SHARE: f32 = 0.5;
 const LIKE_REFINED: f32 = 0.75;
 const LIKE_SEARCH: f32 = 0.87;
 
+/// In stored values a blur is as a rule exact. The judge, most of whose photos were a camera's, overrates caution there by so many dB.
+const SEARCH_LEAD: f32 = 0.2;
+
 /// A kernel that is this like the trained step's has no haze: the step has found its faint parts too.
 const SAME: f32 = 0.98;
 
@@ -58,7 +61,7 @@ pub struct Candidate {
     pub caution: Option<f32>,
     /// What a grid was made of, and the side of its largest window, if it can be [refined](Self::refined).
     pub cells: Option<(Ascent<Cells>, usize)>,
-    /// About what that would gain, in dB.
+    /// About what it gains beyond what its trial shows, in dB: a grid, by that refinement.
     pub lead: f32,
 }
 
@@ -196,7 +199,8 @@ fn kernels(
         Candidate::uniform(origin, trimmed(&taps, most)).map(|it| Candidate { caution: Some(caution), ..it })
     };
     found.list[0] = with_step(Origin::Refined, refined, LIKE_REFINED, REFINED_UNCERTAINTY)?;
-    found.list.extend(own.map(|taps| with_step(Origin::Search, taps, LIKE_SEARCH, 0.0)).transpose()?);
+    let own = own.map(|taps| with_step(Origin::Search, taps, LIKE_SEARCH, 0.0)).transpose()?;
+    found.list.extend(own.map(|own| Candidate { lead: if is_in_light { 0.0 } else { SEARCH_LEAD }, ..own }));
     Ok(found)
 }
 
