@@ -32,8 +32,6 @@ const OVERLAP: f32 = 1.3;
 const LEAST_CROP: f32 = 96.0;
 /// A grid's crops of more than this side hold so much evidence that one turn does as well as two.
 const AMPLE_CROP: f32 = 170.0;
-/// So does the one cell of a large photo, until its kernel reaches this far, since the last levels are still to come.
-const EARLY_REACH: f32 = 7.0;
 /// Until a kernel reaches this far it is a mere blob, and every other level of a large photo is left out.
 const BLOB_REACH: f32 = 3.0;
 /// A turn cuts a faint tail short sooner than it grows one, so a kernel starts each level this much too large.
@@ -253,8 +251,7 @@ impl Model for Cells {
         let cells: Vec<([f32; 2], Rect)> = middles(whole, counts).map(cell).collect();
         self.crops = cells.iter().map(|cell| cell.1).collect();
         work.pyramid.share(work.engine, View { rect: *whole, scale, weighting: READING });
-        let is_early = is_large(analysis) && level > 1 && self.reach() < EARLY_REACH;
-        let is_ample = (self.layout.cells > 1 || is_early) && scale * cells[0].1.width as f32 > AMPLE_CROP;
+        let is_ample = self.layout.cells > 1 && scale * cells[0].1.width as f32 > AMPLE_CROP;
         let turns = if is_ample { 1 } else { self.layout.turns - usize::from(is_large(analysis)) };
         for zoom in iter::once(HEAD_START * zoom).chain(iter::repeat(1.0)).take(turns) {
             let found = work.each(&cells, |work, &(middle, crop)| {

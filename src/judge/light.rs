@@ -29,6 +29,8 @@ const CALM: f32 = 3e-5;
 /// Linear light must be calmer by the first of these. It may be busier by the second if the blur varies, as an editor's does not, or if
 /// the trained step takes it for a camera's, which it does for some editors' too; and by the third in a JPEG.
 const HANDICAPS: [f32; 3] = [0.12, -0.025, -0.25];
+/// A result is calmer than another from this difference up.
+const CALMER: f32 = 0.015;
 /// From these log odds of the trained step's up, a JPEG is a camera's with no further test.
 const CLEAR_ODDS: f32 = 2.0;
 
@@ -88,7 +90,7 @@ pub fn likeliest_response(
     let calm = CALM + 2.0 * analysis.noise.effective_sigma.powi(2);
     work.monitor.check()?;
     let handicap = HANDICAPS[if from_camera { 2 } else { usize::from(varies || odds.is_some_and(is_linear)) }];
-    let costs = work.each(&rivals, |work, &response| {
+    let busyness = |work: &mut Workspace<'_>, &response: &Response| {
         let usual = Recipe::plain(&crop, response, analysis.restoration_sigma(), STRENGTH);
         let recipe = Recipe { admm_steps: usual.admm_steps.min(MOST_ADMM_STEPS), ..usual };
         let restored = restore(work.engine, Subject::photo(&crop, &blur), &recipe, USUAL_SIDE, &Monitor::default())?;
@@ -96,7 +98,13 @@ pub fn likeliest_response(
         let busyness =
             cells.iter().map(|cell| (cell.xx + cell.yy + calm).ln()).sum::<f32>() / cells.len().max(1) as f32;
         log::debug!("{response:?} has a busyness of {busyness:.3}");
-        Ok((busyness + if response.is_linear() { handicap } else { 0.0 }, response))
-    })?;
-    Ok(costs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(rivals[0], |best| best.1))
+        Ok(busyness)
+    };
+    // A camera's response lies between the other two, so the last is tried only if the results grow calmer that way.
+    let mut found = work.each(&rivals[..2], busyness)?;
+    if rivals.len() > 2 && found[1] < found[0] - CALMER {
+        found.extend(work.each(&rivals[2..], busyness)?);
+    }
+    let cost = |&(&response, busyness): &(&Response, f32)| busyness + if response.is_linear() { handicap } else { 0.0 };
+    Ok(*rivals.iter().zip(found).min_by(|a, b| cost(a).total_cmp(&cost(b))).map_or(&rivals[0], |best| best.0))
 }

@@ -1,5 +1,7 @@
 //! A kernel for the middle of each of a frame's equal cells, and the smooth field between them.
 
+use std::sync::Arc;
+
 use super::morph::{Part, mean};
 use super::plane::Plane;
 use super::support::{covariance, resampled};
@@ -18,8 +20,8 @@ const STEADY_SHARE: f32 = 0.9;
 pub struct Grid {
     pub columns: usize,
     pub rows: usize,
-    /// Row by row.
-    pub kernels: Vec<Kernel>,
+    /// Row by row. Copies of a grid share them.
+    pub kernels: Arc<[Kernel]>,
     /// The squared error that is expected of a kernel, as a share of its ‖k‖², once both are softened by a Gaussian of one pixel.
     /// From 0 for exact kernels to 1.
     pub uncertainty: f32,
@@ -34,7 +36,7 @@ impl Grid {
         } else if !(0.0..=1.0).contains(&uncertainty) {
             format!("a grid's uncertainty must be from 0 to 1, not {uncertainty}")
         } else {
-            return Ok(Self { columns, rows, kernels, uncertainty });
+            return Ok(Self { columns, rows, kernels: kernels.into(), uncertainty });
         }))
     }
 
