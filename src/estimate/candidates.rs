@@ -36,8 +36,9 @@ const STEP_SHARE: f32 = 0.5;
 const LIKE_REFINED: f32 = 0.75;
 const LIKE_SEARCH: f32 = 0.87;
 
-/// In stored values a blur is as a rule exact. The judge, most of whose photos were a camera's, overrates caution there by so many dB.
-const SEARCH_LEAD: f32 = 0.2;
+/// In stored values a blur is as a rule exact. The judge, most of whose photos were a camera's, overrates caution there. So the kernel
+/// that has none leads by so many dB, and the cautious one lags by as many.
+const BOLD_LEAD: f32 = 0.1;
 
 /// A kernel that is this like the trained step's has no haze: the step has found its faint parts too.
 const SAME: f32 = 0.98;
@@ -174,7 +175,9 @@ fn kernels(
     let [refined, guessed] = [0, 1].map(|index| found.list[index].kernel.plane().clone());
     let (agreement, is_modest) = (likeness(&refined, &guessed), extent(&guessed) <= largest_blur(&analysis.whole));
     log::debug!("the loop leaves the step's kernel with a likeness of {agreement:.2}");
-    let is_confirmed = is_large(analysis) && found.weighting.levelled && is_modest && agreement >= CONFIRMED;
+    let is_cameras =
+        found.weighting.levelled && (analysis.noise.from_camera || work.pyramid.picture.tone().is_linear());
+    let is_confirmed = is_large(analysis) && is_cameras && is_modest && agreement >= CONFIRMED;
     let is_wanted = |origin: Origin| !is_confirmed || options.candidate == Some(origin);
     let own = is_wanted(Origin::Search).then(|| search(work, analysis, options, light)).transpose()?;
     let is_in_light = own.as_ref().map_or(found.weighting, |own| own.1).levelled;
@@ -191,16 +194,16 @@ fn kernels(
     {
         found.list.push(Candidate::uniform(Origin::Disc, trimmed(&disc(diameter)?, most))?);
     }
-    let with_step = |origin: Origin, taps: Plane, least: f32, caution: f32| {
+    let bold_lead = if is_in_light { 0.0 } else { BOLD_LEAD };
+    let with_step = |origin: Origin, taps: Plane, least: f32, caution: f32, lead: f32| {
         let taps = centred(&if likeness(&taps, &guessed) < SAME { without_haze(&taps) } else { taps });
         // In stored values the loop errs too little to gain by it.
         let mix = is_in_light.then(|| pooled(&taps, &guessed, STEP_SHARE, least)).flatten();
         let taps = mix.map_or(taps, |mix| centred(&mix));
-        Candidate::uniform(origin, trimmed(&taps, most)).map(|it| Candidate { caution: Some(caution), ..it })
+        Candidate::uniform(origin, trimmed(&taps, most)).map(|it| Candidate { caution: Some(caution), lead, ..it })
     };
-    found.list[0] = with_step(Origin::Refined, refined, LIKE_REFINED, REFINED_UNCERTAINTY)?;
-    let own = own.map(|taps| with_step(Origin::Search, taps, LIKE_SEARCH, 0.0)).transpose()?;
-    found.list.extend(own.map(|own| Candidate { lead: if is_in_light { 0.0 } else { SEARCH_LEAD }, ..own }));
+    found.list[0] = with_step(Origin::Refined, refined, LIKE_REFINED, REFINED_UNCERTAINTY, -bold_lead)?;
+    found.list.extend(own.map(|taps| with_step(Origin::Search, taps, LIKE_SEARCH, 0.0, bold_lead)).transpose()?);
     Ok(found)
 }
 

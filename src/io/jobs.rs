@@ -38,7 +38,7 @@ pub struct Merged {
     pub photo: Photo,
     /// What was found, as the photo is displayed.
     pub report: Report,
-    /// The place of the reference, the sharpest frame, among those given.
+    /// The place of the reference, as a rule the sharpest frame, among those given.
     pub reference: usize,
     /// One for each frame given, in order.
     pub frames: Vec<BurstFrame>,

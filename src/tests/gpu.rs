@@ -110,6 +110,7 @@ fn lanes_get_their_restored_tiles_back_in_one_round_trip() {
 fn a_kept_photo_crosses_the_bus_once_however_many_lanes_read_it() {
     let Some(mut gpu) = gpu() else { return };
     let (picture, monitor) = (leaves(300, 200, 1), &Monitor::default());
+    gpu.take_counters();
     let pyramid = Pyramid::kept(&mut gpu, &picture);
     let mut work = Workspace { engine: &mut gpu, pyramid, monitor, trace: Vec::new() };
     let view = View { rect: work.pyramid.whole(), scale: 0.1, weighting: Weighting::STORED };
