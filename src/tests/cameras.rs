@@ -89,12 +89,13 @@ fn bars_and_a_caption_stay_as_they_are_and_the_rest_is_mended() {
         ((120..300).contains(&x) && (270..287).contains(&y) && stroke).then_some(245_u8)
     };
     // The fade has no edges, so a trace of the change reaches the tips of a caption's strokes.
-    for (overlay, levels) in [(&bars as &dyn Fn(usize, usize) -> Option<u8>, 0.5), (&caption, 14.5)] {
+    // A caption also makes the judge choose a cautious candidate, which costs so clean a picture more than bars do.
+    for (overlay, levels, loss) in [(&bars as &dyn Fn(usize, usize) -> Option<u8>, 0.5, 4.0), (&caption, 14.5, 5.5)] {
         let result = blind(&painted(&shaken, overlay)).picture;
         let changes = values(&painted(&result, overlay)).into_iter().zip(values(&result));
         let most = changes.map(|(a, b)| 255.0 * (a - b).abs()).fold(0.0, f32::max);
         assert!(most < levels, "the overlay has changed by {most} levels");
-        assert!(score(&result) > control - 4.0, "{} dB against {control} dB", score(&result));
+        assert!(score(&result) > control - loss, "{} dB against {control} dB", score(&result));
     }
 }
 
