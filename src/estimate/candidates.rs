@@ -36,9 +36,8 @@ const STEP_SHARE: f32 = 0.5;
 const LIKE_REFINED: f32 = 0.75;
 const LIKE_SEARCH: f32 = 0.87;
 
-/// In stored values a blur is as a rule exact. The judge, most of whose photos were a camera's, overrates caution there. So the kernel
-/// that has none leads by so many dB, and the cautious one lags by as many.
-const BOLD_LEAD: f32 = 0.1;
+/// In stored values a blur is as a rule exact. The judge, most of whose photos were a camera's, overrates caution there by so many dB.
+const SEARCH_LEAD: f32 = 0.2;
 
 /// A kernel that is this like the trained step's has no haze: the step has found its faint parts too.
 const SAME: f32 = 0.98;
@@ -194,7 +193,6 @@ fn kernels(
     {
         found.list.push(Candidate::uniform(Origin::Disc, trimmed(&disc(diameter)?, most))?);
     }
-    let bold_lead = if is_in_light { 0.0 } else { BOLD_LEAD };
     let with_step = |origin: Origin, taps: Plane, least: f32, caution: f32, lead: f32| {
         let taps = centred(&if likeness(&taps, &guessed) < SAME { without_haze(&taps) } else { taps });
         // In stored values the loop errs too little to gain by it.
@@ -202,8 +200,9 @@ fn kernels(
         let taps = mix.map_or(taps, |mix| centred(&mix));
         Candidate::uniform(origin, trimmed(&taps, most)).map(|it| Candidate { caution: Some(caution), lead, ..it })
     };
-    found.list[0] = with_step(Origin::Refined, refined, LIKE_REFINED, REFINED_UNCERTAINTY, -bold_lead)?;
-    found.list.extend(own.map(|taps| with_step(Origin::Search, taps, LIKE_SEARCH, 0.0, bold_lead)).transpose()?);
+    found.list[0] = with_step(Origin::Refined, refined, LIKE_REFINED, REFINED_UNCERTAINTY, 0.0)?;
+    let lead = if is_in_light { 0.0 } else { SEARCH_LEAD };
+    found.list.extend(own.map(|taps| with_step(Origin::Search, taps, LIKE_SEARCH, 0.0, lead)).transpose()?);
     Ok(found)
 }
 
