@@ -27,7 +27,10 @@ use cli::Cli;
 fn main() -> ExitCode {
     hush_mesa();
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("off")).init();
-    Cli::read(wild::args_os().collect()).run().unwrap_or_else(|error| exit::report(&error)).into()
+    let outcome = Cli::read(wild::args_os().collect()).run();
+    // An interruption ends ffmpeg first, and the error that follows must not take its place.
+    drop(signals::unfinished());
+    outcome.unwrap_or_else(|error| exit::report(&error)).into()
 }
 
 /// With no desktop session, as over ssh or in cron, Mesa's layer for ordering GPUs prints errors while it looks
