@@ -94,7 +94,9 @@ fn on_photo(
 ) -> Result<Report> {
     let spared = Spared { inside, ..Spared::default() };
     let hidden = spared.hide(photo)?;
-    let pyramid = Pyramid::kept(engine, hidden.as_ref().unwrap_or(photo));
+    let seen = hidden.as_ref().unwrap_or(photo);
+    // Under a given blur the photo is read about once.
+    let pyramid = if options.is_blur_given() { Pyramid::new(seen) } else { Pyramid::kept(engine, seen) };
     let mut work = Workspace { engine, pyramid, monitor: &options.monitor, trace: Vec::new() };
     let mut analysis = analyse(work.engine, &mut work.pyramid)?;
     let plain = Response { light: options.light.unwrap_or(Light::Linear), contrast: 0.0 };

@@ -35,6 +35,8 @@ pub struct Analysis {
     pub whole: Rect,
     pub structure: StructureTensor,
     pub noise: NoiseEstimate,
+    /// Whether the file is a camera's JPEG or holds linear values, so that its blur took place in the light.
+    pub is_cameras: bool,
     /// Finer levels than this are mostly noise.
     pub finest_scale: f32,
     /// Empty unless a blur is to be looked for.
@@ -85,8 +87,9 @@ impl Analysis {
 pub fn analyse(engine: &mut dyn Engine, pyramid: &mut Pyramid<'_>) -> Result<Analysis> {
     let structure = StructureTensor::new(engine, pyramid)?;
     let noise = NoiseEstimate::measure(engine, pyramid, &structure)?;
+    let is_cameras = noise.from_camera || pyramid.picture.tone().is_linear();
     let mut analysis =
-        Analysis { whole: pyramid.whole(), structure, noise, finest_scale: 1.0, sketch: Sketch::default() };
+        Analysis { whole: pyramid.whole(), structure, noise, is_cameras, finest_scale: 1.0, sketch: Sketch::default() };
     if noise.compressed {
         analysis.finest_scale = finest_scale(engine, pyramid, &analysis)?;
     }

@@ -2,11 +2,13 @@
 
 mod fuse;
 mod select;
+mod stand_in;
 
 use std::fmt;
 use std::time::Instant;
 
-use self::select::select;
+use self::select::{realigned, select};
+use self::stand_in::stand_in;
 use crate::analysis::pyramid::{Pyramid, Weighting};
 use crate::analysis::{Analysis, analyse};
 use crate::engine::Engine;
@@ -37,10 +39,6 @@ const LEAST_NOISE: f32 = 1e-3;
 const LEAST_AGREEMENT: f32 = 0.6;
 /// With less of the frame than this, the merged result is not worth the word.
 const LEAST_SHARE: f32 = 0.05;
-/// All kernels grow from the reference's. So if the judge gives its result less than the first chance, so many of the next sharpest frames
-/// are examined, and the first that has the second chance takes its place.
-const SURE: [f32; 2] = [0.9, 0.95];
-const MOST_STAND_INS: usize = 3;
 
 /// Why a frame was left out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -97,10 +95,6 @@ struct Merged {
     fates: Vec<BurstFrame>,
 }
 
-fn is_in_doubt(report: &Report) -> bool {
-    report.evidence.is_some() && report.verdict != Verdict::AlreadySharp && report.confidence < SURE[0]
-}
-
 pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, side: usize) -> Result<Burst> {
     if frames.len() < 2 {
         return Err(Error::Picture(format!("a burst needs at least two frames, not {}", frames.len())));
@@ -123,21 +117,13 @@ pub fn burst(engine: &mut dyn Engine, frames: &[Picture], options: &Options, sid
     // The reference's own result is what the burst must beat.
     let half = |index: usize| Options { monitor: options.monitor.for_part(index, 2), ..options.clone() };
     let mut report = job::examine(engine, &frames[chosen[0].0], &half(0))?;
-    if options.reference.is_none() && is_in_doubt(&report) {
-        let quietly = Options { monitor: options.monitor.silenced(), ..options.clone() };
-        for (index, _) in chosen[1..].iter().copied().take(MOST_STAND_INS) {
-            let other = job::examine(engine, &frames[index], &quietly)?;
-            if other.confidence >= SURE[1] {
-                let mut anew = select(frames, Some(index), &mut fates);
-                anew.retain(|(index, _)| fates[*index].left_out.is_none());
-                (chosen, report) = (anew, other);
-                break;
-            }
-        }
+    let quietly = Options { monitor: options.monitor.silenced(), ..options.clone() };
+    let others = chosen[1..].iter().map(|shot| shot.0).filter(|_| options.reference.is_none());
+    if let Some((index, other)) = stand_in(&report, others, |index| job::examine(engine, &frames[index], &quietly))? {
+        (chosen, report) = (realigned(frames, &chosen, index, &mut fates), other);
     }
     let (reference, photo) = (chosen[0].0, &frames[chosen[0].0]);
-    let Outcome { mut picture, report: own } =
-        job::restore(engine, photo, &Options { monitor: options.monitor.silenced(), ..half(0) }, &report, side)?;
+    let Outcome { mut picture, report: own } = job::restore(engine, photo, &quietly, &report, side)?;
     fates[reference] = BurstFrame { left_out: None, weight: 1.0, noise: own.noise, kernel: own.kernel.clone() };
     if chosen.len() == 1 || own.evidence.is_none() {
         return Ok(Burst { picture, report: own, reference, frames: fates });

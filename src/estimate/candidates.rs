@@ -172,15 +172,12 @@ fn kernels(
 ) -> Result<Candidates> {
     let (mut found, most) = (by_trained_step(work, analysis, options)?, largest_window(analysis, options));
     let [refined, guessed] = [0, 1].map(|index| found.list[index].kernel.plane().clone());
-    let (agreement, is_modest) = (likeness(&refined, &guessed), extent(&guessed) <= largest_blur(&analysis.whole));
-    log::debug!("the loop leaves the step's kernel with a likeness of {agreement:.2}");
-    let is_cameras =
-        found.weighting.levelled && (analysis.noise.from_camera || work.pyramid.picture.tone().is_linear());
-    let is_confirmed = is_large(analysis) && is_cameras && is_modest && agreement >= CONFIRMED;
+    let is_confirmed = found.weighting.levelled && is_confirmed(analysis, &refined, &guessed);
     let is_wanted = |origin: Origin| !is_confirmed || options.candidate == Some(origin);
     let own = is_wanted(Origin::Search).then(|| search(work, analysis, options, light)).transpose()?;
     let is_in_light = own.as_ref().map_or(found.weighting, |own| own.1).levelled;
     let own = own.map(|own| own.0);
+
     let near = [&refined].into_iter().chain(&own).find(|taps| is_nearly_straight(taps));
     if let Some(near) = near.filter(|_| is_wanted(Origin::Line)) {
         let line = best_line(work, analysis, found.weighting, near)?;
@@ -193,17 +190,31 @@ fn kernels(
     {
         found.list.push(Candidate::uniform(Origin::Disc, trimmed(&disc(diameter)?, most))?);
     }
-    let with_step = |origin: Origin, taps: Plane, least: f32, caution: f32, lead: f32| {
-        let taps = centred(&if likeness(&taps, &guessed) < SAME { without_haze(&taps) } else { taps });
-        // In stored values the loop errs too little to gain by it.
-        let mix = is_in_light.then(|| pooled(&taps, &guessed, STEP_SHARE, least)).flatten();
-        let taps = mix.map_or(taps, |mix| centred(&mix));
-        Candidate::uniform(origin, trimmed(&taps, most)).map(|it| Candidate { caution: Some(caution), lead, ..it })
+
+    let of_loop = |origin: Origin, taps: Plane, least: f32| {
+        Candidate::uniform(origin, trimmed(&with_step(taps, &guessed, is_in_light.then_some(least)), most))
     };
-    found.list[0] = with_step(Origin::Refined, refined, LIKE_REFINED, REFINED_UNCERTAINTY, 0.0)?;
-    let lead = if is_in_light { 0.0 } else { SEARCH_LEAD };
-    found.list.extend(own.map(|taps| with_step(Origin::Search, taps, LIKE_SEARCH, 0.0, lead)).transpose()?);
+    found.list[0] =
+        Candidate { caution: Some(REFINED_UNCERTAINTY), ..of_loop(Origin::Refined, refined, LIKE_REFINED)? };
+    if let Some(own) = own {
+        let lead = if is_in_light { 0.0 } else { SEARCH_LEAD };
+        found.list.push(Candidate { caution: Some(0.0), lead, ..of_loop(Origin::Search, own, LIKE_SEARCH)? });
+    }
     Ok(found)
+}
+
+/// Whether the trained step's `guess`, which the loop has `refined`, is clearly right: see [`CONFIRMED`].
+fn is_confirmed(analysis: &Analysis, refined: &Plane, guess: &Plane) -> bool {
+    let (agreement, is_modest) = (likeness(refined, guess), extent(guess) <= largest_blur(&analysis.whole));
+    log::debug!("the loop leaves the step's kernel with a likeness of {agreement:.2}");
+    is_large(analysis) && analysis.is_cameras && is_modest && agreement >= CONFIRMED
+}
+
+/// The loop's `taps` without their haze, and pooled with the trained step's `guess` from the `least` likeness up. In stored values the
+/// loop errs too little to gain by pooling, and there is none.
+fn with_step(taps: Plane, guess: &Plane, least: Option<f32>) -> Plane {
+    let taps = centred(&if likeness(&taps, guess) < SAME { without_haze(&taps) } else { taps });
+    least.and_then(|least| pooled(&taps, guess, STEP_SHARE, least)).map_or(taps, |mix| centred(&mix))
 }
 
 pub fn largest_window(Analysis { whole, .. }: &Analysis, options: &Options) -> usize {

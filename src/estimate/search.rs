@@ -110,7 +110,7 @@ pub fn search<'a>(
         _ if !tuned => [options.light.map_or(Weighting::STORED, Weighting::plain); 2],
         Some(Light::Linear) => [camera, Weighting::plain(Light::Linear)],
         Some(_) => [Weighting::STORED; 2],
-        None if from_camera || work.pyramid.picture.tone().is_linear() => [camera, Weighting::STORED],
+        None if analysis.is_cameras => [camera, Weighting::STORED],
         None => [Weighting::STORED, camera],
     };
     let mut found = from_nothing(1.0, likelier);

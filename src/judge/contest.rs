@@ -1,5 +1,6 @@
 //! Which candidate wins. All are tried on patches, and then the best kernel and the best field get a closer look.
 
+use super::evidence::Closeup;
 use super::facts::Facts;
 use super::forecast::{self, Forecast};
 use super::prospect::Prospect;
@@ -38,25 +39,35 @@ pub struct Contest<'a> {
     pub heard: Vec<Hearing>,
     /// The one that the winner's forecasts are of.
     pub trial: Trial<'a>,
+    pub closeup: Closeup,
 }
 
 /// Runs a `trial` of the candidates at these `indices`, and ranks them from the best down.
 fn hear(
     work: &mut Workspace<'_>,
     trial: &Trial<'_>,
-    (candidates, facts): (&Candidates, &Facts),
+    known @ (candidates, _): (&Candidates, &Facts),
     indices: &[usize],
 ) -> Result<Vec<Hearing>> {
+    Ok(ranked(trial.run(work, &candidates.some(indices), Forecast::new)?, trial, known, indices))
+}
+
+/// The same once they have been `tried`.
+fn ranked(
+    tried: Vec<Vec<Forecast>>,
+    trial: &Trial<'_>,
+    (candidates, facts): (&Candidates, &Facts),
+    indices: &[usize],
+) -> Vec<Hearing> {
     let facts = facts.of_each(candidates, trial.step);
     let weighed = |(forecasts, &index): (Vec<Forecast>, &usize)| {
         let prospect = forecast::summary(&forecasts).map(|it| Prospect::new(&it, &facts[index])).unwrap_or_default();
         log::debug!("{}: {prospect:.2?}", candidates.list[index].origin);
         Hearing { index, prospect, forecasts, score: prospect.gain + candidates.head_start(index) }
     };
-    let tried = trial.run(work, &candidates.some(indices), Forecast::new)?;
     let mut heard: Vec<Hearing> = tried.into_iter().zip(indices).map(weighed).collect();
     heard.sort_by(|a, b| b.score.total_cmp(&a.score));
-    Ok(heard)
+    heard
 }
 
 /// The best of those that were `heard`, and the best of the other kind, one kernel or a field, if that comes close.
@@ -93,12 +104,18 @@ fn refine(
 pub fn contest<'a>(
     work: &mut Workspace<'a>,
     analysis: &Analysis,
-    (candidates, facts): (&mut Candidates, &mut Facts),
+    candidates: &mut Candidates,
     response: Response,
 ) -> Result<Contest<'a>> {
     let (photo, all): (_, Vec<usize>) = (work.pyramid.picture, (0..candidates.list.len()).collect());
     let mut trial = Trial::of_patches(photo, analysis, &candidates.list, response)?;
-    let mut heard = hear(work, &trial, (candidates, facts), &all)?;
+    let gather = |work: &mut Workspace<'_>| Facts::gather(work, analysis, candidates);
+    let try_all = |work: &mut Workspace<'_>| trial.run(work, &candidates.list, Forecast::new);
+    // A lone trial would leave a core idle. Several fill a GPU's lanes, and would get out of step beside other work.
+    let is_lone = all.len() == 1 && trial.is_whole();
+    let (facts, tried) = if is_lone { work.both(gather, try_all)? } else { (gather(work)?, try_all(work)?) };
+    let facts = &mut { facts };
+    let mut heard = ranked(tried, &trial, (candidates, facts), &all);
 
     let mut finalists = finalists(&heard, |index| candidates.list[index].field.is_some());
     // A large photo's grid is not refined, and its frame would be shrunk too far to tell two apart.
@@ -130,7 +147,7 @@ pub fn contest<'a>(
         heard[..list.len()].sort_by(|a, b| b.score.total_cmp(&a.score));
         trial = frame;
     }
-    Ok(Contest { heard, trial })
+    Ok(Contest { heard, trial, closeup: facts.closeup })
 }
 
 #[cfg(test)]

@@ -16,7 +16,6 @@ pub mod trial;
 pub mod verdict;
 
 use self::contest::{Contest, Hearing, contest};
-use self::facts::Facts;
 use self::forecast::Forecast;
 use self::prospect::Prospect;
 use self::trial::Trial;
@@ -56,8 +55,8 @@ pub fn judge(
     wanted: bool,
 ) -> Result<Judgement> {
     work.monitor.report(Stage::Estimate, 0.8)?;
-    let (photo, mut facts) = (work.pyramid.picture, Facts::gather(work, analysis, &candidates)?);
-    let Contest { mut heard, trial } = contest(work, analysis, (&mut candidates, &mut facts), response)?;
+    let photo = work.pyramid.picture;
+    let Contest { mut heard, trial, closeup } = contest(work, analysis, &mut candidates, response)?;
     let judged = |&Hearing { index, prospect, .. }: &Hearing| Judged {
         candidate: Candidate { cells: None, ..candidates.list[index].clone() },
         prospect,
@@ -71,7 +70,7 @@ pub fn judge(
     let fades = wanted && verdict::deblurs(lack, prospect);
     let frame = if fades && !trial.is_whole() { Trial::of_frame(photo, analysis, winner, response)? } else { None };
     let (evidence, of_frame) = work.both(
-        |work| evidence::gather(work, analysis, winner, candidates.weighting, facts.closeup, prospect.gain),
+        |work| evidence::gather(work, analysis, winner, candidates.weighting, closeup, prospect.gain),
         |work| frame.as_ref().map(|frame| frame.run(work, std::slice::from_ref(winner), Forecast::new)).transpose(),
     )?;
     let (verdict, confidence) = verdict::decide(lack, prospect, &evidence);

@@ -17,7 +17,7 @@ use crate::model::picture::{Sample, with_samples};
 use crate::simulate::{Shape, Simulation};
 use crate::*;
 
-fn on_cpu(threads: usize) -> Deblurrer {
+pub fn on_cpu(threads: usize) -> Deblurrer {
     Deblurrer::new(&Setup { backend: Backend::Cpu, threads: Some(threads), device: None }).unwrap()
 }
 

@@ -33,7 +33,7 @@ impl Cpu {
         let span = columns.last().map_or(0, |(first, weights)| first + weights.len() - left);
         // Each weight serves a pixel's two values, and zeros fill up whole vectors.
         let runs = columns.iter().map(|(_, weights)| (2 * weights.len()).div_ceil(LANES)).max().unwrap_or(1);
-        let mut doubled = vec![[0.0; LANES]; runs * columns.len()];
+        let mut doubled = vec![[0.0; LANES]; if is_copy { 0 } else { runs * columns.len() }];
         for (doubled, (_, weights)) in doubled.chunks_mut(runs).zip(&columns) {
             doubled.as_flattened_mut().chunks_mut(2).zip(weights).for_each(|(pair, &weight)| pair.fill(weight));
         }

@@ -10,8 +10,9 @@ use crate::engine::Buffer;
 pub enum Slot {
     /// Stands in where a shader is told not to look.
     Nothing,
-    /// All of the photo, and parts of any picture.
+    /// All of the photo that is kept.
     Photo,
+    /// Parts of any picture.
     Pixels,
     Warped,
     Base,

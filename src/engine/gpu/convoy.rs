@@ -11,6 +11,8 @@ use super::command::{Command, Slot};
 use crate::Result;
 use crate::engine::Readback;
 
+pub const NOT_NUMBERS: &str = "the device returned values that are not numbers";
+
 #[derive(Debug)]
 pub struct Convoy {
     road: Mutex<Road>,
@@ -82,7 +84,7 @@ impl Road {
         let ends = self.pixels.iter().map(|pixels| pixels.start).chain([count]);
         match starts.zip(ends).flat_map(|(start, end)| &numbers[start..end]).all(|number| number.is_finite()) {
             true => Ok(Readback { read: self.meetings, numbers: numbers.into() }),
-            false => Err(self.batch.link.fail("the device returned values that are not numbers")),
+            false => Err(self.batch.link.fail(NOT_NUMBERS)),
         }
     }
 }

@@ -10,9 +10,12 @@ use crate::model::layer::Layer;
 const CONVOLVED: usize = 16;
 const CHANNELS: usize = 8;
 
-/// Those of so many `channels` of a map, which is in half floats and does not fill its buffer.
+/// The bytes of one number of a map.
+pub const HALF_FLOAT: usize = 2;
+
+/// Those of so many `channels` of a map, which does not fill its buffer.
 pub fn bytes(map: Map, channels: usize) -> u64 {
-    (2 * map.width * map.height * channels) as u64
+    (HALF_FLOAT * map.width * map.height * channels) as u64
 }
 
 impl Gpu {

@@ -23,6 +23,7 @@ impl Gpu {
 
     pub(super) fn keep(&mut self, picture: &Picture) {
         let bytes = picture.bytes().len().next_multiple_of(16);
+        // The last photo's room is free before this one's is leased.
         self.photo = None;
         self.photo = (bytes <= MOST_KEPT).then(|| {
             let batch = &mut self.road().batch;

@@ -15,6 +15,9 @@ use crate::Result;
 use crate::engine::{Shape, Sum, Task};
 use crate::workers::Finally;
 
+/// The most lanes that share one list of tasks: the cells of a grid, with some left for the work beside it.
+const MOST_BRANCHES: usize = 3 * LANES / 4;
+
 /// A base plane and its size.
 pub type Base = Option<(Holding, [usize; 2])>;
 
@@ -98,7 +101,7 @@ impl Gpu {
         let (photo, bases) = (&self.photo, &self.bases);
         let mut road = convoy.road();
         road.merge(&lanes);
-        let left = road.free.len().saturating_sub(count.clamp(1, LANES / 2) - 1);
+        let left = road.free.len().saturating_sub(count.clamp(1, MOST_BRANCHES) - 1);
         lanes.extend(road.free.drain(left..));
         road.running += lanes.len() - 1;
         drop(road);

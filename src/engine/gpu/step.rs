@@ -2,6 +2,7 @@
 
 use super::bindings::{read, striding, update, write};
 use super::command::{Access, Slot};
+use super::layers::HALF_FLOAT;
 use super::shaders::*;
 use super::state::Gpu;
 use crate::engine::{Crop, STEP_INPUTS, STEP_OUTPUTS, StepOp, Sum};
@@ -11,7 +12,7 @@ impl Gpu {
         let (all, [width, height]) = (striding(self.shape.area()), self.level);
         // So many passes over a buffer, and one over a map of so many channels.
         let area = self.shape.area();
-        let moved = |passes: usize, channels: usize| (area * (8 * passes + 2 * channels)) as u64;
+        let moved = |passes: usize, channels: usize| (area * (8 * passes + HALF_FLOAT * channels)) as u64;
         match op {
             StepOp::Slopes { surroundings, crop: Crop { linear, stored, shade } } => {
                 let bindings =

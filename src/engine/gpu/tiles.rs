@@ -3,6 +3,7 @@
 use super::batch::Download;
 use super::bindings::{read, striding, write};
 use super::command::{Access, Binding, Slot};
+use super::convoy::NOT_NUMBERS;
 use super::recorder::Holding;
 use super::shaders::*;
 use super::state::Gpu;
@@ -166,6 +167,6 @@ impl Gpu {
     }
 
     fn vouch(&self, sound: bool) -> Result<()> {
-        if sound { Ok(()) } else { Err(self.road().batch.link.fail("the device returned values that are not numbers")) }
+        if sound { Ok(()) } else { Err(self.road().batch.link.fail(NOT_NUMBERS)) }
     }
 }
