@@ -6,7 +6,7 @@ use crate::analysis::bars::inside_bars;
 use crate::analysis::pyramid::Pyramid;
 use crate::analysis::sketch::Sketch;
 use crate::analysis::{Analysis, analyse};
-use crate::engine::Engine;
+use crate::engine::{Engine, Op};
 use crate::estimate::candidates::{self, Candidate, Candidates, KERNEL_UNCERTAINTY};
 use crate::estimate::fit::Workspace;
 use crate::judge::light::{Clues, likeliest_response};
@@ -104,6 +104,7 @@ fn on_photo(
         Report { spared, ..Report::new(Verdict::Deblurred, Kernel::identity(), plain, analysis.restoration_sigma()) };
     report.sights.richest = analysis.richest();
     complete(&mut work, &mut analysis, &mut report)?;
+    work.engine.run(Op::Release);
     if let Some(field) = &report.field {
         report.kernel = Kernel::from_plane(field.taps_at(analysis.whole.middle()))?;
     }

@@ -104,6 +104,8 @@ pub enum Next<'a> {
 pub enum Op<'a> {
     /// Holds a photo where the work is done, if there is room, in place of the last one.
     Keep { picture: &'a Picture },
+    /// Gives up that photo, and the base and level planes.
+    Release,
     /// Makes the base plane: luminance and flaws of `rect`, averaged over squares of `step` pixels. A stored
     /// value from `clip` up is a flaw. `is_kept` says that `picture` is the last that was given to [`Keep`](Self::Keep).
     Luminance { picture: &'a Picture, is_kept: bool, rect: Rect, step: usize, response: Response, clip: f32 },

@@ -88,11 +88,8 @@ impl Model for Uniform<'_> {
 
     fn stride(&self, analysis: &Analysis) -> usize {
         let is_blob = spread(&self.taps)[0] < LEAST_SHAPED_SPREAD;
-        if (is_blob || self.least_kept > 0.0) && is_large(analysis) && self.options.method.preset.is_tuned() {
-            2
-        } else {
-            1
-        }
+        let is_trusted = self.least_kept > 0.0;
+        if (is_blob || is_trusted) && is_large(analysis) && self.options.method.preset.is_tuned() { 2 } else { 1 }
     }
 
     fn wants_finer(&self, analysis: &Analysis, level: usize) -> bool {

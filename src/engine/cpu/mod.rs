@@ -99,6 +99,7 @@ impl Engine for Cpu {
         match op {
             Op::SwapBase => self.bases.swap(0, 1),
             Op::Keep { .. } => {}
+            Op::Release => (self.bases, self.level, self.lanes) = Default::default(),
             Op::Luminance { picture, rect, step, response, clip, .. } => {
                 self.luminance(picture, rect, step, response, clip)
             }

@@ -116,6 +116,7 @@ impl Gpu {
         let all = striding(self.shape.area());
         match op {
             Op::Keep { picture } => self.keep(picture),
+            Op::Release => (self.photo, self.bases) = Default::default(),
             Op::Luminance { picture, is_kept, rect, step, response, clip } => {
                 self.luminance((picture, is_kept), rect, step, response, clip)
             }
