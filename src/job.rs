@@ -207,6 +207,11 @@ pub fn estimate(
     let found = candidates::find(work, analysis, options, &|work, light, taps| {
         likeliest_response(work, analysis, Clues { given: light, ..Clues::default() }, &|_| taps.clone())
     })?;
+    // The tuned search has tested the light itself, unless the file spoke for a camera's.
+    if !options.method.is_assisted() && options.method.preset.is_tuned() && !analysis.noise.from_camera {
+        let response = found.weighting.response;
+        return Ok((found, response));
+    }
     let odds = found.consensus.map(|cells| cells.light);
     let clues = Clues { given: options.light, trained: options.method.is_assisted(), odds, varies: false };
     let response = likeliest_response(work, analysis, clues, &|place| found.list[0].taps_at(place))?;

@@ -224,7 +224,7 @@ pub fn largest_window(Analysis { whole, .. }: &Analysis, options: &Options) -> u
 /// The trained step's one kernel alone.
 fn first_guess(work: &mut Workspace<'_>, analysis: &Analysis, options: &Options) -> Result<Candidates> {
     let one = Cells::find(work, analysis, Layout::ONE)?;
-    let in_light = options.light.map_or(is_linear(one.model.light), |light| light == Light::Linear);
+    let in_light = options.light.map_or(is_linear(one.model.light()), |light| light == Light::Linear);
     let weighting = if in_light { Weighting::camera(work.pyramid.picture.tone()) } else { Weighting::STORED };
     let only = Candidate::uniform(Origin::Step, one.taps_at(analysis.richest(), largest_window(analysis, options)))?;
     Ok(Candidates { list: vec![only], weighting, consensus: Some(one.model.consensus()), favoured: None })

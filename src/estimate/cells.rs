@@ -32,6 +32,9 @@ const OVERLAP: f32 = 1.3;
 const LEAST_CROP: f32 = 96.0;
 /// A grid's crops of more than this side hold so much evidence that one turn does as well as two.
 const AMPLE_CROP: f32 = 170.0;
+/// From so many cells up, those of a large photo take turns by halves, like the colours of a chessboard. Only the last level has
+/// both. On a small photo that would cost 0.15 dB where the defocus follows the depth.
+const LEAST_CHEQUERED: usize = 24;
 /// Until a kernel reaches this far it is a mere blob, and every other level of a large photo is left out.
 const BLOB_REACH: f32 = 3.0;
 /// A turn cuts a faint tail short sooner than it grows one, so a kernel starts each level this much too large.
@@ -93,13 +96,18 @@ impl Layout {
 pub struct Cells {
     layout: Layout,
     lenders: Vec<Lender>,
-    /// Where each was found.
-    crops: Vec<Rect>,
+    notes: Vec<Note>,
     /// The distance between them, in the photo's pixels.
     spacing: f32,
-    /// The log odds that the blur took place in linear light.
-    pub light: f32,
-    /// The mean of [`Turn::doubt`].
+    /// The colour of the cells that had the last turn, as on a chessboard, unless all did.
+    colour: Option<bool>,
+}
+
+/// Where a lender's kernel was found, and what its [`Turn`] said of it.
+#[derive(Debug, Clone, Copy)]
+struct Note {
+    crop: Rect,
+    light: f32,
     doubt: f32,
 }
 
@@ -143,10 +151,54 @@ pub fn share_first_level(work: &mut Workspace<'_>, Analysis { whole, .. }: &Anal
 impl Cells {
     /// Climbs from a point.
     pub fn find(work: &mut Workspace<'_>, analysis: &Analysis, layout: Layout) -> Result<Ascent<Self>> {
-        let none = Self { layout, lenders: Vec::new(), crops: Vec::new(), spacing: 0.0, light: 0.0, doubt: 0.0 };
+        let none = Self { layout, lenders: Vec::new(), notes: Vec::new(), spacing: 0.0, colour: None };
         let mut found = Ascent::new(none, first_level(&analysis.whole));
         coarse_to_fine(work, analysis, &mut found, 0)?;
+        let cells = &mut found.model;
+        if let Some(colour) = cells.colour {
+            cells.colour = Some(!colour);
+            for (lender, note) in cells.turn(work, analysis, scale_of(found.level), 1.0)? {
+                cells.lenders.push(lender);
+                cells.notes.push(note);
+            }
+        }
         Ok(found)
+    }
+
+    fn counts(&self, whole: &Rect, scale: f32) -> [usize; 2] {
+        counts(whole, (scale * whole.width.max(whole.height) as f32 / LEAST_PITCH).min(self.layout.cells as f32))
+    }
+
+    /// One turn at `scale` in each cell of the present colour, from the kernels so far, magnified by `zoom`.
+    fn turn(
+        &self,
+        work: &mut Workspace<'_>,
+        analysis: &Analysis,
+        scale: f32,
+        zoom: f32,
+    ) -> Result<Vec<(Lender, Note)>> {
+        let counts = self.counts(&analysis.whole, scale);
+        let is_due = |index: usize| {
+            self.colour.is_none_or(|colour| colour == (index % counts[0] + index / counts[0]).is_multiple_of(2))
+        };
+        let due: Vec<(usize, [f32; 2])> =
+            middles(&analysis.whole, counts).enumerate().filter(|cell| is_due(cell.0)).collect();
+        work.each(&due, |work, &(_, middle)| {
+            let (crop, start) =
+                (self.crop(analysis, middle, counts, scale), self.kernel_at(middle, zoom, self.layout.start_reach));
+            let start = resampled(&start, 1.0, centroid(&start).map(f32::round), window_for(reach(&start)));
+            let Turn { taps, doubt, light, focus } = turn(work, crop, scale, &start)?;
+            let mut taps = without_checks(&taps);
+            drop_below(&mut taps, FAINT);
+            drop_strays(&mut taps);
+            let worth = worth(&taps, doubt, analysis.structure.richness(&crop), self.layout.choosiness);
+            Ok((Lender { worth, taps, place: focus }, Note { crop, light, doubt }))
+        })
+    }
+
+    /// The log odds that the blur took place in linear light.
+    pub fn light(&self) -> f32 {
+        self.mean(self.notes.iter().map(|note| note.light))
     }
 
     /// The mean of a value for each lender, by their worth.
@@ -163,8 +215,8 @@ impl Cells {
         };
         let each: Option<Vec<f32>> = self.lenders.iter().enumerate().map(agreement).collect();
         Consensus {
-            doubt: self.doubt,
-            light: self.light,
+            doubt: self.mean(self.notes.iter().map(|note| note.doubt)),
+            light: self.light(),
             agreement: each.map(|each| each.iter().sum::<f32>() / each.len() as f32),
         }
     }
@@ -218,7 +270,7 @@ impl Ascent<Cells> {
         let Some(refinement) = self.refinement(analysis) else { return Ok(()) };
         let (cells, scale) = (&self.model, scale_of(self.level));
         work.pyramid.share(work.engine, View { rect: analysis.whole, scale, weighting });
-        let each: Vec<(&Lender, &Rect)> = cells.lenders.iter().zip(&cells.crops).collect();
+        let each: Vec<(&Lender, &Rect)> = cells.lenders.iter().zip(cells.notes.iter().map(|note| &note.crop)).collect();
         let side = (refinement.crop / scale) as usize;
         self.model.lenders = work.each(&each, |work, &(lender, &rect)| {
             let rect = analysis.structure.best_part(&rect, [rect.width.min(side), rect.height.min(side)]);
@@ -245,40 +297,22 @@ impl Model for Cells {
         if self.layout.cells > 1 {
             work.monitor.report(Stage::Estimate, 0.1 + 0.65 * scale)?;
         }
-        let counts =
-            counts(whole, (scale * whole.width.max(whole.height) as f32 / LEAST_PITCH).min(self.layout.cells as f32));
-        let cell = |middle: [f32; 2]| (middle, self.crop(analysis, middle, counts, scale));
-        let cells: Vec<([f32; 2], Rect)> = middles(whole, counts).map(cell).collect();
-        self.crops = cells.iter().map(|cell| cell.1).collect();
+        let counts = self.counts(whole, scale);
         work.pyramid.share(work.engine, View { rect: *whole, scale, weighting: READING });
-        let is_ample = self.layout.cells > 1 && scale * cells[0].1.width as f32 > AMPLE_CROP;
+        let side = scale * self.crop(analysis, whole.middle(), counts, scale).width as f32;
+        let is_ample = self.layout.cells > 1 && side > AMPLE_CROP;
         let turns = if is_ample { 1 } else { self.layout.turns - usize::from(is_large(analysis)) };
         for zoom in iter::once(HEAD_START * zoom).chain(iter::repeat(1.0)).take(turns) {
-            let found = work.each(&cells, |work, &(middle, crop)| {
-                let start = self.kernel_at(middle, zoom, self.layout.start_reach);
-                let start = resampled(&start, 1.0, centroid(&start).map(f32::round), window_for(reach(&start)));
-                let Turn { taps, doubt, light, focus } = turn(work, crop, scale, &start)?;
-                let mut taps = without_checks(&taps);
-                drop_below(&mut taps, FAINT);
-                drop_strays(&mut taps);
-                Ok((
-                    Lender {
-                        worth: worth(&taps, doubt, analysis.structure.richness(&crop), self.layout.choosiness),
-                        taps,
-                        place: focus,
-                    },
-                    [light, doubt],
-                ))
-            })?;
-            let said: Vec<[f32; 2]>;
-            (self.lenders, said) = found.into_iter().unzip();
-            [self.light, self.doubt] = [0, 1].map(|index| self.mean(said.iter().map(|said| said[index])));
-            self.spacing = (whole.area() as f32 / cells.len() as f32).sqrt();
+            let is_chequered = counts[0] * counts[1] >= LEAST_CHEQUERED && is_large(analysis);
+            self.colour = is_chequered.then(|| self.colour.is_none_or(|colour| !colour));
+            let found = self.turn(work, analysis, scale, zoom)?;
+            (self.lenders, self.notes) = found.into_iter().unzip();
+            self.spacing = (whole.area() as f32 / (counts[0] * counts[1]) as f32).sqrt();
         }
         log::debug!(
             "on level {level}, {counts:?} cells reach {:.1}; the light's log odds are {:.1}",
             self.reach(),
-            self.light
+            self.light()
         );
         Ok(())
     }
