@@ -93,7 +93,17 @@ pub fn search<'a>(
     let camera = Weighting::camera(work.pyramid.picture.tone());
     let start = |taps: Plane, level: usize, weighting: Weighting, search: Schedule<'a>| {
         Ascent::new(
-            Uniform { taps, weighting, largest, search, side: REFINE_SIDE, options, least_kept: 0.0, cautious: false },
+            Uniform {
+                taps,
+                weighting,
+                largest,
+                search,
+                side: REFINE_SIDE,
+                options,
+                least_kept: 0.0,
+                cautious: false,
+                is_guessed: false,
+            },
             level,
         )
     };
@@ -170,7 +180,17 @@ pub fn refined(
     let limit = largest_blur(&analysis.whole).max(taps.width).max(taps.height) as f32;
     let (largest, taps) = ((ROOM_FACTOR * extent(taps) as f32 + ROOM).min(limit), shrunk(taps, scale_of(level)));
     let side = if is_large(analysis) { REFINE_SIDE } else { WIDER_SIDE };
-    let model = Uniform { taps, weighting, largest, search, side, options, least_kept: LEAST_KEPT, cautious: false };
+    let model = Uniform {
+        taps,
+        weighting,
+        largest,
+        search,
+        side,
+        options,
+        least_kept: LEAST_KEPT,
+        cautious: false,
+        is_guessed: true,
+    };
     let mut found = Ascent::new(model, level);
     coarse_to_fine(work, analysis, &mut found, 0)?;
     uniform::finish(work, analysis, found)

@@ -25,7 +25,7 @@ const MEETING_SIDE: f32 = 310.0;
 /// The finest and the coarsest level of that meeting. On a coarser one, the slight blur of a large photo would not show.
 const MEETING_LEVELS: [usize; 2] = [2, 4];
 /// In a photo of more pixels than this, even the coarse levels hold much evidence. They need fewer updates, and every
-/// other one is left out while the kernel is a mere blob, and once its shape is trusted.
+/// other one is left out while the kernel is a mere blob, or if it started from the trained step's.
 const LARGE_AREA: usize = 3_000_000;
 /// A kernel whose weight is spread over this many taps has found its shape.
 const SHAPED: f32 = 60.0;
@@ -60,6 +60,8 @@ pub struct Uniform<'a> {
     pub least_kept: f32,
     /// Whether it has once been about to collapse, as among lights. That calls for caution from there on.
     pub cautious: bool,
+    /// Whether it started from the trained step's kernel.
+    pub is_guessed: bool,
     pub options: &'a Options,
 }
 
@@ -88,8 +90,7 @@ impl Model for Uniform<'_> {
 
     fn stride(&self, analysis: &Analysis) -> usize {
         let is_blob = spread(&self.taps)[0] < LEAST_SHAPED_SPREAD;
-        let is_trusted = self.least_kept > 0.0;
-        if (is_blob || is_trusted) && is_large(analysis) && self.options.method.preset.is_tuned() { 2 } else { 1 }
+        if (is_blob || self.is_guessed) && is_large(analysis) && self.options.method.preset.is_tuned() { 2 } else { 1 }
     }
 
     fn wants_finer(&self, analysis: &Analysis, level: usize) -> bool {
