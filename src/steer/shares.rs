@@ -25,7 +25,12 @@ impl Shares {
         // In cells, and negative outside.
         let depth_in = |rect: &Rect, column: usize, row: usize| {
             let along = |cell: usize, cells: usize, length: usize, start: usize, end: usize| {
-                let at = (cell as f32 + 0.5) * length as f32 / cells as f32;
+                // An outermost cell stands for the outermost pixel, which a region may just leave out.
+                let at = match cell {
+                    0 => 0.5,
+                    _ if cell + 1 == cells => length as f32 - 0.5,
+                    _ => (cell as f32 + 0.5) * length as f32 / cells as f32,
+                };
                 (at - start as f32).min(end as f32 - at) / step as f32
             };
             along(column, columns, size[0], rect.left, rect.right()).min(along(
@@ -77,6 +82,7 @@ fn depths(mut map: Plane) -> Plane {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
     use super::*;
 
@@ -91,8 +97,15 @@ mod tests {
         assert_eq!((each[0][(60, 40)], each[1][(60, 40)]), (1.0, 0.0));
     }
 
+    #[test]
+    fn one_pixel_between_a_region_and_the_border_has_no_share() {
+        let shares = Shares::new(&[Rect { left: 1, top: 1, width: 4094, height: 98 }], [4096, 100]);
+        let places = [[0.0, 0.5], [1.0, 0.5], [0.5, 0.0], [0.5, 1.0], [0.5, 0.5]];
+        assert_eq!(places.map(|place| shares.all.stretched(place)), [0.0, 0.0, 0.0, 0.0, 1.0]);
+    }
+
     proptest! {
-        #![proptest_config(ProptestConfig::with_cases(12))]
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(200) })]
         #[test]
         fn no_pixel_outside_a_region_has_a_share(width in 300_usize..5000, left in 1_usize..100, span in 60_usize..199) {
             let shares = Shares::new(&[Rect { left, top: 0, width: span, height: 40 }], [width, 40]);

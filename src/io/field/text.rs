@@ -181,6 +181,7 @@ fn pose(value: &Value) -> Result<Pose> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
     use super::*;
     use crate::Light;
@@ -226,6 +227,7 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
         #[test]
         fn every_float_comes_back_exactly(field in fields()) {
             prop_assert_eq!(decode_field(encode_field(&field).as_bytes()).unwrap(), field);
