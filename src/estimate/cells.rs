@@ -181,9 +181,9 @@ impl Cells {
         let is_due = |index: usize| {
             self.colour.is_none_or(|colour| colour == (index % counts[0] + index / counts[0]).is_multiple_of(2))
         };
-        let due: Vec<(usize, [f32; 2])> =
-            middles(&analysis.whole, counts).enumerate().filter(|cell| is_due(cell.0)).collect();
-        work.each(&due, |work, &(_, middle)| {
+        let cells = middles(&analysis.whole, counts).enumerate();
+        let due: Vec<[f32; 2]> = cells.filter_map(|(index, middle)| is_due(index).then_some(middle)).collect();
+        work.each(&due, |work, &middle| {
             let (crop, start) =
                 (self.crop(analysis, middle, counts, scale), self.kernel_at(middle, zoom, self.layout.start_reach));
             let start = resampled(&start, 1.0, centroid(&start).map(f32::round), window_for(reach(&start)));
@@ -270,10 +270,10 @@ impl Ascent<Cells> {
         let Some(refinement) = self.refinement(analysis) else { return Ok(()) };
         let (cells, scale) = (&self.model, scale_of(self.level));
         work.pyramid.share(work.engine, View { rect: analysis.whole, scale, weighting });
-        let each: Vec<(&Lender, &Rect)> = cells.lenders.iter().zip(cells.notes.iter().map(|note| &note.crop)).collect();
+        let each: Vec<(&Lender, &Note)> = cells.lenders.iter().zip(&cells.notes).collect();
         let side = (refinement.crop / scale) as usize;
-        self.model.lenders = work.each(&each, |work, &(lender, &rect)| {
-            let rect = analysis.structure.best_part(&rect, [rect.width.min(side), rect.height.min(side)]);
+        self.model.lenders = work.each(&each, |work, &(lender, Note { crop, .. })| {
+            let rect = analysis.structure.best_part(crop, [crop.width.min(side), crop.height.min(side)]);
             let (view, start) =
                 (View { rect, scale, weighting }, cells.kernel_at(lender.place, 1.0, cells.layout.last_reach));
             let taps = refined_in(work, analysis, view, [&start, &lender.taps], refinement)?;
@@ -302,12 +302,13 @@ impl Model for Cells {
         let side = scale * self.crop(analysis, whole.middle(), counts, scale).width as f32;
         let is_ample = self.layout.cells > 1 && side > AMPLE_CROP;
         let turns = if is_ample { 1 } else { self.layout.turns - usize::from(is_large(analysis)) };
+        let count = counts[0] * counts[1];
+        let is_chequered = count >= LEAST_CHEQUERED && is_large(analysis);
         for zoom in iter::once(HEAD_START * zoom).chain(iter::repeat(1.0)).take(turns) {
-            let is_chequered = counts[0] * counts[1] >= LEAST_CHEQUERED && is_large(analysis);
             self.colour = is_chequered.then(|| self.colour.is_none_or(|colour| !colour));
             let found = self.turn(work, analysis, scale, zoom)?;
             (self.lenders, self.notes) = found.into_iter().unzip();
-            self.spacing = (whole.area() as f32 / (counts[0] * counts[1]) as f32).sqrt();
+            self.spacing = (whole.area() as f32 / count as f32).sqrt();
         }
         log::debug!(
             "on level {level}, {counts:?} cells reach {:.1}; the light's log odds are {:.1}",

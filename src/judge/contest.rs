@@ -113,8 +113,8 @@ pub fn contest<'a>(
     let try_all = |work: &mut Workspace<'_>| trial.run(work, &candidates.list, Forecast::new);
     // A lone trial would leave a core idle. Several fill a GPU's lanes, and would get out of step beside other work.
     let is_lone = all.len() == 1 && trial.is_whole();
-    let (facts, tried) = if is_lone { work.both(gather, try_all)? } else { (gather(work)?, try_all(work)?) };
-    let facts = &mut { facts };
+    let (mut facts, tried) = if is_lone { work.both(gather, try_all)? } else { (gather(work)?, try_all(work)?) };
+    let facts = &mut facts;
     let mut heard = ranked(tried, &trial, (candidates, facts), &all);
 
     let mut finalists = finalists(&heard, |index| candidates.list[index].field.is_some());
