@@ -103,8 +103,9 @@ fn on_photo(
     let mut report =
         Report { spared, ..Report::new(Verdict::Deblurred, Kernel::identity(), plain, analysis.restoration_sigma()) };
     report.sights.richest = analysis.richest();
-    complete(&mut work, &mut analysis, &mut report)?;
+    let completed = complete(&mut work, &mut analysis, &mut report);
     work.engine.run(Op::Release);
+    completed?;
     if let Some(field) = &report.field {
         report.kernel = Kernel::from_plane(field.taps_at(analysis.whole.middle()))?;
     }
