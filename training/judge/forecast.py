@@ -74,7 +74,7 @@ def loss(said: Places, errors: Tensor) -> Tensor:
     # Sums over many places must be right too, which the logarithms of single ones do not ensure.
     for side in (2, before.shape[1]):
         misses = (functional.avg_pool2d(found, side) / functional.avg_pool2d(wanted, side)).log()
-        for weight, miss in ((0.3, misses[:, [0, 3]]), (1.5, misses[:, 1:3] - misses[:, :1])):
+        for weight, miss in ((0.3, misses[:, ::3]), (1.5, misses[:, 1:3] - misses[:, :1])):
             total = total + weight * functional.smooth_l1_loss(miss, torch.zeros_like(miss), beta=0.3)
         total = total + functional.avg_pool2d(error_under(said.share, errors), side).log().mean()
     return total

@@ -58,7 +58,7 @@ class Prospect(nn.Module):
         path.write_bytes(save(tensors))
 
     def load(self, path: Path) -> None:
-        tensors = load_file(path)
+        tensors = load_file(path, str(self.last.weight.device))
         for index, layer in enumerate((self.hidden, self.last)):
             layer.weight.data, layer.bias.data = (
                 tensors[f"layers.{index}.weight"].flatten(1),
