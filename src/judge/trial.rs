@@ -104,7 +104,7 @@ impl<'a> Trial<'a> {
     }
 
     /// `rects` are what is seen and what is judged of each part, in the photo's pixels.
-    fn new(
+    pub fn new(
         photo: &'a Picture,
         analysis: &Analysis,
         rects: &[[Rect; 2]],

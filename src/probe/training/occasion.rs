@@ -120,7 +120,7 @@ pub fn random(photo: &Picture, side: usize, random: &mut Rng) -> (Photograph, [P
     let ((optics, uniform), (camera, light)) = (optics(random), camera(random));
     let frame = side as f32 * between(random, 1.5, 5.0);
     let middle = [(); 2].map(|()| 0.5 * side as f32 + (random.f32() - 0.5) * 0.8 * (frame - side as f32));
-    let (overlaid, seed) = (chance(random, 0.07), random.u64(..));
+    let (overlaid, seed) = (chance(random, 0.1), random.u64(..));
     (Photograph { optics, camera, light, frame, middle, overlaid, seed }, planes, uniform)
 }
 
