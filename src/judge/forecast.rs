@@ -29,9 +29,6 @@ const SUBJECT: usize = 8;
 const SMOOTHING: f32 = 1.5;
 /// A place gets none of the restoration if its best share is the first, and all of it from the second up. Under ½ all would harm.
 const FADE: [f32; 2] = [0.2, 0.55];
-/// The same in a frame that is shrunk by so much or more. A real photo is then so clean and so crisp, for all its blur, that the
-/// network doubts a good result.
-const SHRUNK: (usize, [f32; 2]) = (3, [0.2, 0.45]);
 /// From the first chance up, a place counts as wholly crisp; and beside a clipped area, from the second.
 const CRISP: [f32; 2] = [0.1, 0.6];
 /// A share is wholly in doubt up to the first of these, and not at all from the second.
@@ -166,25 +163,22 @@ impl Forecast {
         ([x, y].map(|at| (at as f32 + 0.5) * PLACE as f32), doubt)
     }
 
-    /// The share of the restoration that each place should get, in steps of 1/255, unless all should get all. The photo
-    /// was shrunk by `step`.
+    /// The share of the restoration that each place should get, in steps of 1/255, unless all should get all.
     ///
     /// A blur that `is_even` is the same all over, so only crisp things that were laid over it afterwards are spared. The same holds
     /// round a clipped area: clipping gives its glow a hard rim, which the network takes for an edge that should stay.
-    pub fn fade(&self, is_even: bool, step: usize) -> Option<Plane> {
-        let (wanted, [least, enough]): (fn(&Place) -> f32, _) =
-            if step < SHRUNK.0 { (Place::wanted_share, FADE) } else { (|place| place.share, SHRUNK.1) };
+    pub fn fade(&self, is_even: bool) -> Option<Plane> {
         // A place has the more say, the more is at stake there.
         let sparing = |share: &dyn Fn(&Place) -> f32, crisp: f32| {
             self.map(|place| (1.0 - (1.0 - share(place)) * (place.crisp / crisp).min(1.0)) * place.after)
         };
-        let usual = sparing(&wanted, if is_even { CRISP[0] } else { f32::MIN_POSITIVE });
+        let usual = sparing(&Place::wanted_share, if is_even { CRISP[0] } else { f32::MIN_POSITIVE });
         let lit = sparing(&|place| place.share, CRISP[1]);
         let (stakes, clipped) = (self.errors(), self.clipped.smoothed(2.0 * SMOOTHING));
         let fade = Plane::from_fn(usual.width, usual.height, |x, y| {
             let nearness = (clipped[(x, y)] / CLIPPED[1]).min(1.0);
             let share = (usual[(x, y)] + nearness * (lit[(x, y)] - usual[(x, y)])) / stakes[(x, y)];
-            (255.0 * ((share - least) / (enough - least)).clamp(0.0, 1.0)).round() / 255.0
+            (255.0 * ((share - FADE[0]) / (FADE[1] - FADE[0])).clamp(0.0, 1.0)).round() / 255.0
         });
         fade.values.iter().any(|&share| share < 1.0).then_some(fade)
     }
@@ -219,14 +213,10 @@ mod tests {
 
     /// The fade in the middle of a frame whose places are all alike.
     fn fade(share: f32, crisp: f32, clipped: f32) -> f32 {
-        fade_at(1, share, crisp, clipped)
-    }
-
-    fn fade_at(step: usize, share: f32, crisp: f32, clipped: f32) -> f32 {
         let place = Place { before: 1e-3, after: 1e-3, faded: 1e-3, share, detail: 1e-3, crisp };
         let forecast =
             Forecast { columns: 9, places: vec![Some(place); 81], clipped: Plane::from_fn(9, 9, |_, _| clipped) };
-        forecast.fade(false, step).map_or(1.0, |fade| fade[(4, 4)])
+        forecast.fade(false).map_or(1.0, |fade| fade[(4, 4)])
     }
 
     #[test]
@@ -237,10 +227,5 @@ mod tests {
     #[test]
     fn a_crisp_place_is_spared_unless_it_clearly_gains() {
         assert_eq!([fade(0.5, 0.6, 0.0), fade(0.8, 0.6, 0.0)], [0.0, 1.0]);
-    }
-
-    #[test]
-    fn in_a_frame_that_is_much_shrunk_only_clear_harm_is_faded() {
-        assert_eq!([fade_at(5, 0.5, 0.6, 0.0), fade_at(5, 0.1, 0.6, 0.0)], [1.0, 0.0]);
     }
 }

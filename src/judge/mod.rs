@@ -77,6 +77,6 @@ pub fn judge(
     let forecasts = of_frame.map_or_else(|| heard.swap_remove(0).forecasts, |mut of_each| of_each.remove(0));
     let trial = frame.unwrap_or(trial);
     let is_even = winner.field.is_none() && !response.is_linear();
-    let fade = if fades && trial.is_whole() { forecasts[0].fade(is_even, trial.step) } else { None };
+    let fade = if fades && trial.is_whole() { forecasts[0].fade(is_even) } else { None };
     Ok(Judgement { ranking, verdict, confidence, evidence, fade, least_sure: trial.least_sure(&forecasts) })
 }

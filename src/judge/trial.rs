@@ -6,8 +6,9 @@ use crate::analysis::pyramid::Weighting;
 use crate::engine::Engine;
 use crate::estimate::candidates::Candidate;
 use crate::estimate::fit::Workspace;
+use crate::estimate::shapes::{SLENDER, roundness};
 use crate::model::blur::Blur;
-use crate::model::plane::Rect;
+use crate::model::plane::{Plane, Rect};
 use crate::model::response::Response;
 use crate::model::shrink::shrunk;
 use crate::model::support::{extent, reduced};
@@ -26,8 +27,10 @@ const SMALL_AREA: usize = 350_000;
 /// The most pixels, and the longest side, of a frame that is tried whole for its fade.
 const FRAME_AREA: f32 = 800_000.0;
 const FRAME_SIDE: f32 = 1600.0;
-/// A blur that then spans fewer pixels hardly shows, and the trial would say nothing of its removal.
+/// A blur that then spans fewer pixels hardly shows, and the trial would say nothing of its removal. A path needs more at under half
+/// the size: the photo is then so clean, and so crisp across the path, that the judge would fade a good result away.
 const LEAST_EXTENT: usize = 5;
+const LEAST_PATH: usize = 10;
 /// The pixels that are restored side by side, and the side of a torus whose memory each part may take.
 const AT_ONCE: usize = 2_100_000;
 const SIDE: usize = 768;
@@ -63,10 +66,11 @@ pub fn frame_step(whole: &Rect, extent: usize) -> usize {
     extent.div_ceil(MOST_EXTENTS[0]).max((1.0 / whole.scale_within(FRAME_AREA, FRAME_SIDE)).ceil() as usize)
 }
 
-/// The same, if the blur still shows then.
-fn showing_step(whole: &Rect, extent: usize) -> Option<usize> {
-    let step = frame_step(whole, extent);
-    (step == 1 || extent >= LEAST_EXTENT * step).then_some(step)
+/// The same, if the blur of these `taps` still shows then.
+fn showing_step(whole: &Rect, taps: &Plane) -> Option<usize> {
+    let step = frame_step(whole, extent(taps));
+    let least = if step > 2 && roundness(taps) < SLENDER { LEAST_PATH } else { LEAST_EXTENT };
+    (step == 1 || extent(taps) >= least * step).then_some(step)
 }
 
 impl<'a> Trial<'a> {
@@ -95,7 +99,7 @@ impl<'a> Trial<'a> {
         candidate: &Candidate,
         response: Response,
     ) -> Result<Option<Self>> {
-        let step = showing_step(&analysis.whole, extent(candidate.kernel.plane()));
+        let step = showing_step(&analysis.whole, candidate.kernel.plane());
         step.map(|step| Self::new(photo, analysis, &[[analysis.whole; 2]], step, response)).transpose()
     }
 
@@ -171,8 +175,11 @@ mod tests {
 
     #[test]
     fn a_frame_is_not_tried_at_a_size_where_its_blur_hardly_shows() {
-        let step = |width, extent| showing_step(&Rect::whole(width, width * 3 / 4), extent);
-        assert_eq!([step(800, 3), step(1600, 7), step(1600, 13)], [Some(1), None, Some(2)]);
-        assert_eq!([step(4608, 23), step(4608, 25)], [None, Some(5)]);
+        let step = |width, across: usize, down: usize| {
+            let taps = Plane::from_fn(across, down, |_, _| 1.0 / (across * down) as f32);
+            showing_step(&Rect::whole(width, width * 3 / 4), &taps)
+        };
+        assert_eq!([step(800, 3, 1), step(1600, 7, 1), step(1600, 13, 1)], [Some(1), None, Some(2)]);
+        assert_eq!([step(4608, 35, 3), step(4608, 35, 35), step(4608, 71, 3)], [None, Some(5), Some(5)]);
     }
 }
