@@ -78,7 +78,6 @@ impl Rect {
     }
 
     /// The square of `side` that lies nearest to being round `middle`, and in a frame of this size.
-    #[cfg(feature = "io")]
     pub fn around(middle: [f32; 2], side: usize, size: [usize; 2]) -> Self {
         let [(left, width), (top, height)] = [0, 1].map(|axis| {
             let side = side.min(size[axis]);

@@ -19,6 +19,11 @@ pub struct Overlay {
     layers: Vec<(Plane, [f32; 3])>,
 }
 
+/// How much of a pixel `print` covers, if its lines are `pitch` pixels apart. `place` and `bold` are in lines.
+fn inked(print: &Print, place: [f32; 2], pitch: f32, bold: f32) -> f32 {
+    (0.5 + pitch * (print.depth(place) + bold)).clamp(0.0, 1.0)
+}
+
 fn caption(size: [usize; 2], random: &mut Rng) -> Vec<(Plane, [f32; 3])> {
     let (print, pitch, lines) = (Print::random(random), between(random, 10.0, 55.0), random.u8(1..=3));
     let [left, top] = [0.5 * size[0] as f32 * random.f32(), size[1] as f32 * (0.05 + 0.85 * random.f32())];
@@ -27,7 +32,7 @@ fn caption(size: [usize; 2], random: &mut Rng) -> Vec<(Plane, [f32; 3])> {
         Plane::from_fn(size[0], size[1], |x, y| {
             let [x, y] = [(x as f32 - left) / pitch, (y as f32 - top) / pitch];
             let is_inside = x > 0.0 && (0.0..f32::from(lines)).contains(&y);
-            if is_inside { (0.5 + pitch * (print.depth([x, y]) + bold)).clamp(0.0, 1.0) } else { 0.0 }
+            if is_inside { inked(&print, [x, y], pitch, bold) } else { 0.0 }
         })
     };
     let outline = chance(random, 0.35).then(|| (strokes(bold + BOLD), [1.0 - ink[0]; 3]));
@@ -40,7 +45,7 @@ fn watermark([width, height]: [usize; 2], random: &mut Rng) -> (Plane, [f32; 3])
     let cover = Plane::from_fn(width, height, |x, y| {
         let [x, y] = [x, y].map(|at| at as f32 / pitch);
         let is_marked = (y as u8).is_multiple_of(period);
-        if is_marked { opacity * (0.5 + pitch * (print.depth([x, y]) + bold)).clamp(0.0, 1.0) } else { 0.0 }
+        if is_marked { opacity * inked(&print, [x, y], pitch, bold) } else { 0.0 }
     });
     (cover, ink(random))
 }

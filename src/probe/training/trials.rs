@@ -52,8 +52,7 @@ fn of_case(&Case { ref photo, ref truth, meant }: &Case, scene: usize, frame_ste
     let (candidates, response) = job::estimate(work, &mut analysis, &Options::default())?;
     let facts = Facts::gather(work, &analysis, &candidates)?;
     let (whole, step) = (analysis.whole, step_for(&candidates.list));
-    let side = whole.width.min(SIDE * step);
-    let middle = Rect { left: (whole.width - side) / 2, top: (whole.width - side) / 2, width: side, height: side };
+    let middle = Rect::around(whole.middle(), SIDE * step, [whole.width, whole.height]);
     let frame = (whole.width > SIDE).then(|| (whole, frame_step.max(step + 1)));
 
     let mut samples = Vec::new();
